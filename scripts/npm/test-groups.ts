@@ -19,6 +19,7 @@ export interface Totals {
 
 /** By folder under test/. All other tests make up the group `unit`. */
 const SUITES = new Map([
+  ['google', undefined],
   ['starter', 'firebase.json'],
   ['app', 'test/app/firebase.json'],
 ]);
@@ -33,7 +34,9 @@ export function findGroups(root: string, wanted: readonly string[]): Group[] {
   const picked = wanted.flatMap((word) => {
     const files = all.filter((file) => groupOf(file) === word || under(file, resolve(root, word)));
     if (files.length > 0) return files;
-    throw new UsageError(`No tests match "${word}". Name unit, starter, app, a folder or a file.`);
+    throw new UsageError(
+      `No tests match "${word}". Name unit, google, starter, app, a folder or a file.`,
+    );
   });
   const chosen = wanted.length > 0 ? [...new Set(picked)] : all;
 

@@ -4,8 +4,10 @@ import type { Command } from 'commander';
 import { loadProject } from '../project/index.js';
 import { chooseBackend, findFirebaseTools, type Backend } from '../suite/backend.js';
 import { runCommand, signalStatus } from '../suite/command.js';
+import { findGoogleEmulator } from '../suite/google-emulators.js';
 import { backendOption, interruptible } from '../suite/session.js';
 import { startSuite, type Suite } from '../suite/suite.js';
+import { startBareEmulator, type BareEmulator } from './bare-emulator.js';
 import { findGroups, readTotals, type Group, type Totals } from './test-groups.js';
 
 const MOCHA = createRequire(import.meta.url).resolve('mocha/bin/mocha.js');
@@ -19,13 +21,13 @@ interface TestOptions {
 export function configureTest(command: Command): void {
   command
     .description('run the tests, each group inside the suite that it needs')
-    .argument('[tests...]', 'groups (unit, starter, app), folders or files')
+    .argument('[tests...]', 'groups (unit, google, starter, app), folders or files')
     .addOption(backendOption('the databases to test on').default('embedded'))
     .option('--grep <text>', 'run only the tests whose title matches')
     .action(async (wanted: string[], options: TestOptions) => {
       const project = loadProject();
-      chooseBackend(findFirebaseTools(project), options);
       const groups = findGroups(project.root, wanted);
+      if (groups.some(({ config }) => config)) chooseBackend(findFirebaseTools(project), options);
       process.exitCode = await interruptible(({ signal }) => runGroups(groups, options, signal));
     });
 }
@@ -63,7 +65,19 @@ async function runGroup(
   if (signal.aborted) return { passed: 0, failed: 0, skipped: 0 };
   print(`== ${name} tests${config ? `, on the ${backend} back end` : ''}\n`);
   let suite: Suite | undefined;
+  let bare: BareEmulator | undefined;
   try {
+    if (name === 'google') {
+      const { emulator, problems } = findGoogleEmulator(
+        'firestore',
+        findFirebaseTools(loadProject()),
+      );
+      if (!emulator) {
+        print(`NOT RUN: these tests need Google's Firestore emulator. ${problems.join(' ')}\n\n`);
+        return { passed: 0, failed: 0, skipped: 0 };
+      }
+      bare = await startBareEmulator('firestore', emulator);
+    }
     if (config) {
       const onWarning = (message: string): void => print(`firebreak: ${message}\n`);
       const project = loadProject({ config });
@@ -72,7 +86,11 @@ async function runGroup(
     let output = '';
     const flags = [...(process.stdout.isTTY ? ['--color'] : []), ...(grep ? ['--grep', grep] : [])];
     const status = await runCommand([MOCHA, ...flags, ...files], {
-      env: { METADATA_SERVER_DETECTION: 'none', ...suite?.env },
+      env: {
+        METADATA_SERVER_DETECTION: 'none',
+        ...(bare && { FIRESTORE_EMULATOR_HOST: bare.host }),
+        ...suite?.env,
+      },
       signal,
       onOutput(text) {
         output += text;
@@ -88,6 +106,6 @@ async function runGroup(
     print(`The ${name} tests could not run: ${(error as Error).message}\n\n`);
     return { passed: 0, failed: 1, skipped: 0 };
   } finally {
-    await suite?.stop();
+    await Promise.all([suite?.stop(), bare?.stop()]);
   }
 }

@@ -1,0 +1,74 @@
+/** Finds Google's two database emulators on this machine. Nothing is ever downloaded. */
+import { existsSync, realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import type { Database } from '../../functions/toolkit/model/path.js';
+import { readJsonObject } from '../project/json-file.js';
+import { section } from '../project/project.js';
+import { findJava, type Found } from './java.js';
+
+/** What the Firebase CLI and firebase.json call each database. */
+export const CLI_NAMES = { realtime: 'database', firestore: 'firestore' } as const;
+/** What messages call each database. */
+export const DATABASE_TITLES = { realtime: 'Realtime Database', firestore: 'Firestore' } as const;
+/** The class that starts the Firestore emulator. The Cloud SDK's JAR does not name it. */
+export const FIRESTORE_MAIN_CLASS = 'com.google.cloud.datastore.emulator.firestore.CloudFirestore';
+
+const CLOUD_SDK_JAR = 'platform/cloud-firestore-emulator/cloud-firestore-emulator.jar';
+
+/** One of Google's database emulators, and the Java that runs it. */
+export interface GoogleEmulator {
+  readonly jar: string;
+  readonly java: string;
+}
+
+/** An emulator that can run, or else one sentence for each thing that it lacks. */
+export type EmulatorSearch =
+  | { readonly emulator: GoogleEmulator; readonly problems?: undefined }
+  | { readonly emulator?: undefined; readonly problems: readonly string[] };
+
+/** `toolsDir` is the folder of the firebase-tools package, which says what its downloads are called. */
+export function findGoogleEmulator(
+  database: Database,
+  toolsDir: string,
+  javaFinder: () => Found = findJava,
+): EmulatorSearch {
+  const jar = findJar(database, toolsDir);
+  const java = javaFinder();
+  if (jar.path && java.path) return { emulator: { jar: jar.path, java: java.path } };
+  return { problems: [jar.problem ?? [], java.problem ?? []].flat() };
+}
+
+/** The variable by which the Firebase CLI is told to use another JAR than its own. */
+export function jarVariable(database: Database): string {
+  return `${CLI_NAMES[database].toUpperCase()}_EMULATOR_BINARY_PATH`;
+}
+
+function findJar(database: Database, toolsDir: string): Found {
+  const variable = jarVariable(database);
+  const named = process.env[variable];
+  if (named) {
+    return existsSync(named)
+      ? { path: resolve(named) }
+      : { problem: `${variable} names ${named}, which does not exist. Correct it or unset it.` };
+  }
+
+  const name = CLI_NAMES[database];
+  const downloads = readJsonObject(join(toolsDir, 'lib/emulator/downloadableEmulatorInfo.json'));
+  const cache = process.env.FIREBASE_EMULATORS_PATH || join(homedir(), '.cache/firebase/emulators');
+  const cached = resolve(cache, String(section(downloads, name).downloadPathRelativeToCacheDir));
+  const path = [cached, ...(database === 'firestore' ? cloudSdkJars() : [])].find(existsSync);
+  return path
+    ? { path }
+    : { problem: `${cached} is missing. Run \`npx firebase setup:emulators:${name}\`.` };
+}
+
+/** Where the Firestore emulator would be in each Cloud SDK whose `gcloud` is on the PATH. */
+function cloudSdkJars(): string[] {
+  return (process.env.PATH ?? '')
+    .split(delimiter)
+    .filter(Boolean)
+    .map((folder) => join(folder, 'gcloud'))
+    .filter((program) => existsSync(program))
+    .map((program) => join(dirname(realpathSync(program)), '..', CLOUD_SDK_JAR));
+}
