@@ -13,7 +13,7 @@ describe('sharing jobs out over tasks', () => {
       { record: 'r', id: 'i', links: many(1500, String) },
     ];
     const tasks = tasksFor([{ ...job, targets, next }]);
-    expect(Math.max(...tasks.map((task) => JSON.stringify(task).length))).to.be.at.most(90_000);
+    expect(Math.max(...tasks.map((task) => JSON.stringify(task).length))).to.be.at.most(72_000);
     const pairs = tasks
       .flat()
       .reduce(

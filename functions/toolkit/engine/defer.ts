@@ -1,7 +1,10 @@
 import type { Job } from './job.js';
 
-/** Below the 100 KB that the Tasks emulator takes. Cloud Tasks itself takes 1 MB. */
-const MAX_TASK_BYTES = 90_000;
+/**
+ * The Tasks emulator takes requests of 100 KB, and a task is sent as base64, which makes it a third
+ * larger. Cloud Tasks itself takes 1 MB.
+ */
+const MAX_TASK_BYTES = 72_000;
 
 function halves<Item>(items: readonly Item[]): Item[][] {
   const middle = Math.ceil(items.length / 2);

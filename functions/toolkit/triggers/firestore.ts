@@ -1,9 +1,11 @@
 import type { CloudEvent, CloudFunction, EventHandlerOptions } from 'firebase-functions/v2';
 import type { Source } from '../model/source.js';
 import { actorOf, handleChange } from './change.js';
+import { pathsInHeader } from './event-path.js';
 import type { Runtime } from './runtime.js';
 import sdk from './sdk.cjs';
 
+/** The function that runs on each write to a Firestore source. */
 export function firestoreTrigger(
   runtime: Runtime,
   source: Source,
@@ -18,9 +20,11 @@ export function firestoreTrigger(
         const { before, after } = event.data ?? {};
         // The payload names the document exactly; the event's header may not.
         const existing = [after, before].find((snapshot) => snapshot?.exists);
-        return handleChange(runtime, {
+        const paths = existing
+          ? [existing.ref.path]
+          : pathsInHeader(source.pattern, event.document);
+        return handleChange(runtime, paths, {
           source,
-          path: existing?.ref.path ?? event.document,
           payload: existing && { before: before?.data(), after: after?.data() },
           actor: actorOf(event),
         });

@@ -2,10 +2,12 @@ import type { CloudEvent, CloudFunction, EventHandlerOptions } from 'firebase-fu
 import { toTree } from '../derive/codec.js';
 import { get, mapValues } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
+import type { Change } from '../engine/change.js';
 import type { Source } from '../model/source.js';
 import { databaseUrlOf } from '../stores/connect.js';
 import { instanceOf } from '../stores/realtime-rest.js';
 import { actorOf, handleChange } from './change.js';
+import { pathsInHeader } from './event-path.js';
 import type { Runtime } from './runtime.js';
 import sdk from './sdk.cjs';
 
@@ -21,6 +23,18 @@ function applyDelta(old: unknown, delta: unknown): unknown {
   return mapValues({ ...before, ...changes }, (value, key) =>
     Object.hasOwn(changes, key) ? applyDelta(get(before, key), value) : value,
   );
+}
+
+/** A write has a value before it or after it, so an event with neither has lost its payload. */
+function payloadOf(before: unknown, after: unknown): Change['payload'] {
+  if ((before ?? after ?? null) === null) return undefined;
+  return { before: toTree(before), after: toTree(after) };
+}
+
+/** The delta of a delete is null. Only an event without its payload has no delta at all. */
+function payloadIn(raw: Partial<Delta> | undefined): Change['payload'] {
+  if (raw?.delta === undefined) return undefined;
+  return payloadOf(raw.data, applyDelta(raw.data, raw.delta));
 }
 
 /** The CLI puts the project's configuration in this variable, as JSON or as the path of a file. */
@@ -43,14 +57,13 @@ export function realtimeTrigger(
       { ...options, ref: source.pattern.text, instance: url && instanceOf(url) },
       (event) => {
         // `run`, which unit tests call, brings snapshots and no raw data.
-        const { raw } = event as { raw?: Delta };
-        const [before, after] = raw
-          ? [raw.data, applyDelta(raw.data, raw.delta)]
-          : [event.data.before.val(), event.data.after.val()];
-        return handleChange(runtime, {
+        const payload =
+          'raw' in event
+            ? payloadIn(event.raw as Partial<Delta> | undefined)
+            : payloadOf(event.data?.before.val(), event.data?.after.val());
+        return handleChange(runtime, pathsInHeader(source.pattern, event.ref), {
           source,
-          path: event.ref.replace(/^\//, ''),
-          payload: { before: toTree(before), after: toTree(after) },
+          payload,
           actor: actorOf(event),
         });
       },
