@@ -72,7 +72,8 @@ export interface Place {
 }
 
 /**
- * The paths that a record feeds. The record's own parameters always win over what `keys` returns.
+ * The paths that a record feeds. Where the record's own path and `keys` both give a parameter,
+ * `keys` decides, except in a view: there each entry must come from one record.
  * `skip` hears of each path that the database could not address.
  */
 export function placesOf(
@@ -83,8 +84,12 @@ export function placesOf(
 ): Place[] {
   const { pattern, where, keys } = placement;
   if (where && !where(record, origin.params)) return [];
-  const segments: Record<string, string> = { ...keysIn(pattern, origin), ...options.fixed };
-  const open = pattern.params.filter((name) => segments[name] === undefined);
+  const known: Params = { ...keysIn(pattern, origin), ...options.fixed };
+  const open = pattern.params.filter((name) => known[name] === undefined);
+  const shared =
+    keys && placement.kind !== 'view'
+      ? pattern.params.filter((name) => !open.includes(name) && !options.fixed?.[name])
+      : [];
   // Copying is several times as fast when the copy gains no key.
   const blank: Record<string, string> = Object.assign({}, origin.params);
   for (const name of open) blank[name] = '';
@@ -92,7 +97,11 @@ export function placesOf(
   const places: Place[] = [];
   for (const given of Array.isArray(sets) ? sets : [sets]) {
     const params = { ...blank };
-    const complete = open.every((name) => {
+    const segments: Record<string, string> = { ...known };
+    const replaced = shared.filter(
+      (name) => isData(given) && Object.hasOwn(given, name) && given[name] !== origin.params[name],
+    );
+    const complete = (replaced.length > 0 ? [...open, ...replaced] : open).every((name) => {
       const value = (given as Data | undefined)?.[name];
       if (typeof value !== 'string' && typeof value !== 'number') return false;
       segments[name] = encodeKey((params[name] = String(value)));

@@ -2,7 +2,7 @@ import type { Fields } from './join.js';
 import type { Params } from './path.js';
 import type { SharedRecord, Source } from './source.js';
 import { placeView } from './view.js';
-import type { MissingParam, Placement, PlacementOptions, Readable, ReadOptions } from './view.js';
+import type { GroupOptions, Placement, Readable, ReadOptions } from './view.js';
 
 /** The path parameter that numbers the shards of a total. */
 export const SHARD = 'shard';
@@ -26,11 +26,7 @@ export interface Total<Path extends string = string, Entry = unknown>
  */
 export function total<Path extends string, From extends Source, Sum extends string = never>(
   path: Path,
-  options: PlacementOptions<
-    From,
-    Exclude<MissingParam<Path, From>, typeof SHARD>,
-    SharedRecord<From>
-  > &
+  options: GroupOptions<From, Path, typeof SHARD> &
     NoInfer<ReadOptions<never, Path>> & {
       /** What to add up beside `count`. Amounts are integers, since floating-point sums drift. */
       readonly sum?: Readonly<Record<Sum, (record: SharedRecord<From>) => number>>;
@@ -57,7 +53,7 @@ export interface Latest<Path extends string = string, Entry = unknown>
 /** Declares a view that holds `{ items }`: the latest `count` records of each group, newest first. */
 export function latest<Path extends string, From extends Source, Value>(
   path: Path,
-  options: PlacementOptions<From, MissingParam<Path, From>, SharedRecord<From>> &
+  options: GroupOptions<From, Path> &
     NoInfer<ReadOptions<never, Path>> & {
       /** A record's time, or any other number by which the largest come first. */
       readonly by: (record: SharedRecord<From>) => number | Date;

@@ -2,7 +2,7 @@ import type { Tally } from './aggregate.js';
 import type { Join, JoinKey } from './join.js';
 import { checkOptions } from './options.js';
 import type { FieldName, SharedRecord, Source } from './source.js';
-import type { MissingParam, Placement, PlacementOptions } from './view.js';
+import type { GroupOptions, Placement } from './view.js';
 
 /** The name of the one sum that a derived field's tally may have. */
 export const FIELD_SUM = 'sum';
@@ -26,7 +26,7 @@ export function derivedField<Host extends Source, From extends Source>(
   field: FieldName<Host>,
   value:
     | Join<JoinKey<Host>>
-    | (PlacementOptions<From, MissingParam<Host['path'], From>, SharedRecord<From>> & {
+    | (GroupOptions<From, Host['path']> & {
         readonly kind?: never;
         readonly sum?: (record: SharedRecord<From>) => number;
       }),

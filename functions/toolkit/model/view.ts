@@ -10,10 +10,11 @@ import type { FieldName, Index, SharedRecord, Source, StoredRecord } from './sou
 export const OWNER_STAMP = '_owner';
 
 type Keys<Name extends string> = Readonly<Record<Name, string | number | null | undefined>>;
+type OneOrMany<Value> = Value | readonly Value[];
 type KeysOf<Input, From extends Source, Name extends string> = (
   record: Input,
   params: Params<From['path']>,
-) => Keys<Name> | readonly Keys<Name>[];
+) => OneOrMany<Keys<Name>>;
 
 /** Which paths a record feeds. `Missing` are the parameters that the source's path does not have. */
 export type PlacementOptions<From extends Source, Missing extends string, Input> = {
@@ -27,6 +28,25 @@ export type PlacementOptions<From extends Source, Missing extends string, Input>
       readonly keys: KeysOf<Input, From, Missing>;
     });
 
+/** Which groups a record belongs to. Unlike in a view, `keys` may give any parameter of `Path`. */
+export type GroupOptions<From extends Source, Path extends string, Given extends string = never> = {
+  readonly from: From;
+  /** Records for which this is false belong to no group. */
+  readonly where?: (record: SharedRecord<From>, params: Params<From['path']>) => boolean;
+  /**
+   * The parameters of each group's path. One that it does not return is copied from the record's
+   * own path. A set with a null or undefined value is skipped.
+   */
+  readonly keys?: (
+    record: SharedRecord<From>,
+    params: Params<From['path']>,
+  ) => OneOrMany<
+    Keys<Exclude<MissingParam<Path, From>, Given>> & Partial<Keys<Exclude<ParamName<Path>, Given>>>
+  >;
+} & ([Exclude<MissingParam<Path, From>, Given>] extends [never]
+  ? unknown
+  : { readonly keys: unknown });
+
 export type MissingParam<Path extends string, From extends Source> = Exclude<
   ParamName<Path>,
   ParamName<From['path']>
@@ -34,6 +54,7 @@ export type MissingParam<Path extends string, From extends Source> = Exclude<
 
 /** `PlacementOptions`, as the engine sees them. */
 export interface Placement {
+  readonly kind: 'view' | 'total' | 'latest' | 'tally';
   readonly from: Source;
   readonly pattern: Pattern;
   readonly where?: (record: Fields, params: Params) => boolean;
@@ -65,7 +86,7 @@ export function placeView<Path extends string>(
   options: ReadOptions<string, string> & { readonly from: Source },
   required: readonly string[],
   optional: readonly string[],
-): Readable<Path, never> & Placement {
+): Readable<Path, never> & Omit<Placement, 'kind'> {
   const shared = ['where', 'keys', 'in', 'indexes'];
   checkOptions(path, options, ['from', 'read', ...required], [...shared, ...optional]);
   const database = options.in ?? options.from.pattern.database;
