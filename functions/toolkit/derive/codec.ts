@@ -2,22 +2,32 @@
  * Between values and their stored form.
  *
  * On Realtime Database the stored form is a tree: objects and scalars, with no null, nothing empty,
- * and lists keyed by index. On Firestore it is what the Admin SDK reads and writes.
+ * and lists keyed by index. On Firestore it is what the Admin SDK reads and writes, except that
+ * a number which JavaScript would change is an `ExactNumber`. Decoding leaves those as they are.
  */
 import { decodeKey, encodeKey } from '../model/key.js';
 import type { Database } from '../model/path.js';
-import { childShape } from '../model/shape.js';
+import { childShape, concreteShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
+import { ExactNumber, rememberDate, storedDate } from './exact.js';
 import { isKey } from './limits.js';
-import { asDate, get, isData, mapValues, referencedPath, withKey } from './values.js';
+import { accepts, optionFor, optionsOf } from './union-option.js';
+import { asDate, asVector, get, isData, mapValues, referencedPath, withKey } from './values.js';
 import type { Data } from './values.js';
 
-/** The Timestamp that a Date was read from, so that writing the Date back keeps its nanoseconds. */
-const timestamps = new WeakMap<Date, unknown>();
+/** The stored form that each element of a list was read from, which it takes along when it moves. */
+const storedElements = new WeakMap<object, unknown>();
+
+/** Notes that one element of a list is a corrected form of another. */
+export function replacesElement(next: object, old: object): void {
+  if (storedElements.has(old)) storedElements.set(next, storedElements.get(old));
+}
 
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 /** Bounds the gaps in a list, so that a client cannot make a huge one with a single key. */
 const MAX_GAP = 1000;
+/** Ends the search for an empty value in a recursive schema that has none. */
+const MAX_EMPTY_DEPTH = 12;
 
 function orNothing(data: Data): Data | undefined {
   for (const key in data) if (Object.hasOwn(data, key)) return data;
@@ -44,63 +54,86 @@ function asList(tree: Data, sparse: boolean): unknown[] | undefined {
 }
 
 /** What the absence of a value stands for on Realtime Database, which cannot store these. */
-function vanished(shape: Shape | undefined): unknown {
-  if (!shape || shape.optional) return undefined;
+function vanished(declared: Shape | undefined, within: readonly Shape[] = []): unknown {
+  const shape = concreteShape(declared);
+  if (!shape || shape.optional || within.includes(shape)) return undefined;
   if (shape.nullable) return null;
-  if (shape.kind === 'union') return shape.options.map(vanished).find((it) => it !== undefined);
-  if (shape.kind === 'list') return [];
-  if (shape.kind === 'map') return {};
-  if (shape.kind !== 'object') return undefined;
-  const fields = [...shape.fields.values()];
-  const empty = fields.every((field) => field.optional || vanished(field) !== undefined);
-  return empty ? decode('realtime', shape, {}) : undefined;
+  if (within.length > MAX_EMPTY_DEPTH) return undefined;
+  const inner = (child: Shape): unknown => vanished(child, [...within, shape]);
+  switch (shape.kind) {
+    case 'union': {
+      const possible = optionsOf(shape).filter((option) => inner(option) !== undefined);
+      const option = possible.find((it) => accepts(it, inner(it))) ?? possible[0];
+      return option && inner(option);
+    }
+    case 'list': {
+      const items = (shape.items ?? []).filter((item) => !item.optional).map(inner);
+      return items.includes(undefined) ? undefined : items;
+    }
+    case 'map':
+    case 'object': {
+      const fields = requiredFields(shape).map(([name, field]) => [name, inner(field)] as const);
+      return fields.some(([, it]) => it === undefined) ? undefined : Object.fromEntries(fields);
+    }
+    default:
+      return undefined;
+  }
 }
 
-/** The option of a union that tells how to read a value. Objects are told apart by their enums. */
-function optionFor(shape: Shape | undefined, value: unknown): Shape | undefined {
-  if (shape?.kind !== 'union') return shape;
-  const options = shape.options.map((option) => optionFor(option, value) ?? option);
-  const first = (...kinds: Shape['kind'][]): Shape | undefined =>
-    kinds.map((kind) => options.find((option) => option.kind === kind)).find(Boolean);
-  if (Array.isArray(value)) return first('list');
-  if (!isData(value)) return typeof value === 'number' ? first('number', 'date') : first('date');
-  const fits = (option: Shape): boolean =>
-    option.kind === 'object' &&
-    [...option.fields].every(
-      ([name, field]) =>
-        field.kind !== 'enum' || field.optional || field.values.includes(value[name] as never),
-    );
-  return (asList(value, false) && first('list')) ?? options.find(fits) ?? first('map');
+/** The keys that a value must have: an object's fields, or each key of `z.record(z.enum(...))`. */
+function requiredFields(shape: Shape | undefined): (readonly [string, Shape])[] {
+  if (shape?.kind === 'object') return [...shape.fields].filter(([, field]) => !field.optional);
+  if (shape?.kind !== 'map' || shape.key.kind !== 'enum' || shape.value.optional) return [];
+  const complete = shape.unchecked.includes('every listed key');
+  return complete ? shape.key.values.map((key) => [String(key), shape.value]) : [];
+}
+
+function decodeList(database: Database, shape: Shape | undefined, list: unknown[]): unknown[] {
+  const { items, element } =
+    shape?.kind === 'list' ? shape : { items: undefined, element: undefined };
+  const elements = list.map((stored, index) => {
+    const value = decode(database, items?.[index] ?? element, stored);
+    if (typeof value === 'object' && value !== null) storedElements.set(value, stored);
+    return value;
+  });
+  if (items) {
+    // A tuple's last elements are missing on Realtime Database if they are null or empty.
+    const missing =
+      database === 'realtime' ? items.slice(list.length).map((it) => vanished(it)) : [];
+    const end = missing.indexOf(undefined);
+    return [...elements, ...(end === -1 ? missing : missing.slice(0, end))];
+  }
+  // Removing an element on Realtime Database leaves a gap, which is not an element.
+  return element && !concreteShape(element).nullable
+    ? elements.filter((it) => it !== undefined)
+    : elements.map((it) => it ?? null);
 }
 
 /** A stored value as its schema expects it. What does not fit the schema passes as it is. */
 export function decode(database: Database, declared: Shape | undefined, stored: unknown): unknown {
   const tree = database === 'realtime';
   if (stored === undefined) return tree ? vanished(declared) : undefined;
-  const shape = optionFor(declared, stored);
-  if (shape?.kind === 'date') {
+  if (typeof stored === 'string') return stored;
+  let shape = concreteShape(declared);
+  if (shape?.kind === 'union') {
+    const mayBeList = tree && isData(stored) && asList(stored, false) !== undefined;
+    shape = optionFor(shape, stored, (option) => decode(database, option, stored), mayBeList);
+  }
+  if (shape?.kind === 'date' && !(stored instanceof Date)) {
     const date = tree && typeof stored === 'number' ? new Date(stored) : asDate(stored);
-    if (date && !tree) timestamps.set(date, stored);
-    if (date) return date;
+    if (date) return rememberDate(date, stored);
   }
   const keyed = shape?.kind === 'map' || shape?.kind === 'object';
   const list = tree && !keyed && isData(stored) ? asList(stored, shape?.kind === 'list') : stored;
-  if (Array.isArray(list)) {
-    const element = shape?.kind === 'list' ? shape.element : undefined;
-    const elements = list.map((it) => decode(database, element, it));
-    // Removing an element on Realtime Database leaves a gap, which is not an element.
-    return element && !element.nullable
-      ? elements.filter((it) => it !== undefined)
-      : elements.map((it) => it ?? null);
-  }
+  if (Array.isArray(list)) return decodeList(database, shape, list);
   if (!isData(stored)) return stored;
   let data = mapValues(
     stored,
     (child, key) => decode(database, keyed ? childShape(shape, key) : undefined, child),
     shape?.kind === 'map' ? decodeKey : undefined,
   );
-  if (tree && shape?.kind === 'object') {
-    for (const [name, field] of shape.fields) {
+  if (tree) {
+    for (const [name, field] of requiredFields(shape)) {
       const absent = Object.hasOwn(data, name) ? undefined : vanished(field);
       if (absent !== undefined) data = withKey(data, name, absent);
     }
@@ -109,14 +142,19 @@ export function decode(database: Database, declared: Shape | undefined, stored: 
 }
 
 function encodeLeaf(database: Database, value: unknown): unknown {
+  const read = value instanceof Date ? storedDate(value) : undefined;
   if (database === 'firestore') {
-    return value instanceof Date ? (timestamps.get(value) ?? value) : value;
+    if (typeof value === 'bigint') return ExactNumber.integer(String(value));
+    return typeof read === 'object' ? read : value;
   }
+  if (typeof read === 'number') return read;
+  if (value instanceof ExactNumber) return value.value;
   if (typeof value !== 'object' || value === null) return value ?? undefined;
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
   if ('latitude' in value && 'longitude' in value) {
     return { latitude: value.latitude, longitude: value.longitude };
   }
+  if (asVector(value)) return orNothing({ ...asVector(value) });
   return asDate(value)?.getTime() ?? referencedPath(value) ?? value;
 }
 
@@ -148,15 +186,16 @@ export function encode(
       ? name
       : key;
   };
-  const before = (name: string): unknown =>
-    Array.isArray(previous) ? previous[Number(name)] : get(previous, keyOf(name));
+  const before = (child: object, name: string): unknown =>
+    (Array.isArray(value) ? storedElements.get(child) : undefined) ??
+    (Array.isArray(previous) ? previous[Number(name)] : get(previous, keyOf(name)));
   return encodeWith(
     database,
     value,
     (child, name) =>
-      typeof child === 'object'
-        ? encode(database, childShape(shape, name), child, before(name))
-        : child,
+      typeof child === 'object' && child !== null
+        ? encode(database, childShape(shape, name), child, before(child, name))
+        : encodeLeaf(database, child),
     keyOf,
   );
 }

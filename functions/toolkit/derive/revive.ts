@@ -1,5 +1,6 @@
-import { childShape } from '../model/shape.js';
+import { childShape, concreteShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
+import { accepts, optionFor, optionsOf } from './union-option.js';
 import { isData, mapValues } from './values.js';
 
 /** A time without a zone is ambiguous, so it is left as text for the schema to refuse. */
@@ -19,13 +20,23 @@ function dateOf(json: unknown): Date | undefined {
  * and through `native` points and references. A null that the shape does not allow is no value.
  */
 export function revive(
-  shape: Shape | undefined,
+  declared: Shape | undefined,
   json: unknown,
   native?: (kind: 'geoPoint' | 'reference', json: unknown) => unknown,
 ): unknown {
+  const shape = concreteShape(declared);
   if (!shape) return json;
   if (json === null) return shape.nullable ? null : undefined;
   switch (shape.kind) {
+    case 'union': {
+      const convert = (option: Shape): unknown => revive(option, json, native);
+      if (typeof json === 'object') return revive(optionFor(shape, json, convert), json, native);
+      // A text that one option takes as it is does not become a date for another.
+      const options = optionsOf(shape);
+      if (options.some((option) => accepts(option, json))) return json;
+      const option = options.find((it) => accepts(it, convert(it)));
+      return option ? convert(option) : json;
+    }
     case 'date':
       return dateOf(json) ?? json;
     case 'bytes':
@@ -34,7 +45,9 @@ export function revive(
     case 'reference':
       return native?.(shape.kind, json) ?? json;
     default:
-      if (Array.isArray(json)) return json.map((it) => revive(childShape(shape, '0'), it, native));
+      if (Array.isArray(json)) {
+        return json.map((it, index) => revive(childShape(shape, String(index)), it, native));
+      }
       if (!isData(json)) return json;
       return mapValues(json, (it, key) => revive(childShape(shape, key), it, native));
   }

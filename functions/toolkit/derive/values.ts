@@ -1,4 +1,5 @@
 /** Operations on data that may hold any key, `__proto__` and `constructor` included. */
+import { ExactNumber, plainNumber, storedDate } from './exact.js';
 
 export type Data = Record<string, unknown>;
 
@@ -56,6 +57,15 @@ export function withKey(data: Data, key: string, value: unknown): Data {
   return mapValues(data, (old, name) => (name === key ? undefined : old));
 }
 
+/** A deep copy in which every `ExactNumber` is a JavaScript number. */
+export function plainCopy(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(plainCopy);
+  if (!isData(value)) return plainNumber(value);
+  const copy: Data = {};
+  for (const key of Object.keys(value)) put(copy, key, plainCopy(value[key]));
+  return copy;
+}
+
 function hasMethod<Name extends string>(
   value: unknown,
   name: Name,
@@ -76,9 +86,16 @@ export function referencedPath(value: unknown): string | undefined {
   return hasMethod(value, 'collection') ? (Reflect.get(value, 'path') as string) : undefined;
 }
 
+/** The numbers of a Firestore vector. */
+export function asVector(value: unknown): number[] | undefined {
+  return hasMethod(value, 'toArray') ? (value.toArray() as number[]) : undefined;
+}
+
 /** Deep equality as a database sees it: a key whose value is undefined is not there. */
 export function equal(first: unknown, second: unknown): boolean {
   if (first === second || Object.is(first, second)) return true;
+  if (first instanceof ExactNumber) return first.isEqual(second);
+  if (second instanceof ExactNumber) return second.isEqual(first);
   if (typeof first !== 'object' || typeof second !== 'object' || !first || !second) return false;
   if (isData(first)) {
     if (!isData(second)) return false;
@@ -98,6 +115,8 @@ export function equal(first: unknown, second: unknown): boolean {
     return first.every((element, index) => equal(element, second[index]));
   }
   if (first instanceof Date || second instanceof Date) {
+    const [mine, theirs] = [first, second].map((it) => (it instanceof Date ? storedDate(it) : it));
+    if (mine !== undefined && theirs !== undefined) return equal(mine, theirs);
     return Object.is(asDate(first)?.getTime(), asDate(second)?.getTime());
   }
   if (first instanceof Uint8Array) {
@@ -105,6 +124,8 @@ export function equal(first: unknown, second: unknown): boolean {
   }
   // A reference's own isEqual also compares the clients that made the two.
   if (referencedPath(first) !== undefined) return referencedPath(first) === referencedPath(second);
+  // A vector's own isEqual finds it unequal to itself if it holds NaN.
+  if (asVector(first)) return equal(asVector(first), asVector(second));
   return hasMethod(first, 'isEqual') && first.isEqual(second) === true;
 }
 
@@ -113,7 +134,7 @@ export function sizeOf(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value) + 1;
   if (value instanceof Uint8Array) return value.length;
   if (Array.isArray(value)) return value.reduce<number>((sum, it) => sum + sizeOf(it), 0);
-  if (!isData(value)) return 8;
+  if (!isData(value)) return 8 * (asVector(value)?.length ?? 1);
   let size = 0;
   for (const key in value) size += sizeOf(key) + sizeOf(value[key]);
   return size;

@@ -1,131 +1,51 @@
-/** The only place that looks inside zod's definitions. */
+/** Reads a zod schema into a shape, and refuses what a database cannot store. */
 import type { z } from 'zod';
 import { tagOf } from './fields.js';
+import { holdsPii } from './holds-pii.js';
+import { intersect } from './intersect-shapes.js';
 import { encodeKey } from './key.js';
 import { ModelError } from './model-error.js';
-import type { Bound, Form, Scalar, Shape, Traits } from './shape.js';
+import type { Database } from './path.js';
+import { typeChangeOf } from './pipe-types.js';
+import { checksOf, unchecked, withChecks } from './read-checks.js';
+import type { Def } from './read-checks.js';
+import type { Form, Scalar, Shape, Traits } from './shape.js';
+
+export { correctionsOf, SIZE_CAP } from './read-checks.js';
 
 type Schema = z.core.$ZodType;
-type Def = z.core.$ZodTypes['_zod']['def'];
-type Check = z.core.$ZodChecks['_zod']['def'] | { check: 'custom' };
-
-/** Rules refuse a longer string, even one that a correction could repair. */
-export const SIZE_CAP = 100_000;
 
 const PLAIN: Traits = { optional: false, nullable: false, admits: 'declared', unchecked: [] };
+const ANYTHING: Shape = { ...PLAIN, kind: 'any', nullable: true };
+const DATE: Shape = { ...PLAIN, kind: 'date' };
 const UNSTORABLE = ['bigint', 'symbol', 'map', 'set', 'function', 'promise', 'file', 'nan'];
-/** Formats whose pattern is the whole of the check. */
-const PATTERN_FORMATS = ['regex', 'starts_with', 'ends_with', 'includes', 'lowercase', 'uppercase'];
-
-function checksOf(def: Def): Check[] {
-  const own = 'check' in def && def.type !== 'custom' ? [def as unknown as Check] : [];
-  return [...own, ...(def.checks ?? []).map((check) => check._zod.def as Check)];
-}
-
-function describe(check: Check): string {
-  if (check.check === 'custom') return 'refinement';
-  return 'format' in check ? `format ${check.format}` : check.check.replaceAll('_', ' ');
-}
-
-function tighter(old: Bound | undefined, next: Bound, sign: 1 | -1): Bound {
-  const gain = old ? sign * (next.value - old.value) : 1;
-  return old && (gain < 0 || (gain === 0 && next.inclusive)) ? old : next;
-}
-
-/** The shape with the check added, or undefined if a shape cannot hold it. */
-function constrain(shape: Shape, check: Check): Shape | undefined {
-  if (shape.kind === 'string' || shape.kind === 'list') {
-    if (check.check === 'min_length') {
-      return { ...shape, min: Math.max(check.minimum, shape.min ?? 0) };
-    }
-    if (check.check === 'max_length') {
-      return { ...shape, max: Math.min(check.maximum, shape.max ?? Infinity) };
-    }
-    if (check.check === 'length_equals') return { ...shape, min: check.length, max: check.length };
-  }
-  if (shape.kind === 'string' && check.check === 'string_format' && check.pattern) {
-    const exact = [...PATTERN_FORMATS, 'email', 'uuid', 'guid', 'date', 'time', 'datetime', 'e164'];
-    if (exact.includes(check.format)) {
-      return { ...shape, patterns: [...shape.patterns, check.pattern] };
-    }
-  }
-  if (shape.kind === 'number') {
-    if (check.check === 'number_format' && check.format === 'safeint') {
-      return { ...shape, integer: true };
-    }
-    if (check.check === 'greater_than' || check.check === 'less_than') {
-      const bound = { value: Number(check.value), inclusive: check.inclusive };
-      return check.check === 'greater_than'
-        ? { ...shape, min: tighter(shape.min, bound, 1) }
-        : { ...shape, max: tighter(shape.max, bound, -1) };
-    }
-  }
-  return undefined;
-}
-
-function unchecked(shape: Shape, constraint: string): Shape {
-  return { ...shape, unchecked: [...shape.unchecked, constraint] };
-}
-
-/** A check that follows a rewrite such as `trim` says nothing of the value that a client sends. */
-function withChecks(base: Shape, def: Def): Shape {
-  let shape = base;
-  let rewritten = false;
-  for (const check of checksOf(def)) {
-    if (rewritten && shape.kind === 'string' && check.check === 'max_length') {
-      shape = { ...shape, max: shape.max ?? Math.max(SIZE_CAP, 2 * check.maximum) };
-    }
-    if (check.check === 'overwrite') rewritten = true;
-    else if (!['describe', 'meta'].includes(check.check)) {
-      shape =
-        (rewritten ? undefined : constrain(shape, check)) ??
-        unchecked(shape, describe(check) + (rewritten ? ' after a correction' : ''));
-    }
-  }
-  return shape;
-}
-
-/**
- * Whether a field's schema can turn one acceptable value, key or element into another (`rewrites`),
- * and whether it can make a value out of none, or out of one of another type (`fills`).
- */
-export function correctionsOf(schema: Schema): { rewrites: boolean; fills: boolean } {
-  const def = schema._zod.def as Def;
-  const parts: readonly Schema[] =
-    'innerType' in def
-      ? [def.innerType]
-      : def.type === 'union'
-        ? def.options
-        : def.type === 'array'
-          ? [def.element]
-          : def.type === 'record'
-            ? [def.keyType]
-            : [];
-  const inner = parts.map(correctionsOf);
-  const overwrites = checksOf(def).some(({ check }) => check === 'overwrite');
-  const fills =
-    ['default', 'prefault', 'catch'].includes(def.type) || ('coerce' in def && def.coerce);
-  return {
-    rewrites: overwrites || def.type === 'pipe' || inner.some((it) => it.rewrites),
-    fills: fills === true || inner.some((it) => it.fills),
-  };
-}
-
-function holdsPii(node: unknown, seen = new Set<unknown>()): boolean {
-  if (typeof node !== 'object' || node === null || seen.has(node)) return false;
-  seen.add(node);
-  if (!('_zod' in node)) return Object.values(node).some((child) => holdsPii(child, seen));
-  const { def, innerType } = (node as z.core.$ZodLazy)._zod;
-  if (tagOf(node as Schema)?.privacy) return true;
-  // A lazy schema may make itself anew on each call, so its getter is what has been seen.
-  if (def.type === 'lazy')
-    return !seen.has(def.getter) && holdsPii(innerType, seen.add(def.getter));
-  return holdsPii(def, seen);
-}
 
 /** Reads a schema. `declaration` names it in errors. */
-export function readShape(root: Schema, declaration: string): Shape {
+export function readShape(root: Schema, declaration: string, database?: Database): Shape {
   const open = new Set<Schema>();
+  /** What lies inside each opaque schema. It is read last, since it may refer to itself. */
+  const insides = new Map<unknown, () => Shape>();
+  const unread: { key: unknown; schema: Schema; excused: boolean }[] = [];
+  /** The schema being read lies inside an opaque one, so no rule is made from it. */
+  let hidden = false;
+  /** A record can be valid even if this part never is: a union has other options, for example. */
+  let excused = false;
+
+  function excusing<Result>(condition: boolean, work: () => Result): Result {
+    const before = excused;
+    excused ||= condition;
+    const result = work();
+    excused = before;
+    return result;
+  }
+
+  function unstorable(type: string): ModelError {
+    return new ModelError(
+      declaration,
+      `neither database stores a z.${type}()`,
+      'Use strings, numbers, booleans, dates, z.object, z.array or z.record.',
+    );
+  }
 
   function refuseHiddenPii(part: unknown, where: string): void {
     if (!holdsPii(part)) return;
@@ -139,19 +59,78 @@ export function readShape(root: Schema, declaration: string): Shape {
   function opaque(schema: Schema, what: string): Shape {
     const { def, innerType } = (schema as z.core.$ZodLazy)._zod;
     refuseHiddenPii([def, innerType], `a ${what} schema`);
-    return { ...PLAIN, kind: 'any', optional: schema._zod.optin === 'optional', unchecked: [what] };
+    const optional = schema._zod.optin === 'optional';
+    const shape: Shape = { ...PLAIN, kind: 'any', optional, unchecked: [what] };
+    if (schema._zod.bag.Class === Date) return { ...shape, inside: () => DATE };
+    if (!['recursive', 'lazy', 'tuple', 'intersection'].includes(what)) return shape;
+    return { ...shape, inside: excusing(what === 'recursive', () => later(schema)) };
+  }
+
+  function later(schema: Schema): () => Shape {
+    const def = schema._zod.def as Def;
+    // A lazy schema may make itself anew on each call, so its getter is what names it.
+    const key = def.type === 'lazy' ? def.getter : schema;
+    if (!unread.some((it) => it.key === key)) unread.push({ key, schema, excused });
+    return () => (insides.get(key) as () => Shape)();
+  }
+
+  function readInside(schema: Schema): () => Shape {
+    const def = schema._zod.def as Def;
+    if (def.type === 'intersection') {
+      const [left, right] = [read(def.left), read(def.right)];
+      return () => intersect(left, right);
+    }
+    const shape: Shape =
+      def.type === 'tuple'
+        ? {
+            ...PLAIN,
+            kind: 'list',
+            items: def.items.map(read),
+            element: def.rest ? read(def.rest) : ANYTHING,
+          }
+        : read(def.type === 'lazy' ? (schema as z.core.$ZodLazy)._zod.innerType : schema);
+    return () => shape;
+  }
+
+  function pipeOf(def: z.core.$ZodPipeDef): Shape {
+    const part = (schema: Schema): Shape => excusing(true, () => read(schema));
+    if (def.in._zod.def.type === 'transform') {
+      return unchecked({ ...part(def.out), optional: true, admits: 'anything' }, 'preprocess');
+    }
+    refuseHiddenPii(def.out, 'the output of a pipe');
+    const change = excused ? undefined : typeChangeOf(def, database);
+    if (change) {
+      throw new ModelError(
+        declaration,
+        `a pipe or codec turns ${change.from} into ${change.to}. Its output is stored, and would then be invalid input`,
+        'Declare the type that is stored, and convert it in a view. To change what is stored, accept both types with z.coerce or z.union.',
+      );
+    }
+    const shape = unchecked(part(def.in), 'transform');
+    if (def.transform || !['any', 'unknown', 'object'].includes(def.in._zod.def.type)) return shape;
+    // The first schema passes values on as they are, so the second also says how to read them.
+    const second = excusing(true, () => later(def.out));
+    return { ...shape, inside: () => intersect(shape, second()) };
   }
 
   function fieldsOf(def: z.core.$ZodObjectDef): Form {
     const fields = new Map<string, Shape>();
     for (const [name, schema] of Object.entries(def.shape)) {
-      if (encodeKey(name) !== name || name in Object.prototype) {
+      if (!hidden && (encodeKey(name) !== name || name in Object.prototype)) {
         throw new ModelError(declaration, `the field name "${name}" is not safe`, 'Rename it.');
       }
       fields.set(name, read(schema));
     }
     refuseHiddenPii(def.catchall, 'a catchall');
-    return { kind: 'object', fields, open: (def.catchall?._zod.def.type ?? 'never') !== 'never' };
+    const { catchall } = def;
+    if (!catchall || catchall._zod.def.type === 'never')
+      return { kind: 'object', fields, open: false };
+    return {
+      kind: 'object',
+      fields,
+      open: true,
+      rest: { ...ANYTHING, nullable: false, inside: later(catchall) },
+    };
   }
 
   function bare(schema: Schema, def: Def): Shape {
@@ -169,6 +148,7 @@ export function readShape(root: Schema, declaration: string): Shape {
       case 'literal':
       case 'null': {
         const all = [...(schema._zod.values ?? [])];
+        if (!excused && all.some((value) => typeof value === 'bigint')) throw unstorable('bigint');
         const values = all.filter((value) => value !== null && value !== undefined) as Scalar[];
         const [optional, nullable] = [all.includes(undefined), all.includes(null)];
         return { ...PLAIN, kind: 'enum', values, optional, nullable };
@@ -189,14 +169,26 @@ export function readShape(root: Schema, declaration: string): Shape {
       case 'record': {
         refuseHiddenPii(def.keyType, 'the keys of a map');
         const key = read(def.keyType);
-        const shape: Shape = { ...PLAIN, kind: 'map', key, value: read(def.valueType) };
+        const value = read(def.valueType);
+        // Free-form data such as z.json() keeps its keys as they are stored.
+        if (
+          hidden &&
+          def.keyType._zod.def.type === 'string' &&
+          !checksOf(def.keyType._zod.def as Def).length
+        ) {
+          return { ...PLAIN, kind: 'object', fields: new Map(), open: true, rest: value };
+        }
+        const shape: Shape = { ...PLAIN, kind: 'map', key, value };
         const complete = def.keyType._zod.values && !def.partial;
         return complete ? unchecked(shape, 'every listed key') : shape;
       }
       case 'array':
         return { ...PLAIN, kind: 'list', element: read(def.element) };
       case 'union': {
-        const options = def.options.map(read);
+        const options = def.options.map((option) => ({
+          ...excusing(true, () => read(option)),
+          schema: option,
+        }));
         const optional = options.some((option) => option.optional);
         const nullable = options.some((option) => option.nullable);
         return { ...PLAIN, kind: 'union', options, optional, nullable };
@@ -214,20 +206,18 @@ export function readShape(root: Schema, declaration: string): Shape {
       case 'catch':
         return { ...read(def.innerType), optional: true, admits: 'anything' };
       case 'pipe':
-        if (def.in._zod.def.type === 'transform') {
-          return unchecked({ ...read(def.out), optional: true, admits: 'anything' }, 'preprocess');
-        }
-        refuseHiddenPii(def.out, 'the output of a pipe');
-        return unchecked(read(def.in), 'transform');
+        return pipeOf(def);
       default: {
-        if (UNSTORABLE.includes(def.type)) {
+        const usable = hidden && (excused || (def.type === 'nan' && database !== 'realtime'));
+        if (UNSTORABLE.includes(def.type) && !usable) throw unstorable(def.type);
+        const kind = tagOf(schema)?.native;
+        if (kind && hidden && !excused && database === 'realtime') {
           throw new ModelError(
             declaration,
-            `neither database stores a z.${def.type}()`,
-            'Use strings, numbers, booleans, dates, z.object, z.array or z.record.',
+            `Realtime Database cannot store a ${kind}`,
+            'Declare it with strings and numbers, or move the source to Firestore.',
           );
         }
-        const kind = tagOf(schema)?.native;
         return kind ? { ...PLAIN, kind } : opaque(schema, def.type);
       }
     }
@@ -239,7 +229,10 @@ export function readShape(root: Schema, declaration: string): Shape {
     const def = schema._zod.def as Def;
     const privacy = tagOf(schema)?.privacy;
     const replaced = privacy && privacy.policy !== 'redact' && privacy.policy !== 'subject';
-    const shape = replaced ? read(privacy.declared) : withChecks(bare(schema, def), def);
+    const rewritten = replaced || checksOf(def).some(({ check }) => check === 'overwrite');
+    const shape = excusing(rewritten, () =>
+      replaced ? read(privacy.declared) : withChecks(bare(schema, def), def),
+    );
     open.delete(schema);
     if (!privacy) return shape;
     if (!replaced && (shape.privacy || tagOf(schema)?.twice)) {
@@ -248,5 +241,14 @@ export function readShape(root: Schema, declaration: string): Shape {
     return { ...shape, privacy, optional: shape.optional || privacy.policy === 'drop' };
   }
 
-  return read(root);
+  const shape = read(root);
+  hidden = true;
+  // Reading one may add others to the list.
+  for (const next of unread) {
+    insides.set(
+      next.key,
+      excusing(next.excused, () => readInside(next.schema)),
+    );
+  }
+  return shape;
 }

@@ -1,4 +1,5 @@
 /** A zod schema as plain data: what rules, codecs and importers need to know of it. */
+import type { z } from 'zod';
 import type { Privacy } from './fields.js';
 
 export type Scalar = string | number | boolean;
@@ -21,6 +22,13 @@ export interface Traits {
   readonly unchecked: readonly string[];
   /** For `mask` and `hash`, the rest of the shape describes the value before the policy ran. */
   readonly privacy?: Privacy;
+  /**
+   * What lies inside a schema that rules take as opaque: a recursive, lazy, tuple or intersection
+   * schema. It may lead back to itself, so follow it only along a value. See `concreteShape`.
+   */
+  readonly inside?: () => Shape;
+  /** On an option of a union: its schema, which decides whether a value belongs to that option. */
+  readonly schema?: z.core.$ZodType;
 }
 
 export type Form =
@@ -44,10 +52,19 @@ export type Form =
       readonly fields: ReadonlyMap<string, Shape>;
       /** Undeclared fields are part of the value (`z.looseObject`, `.catchall()`). */
       readonly open: boolean;
+      /** The shape of those undeclared fields. */
+      readonly rest?: Shape;
     }
   /** Its keys are stored as `encodeKey` gives them; `key` describes them decoded. */
   | { readonly kind: 'map'; readonly key: Shape; readonly value: Shape }
-  | { readonly kind: 'list'; readonly element: Shape; readonly min?: number; readonly max?: number }
+  | {
+      readonly kind: 'list';
+      readonly element: Shape;
+      /** A tuple's first elements. `element` describes any that follow them. */
+      readonly items?: readonly Shape[];
+      readonly min?: number;
+      readonly max?: number;
+    }
   | { readonly kind: 'union'; readonly options: readonly Shape[] };
 
 export type Shape = Traits & Form;
@@ -81,15 +98,39 @@ export function piiFields(shape: Shape): string[] {
   return [...walkShape(shape)].filter(([, it]) => it.privacy).map(([name]) => name);
 }
 
-/** The shape of what is stored under one key of a value, if the schema says. */
-export function childShape(shape: Shape | undefined, key: string): Shape | undefined {
+const concrete = new WeakMap<Shape, Shape>();
+
+/**
+ * The shape by which a value is converted. It is the shape itself, unless that is opaque to rules:
+ * for `z.lazy(() => z.date())` it is a date, and for a tuple it is a list with `items`.
+ */
+export function concreteShape<Given extends Shape | undefined>(shape: Given): Given | Shape {
+  if (!shape?.inside) return shape;
+  let known = concrete.get(shape);
+  if (!known) {
+    const inner = concreteShape(shape.inside());
+    known = {
+      ...inner,
+      optional: shape.optional || inner.optional,
+      nullable: shape.nullable || inner.nullable,
+      admits: shape.admits === 'declared' ? inner.admits : shape.admits,
+      schema: shape.schema,
+    };
+    concrete.set(shape, known);
+  }
+  return known;
+}
+
+/** The shape of what is stored under one key or index of a value, if the schema says. */
+export function childShape(parent: Shape | undefined, key: string): Shape | undefined {
+  const shape = concreteShape(parent);
   switch (shape?.kind) {
     case 'object':
-      return shape.fields.get(key);
+      return shape.fields.get(key) ?? shape.rest;
     case 'map':
       return shape.value;
     case 'list':
-      return shape.element;
+      return shape.items?.[Number(key)] ?? shape.element;
     default:
       return undefined;
   }

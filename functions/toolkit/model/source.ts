@@ -102,7 +102,7 @@ function declareIn(database: Database): Declare {
       path,
       pattern,
       schema,
-      shape: readShape(schema, path) as ObjectShape,
+      shape: readShape(schema, path, database) as ObjectShape,
       allow,
       owner:
         owner === undefined
