@@ -3,7 +3,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 export default tseslint.config(
-  { ignores: ['**/dist/', '**/lib/', '**/.firebreak/'] },
+  { ignores: ['**/dist/', '**/lib/', '**/.firebreak/', 'test/compatibility/fixtures/'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
