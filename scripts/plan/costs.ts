@@ -1,5 +1,6 @@
 /** What the engine's protocols read and write for each kind of change, when nothing races them. */
 import { tallyOf, type Counted } from '../../functions/toolkit/derive/groups.js';
+import { ranksToRead } from '../../functions/toolkit/engine/first-ranks.js';
 import { isSelfContained } from '../../functions/toolkit/engine/reconcile.js';
 import type { Latest } from '../../functions/toolkit/model/aggregate.js';
 import { fixedParams, goesByPath, queryOf } from '../../functions/toolkit/model/cascade.js';
@@ -95,14 +96,17 @@ function siteRows(model: Model, { root, parent, join, children }: JoinSite): Row
 }
 
 function tallyRows(counted: Counted): Row[] {
-  const from = tallyOf(counted)?.from;
-  if (!from) return [];
+  const tally = tallyOf(counted);
+  if (!tally) return [];
+  const { from, sums } = tally;
+  // A total with sums is read after each change, to round it.
+  const rounding = Object.keys(sums).length > 0 ? 1 : 0;
   const onFirestore = databaseOf(counted) === 'firestore';
   const counting = onFirestore ? (from.pattern.database === 'firestore' ? 2 : 4) : 3;
   // The field's own write raises an event, whose handler reads the record and the total again.
   const [read, written] = counted.kind === 'derivedField' ? [counting + 4, 3] : [counting, 2];
   return [
-    [from, 'count', { groups: read }, { groups: written }],
+    [from, 'count', { groups: read + rounding }, { groups: written }],
     [from, 'uncount', { groups: read + 1 }, { groups: written + 1 }],
   ];
 }
@@ -118,8 +122,12 @@ function fieldRows(model: Model, field: DerivedField): Row[] {
   ];
 }
 
-function latestRows(model: Model, { from, pattern: { database }, count }: Latest): Row[] {
-  const top = { groups: database === 'firestore' ? 1 + count : 3 };
+function latestRows(model: Model, latest: Latest): Row[] {
+  const {
+    from,
+    pattern: { database },
+  } = latest;
+  const top = { groups: database === 'firestore' ? 1 + ranksToRead(latest) : 3 };
   const reads = sum(recordReads(model, from, database), top);
   return [
     [from, 'rank', reads, { groups: 2 }],

@@ -153,16 +153,6 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
       expect(rig.logs[0].reason).to.match(/is over \d+ bytes/);
     });
 
-    it('counts no record whose amount is not an integer, and says so', async () => {
-      const things = source('things/{id}', { schema: z.object({ n: z.number() }) });
-      const sum = total('sum/all', { from: things, sum: { n: ({ n }) => n }, read: anyone() });
-      const rig = rigFor(defineModel({ things, sum }), database);
-      await rig.write('things/a', { n: 2 });
-      await rig.write('things/b', { n: 0.1 });
-      expect(rig.get('sum/all')).to.deep.equal({ count: 1, n: 2 });
-      expect(rig.logs).to.have.length(1).and.have.nested.property('0.declaration', 'sum');
-    });
-
     it('comes to rest when the schema corrects or refuses a derived field', async () => {
       const users = source('users/{uid}', { schema: z.object({ name: z.string() }) });
       const posts = source('posts/{id}', {

@@ -76,6 +76,11 @@ const CASES = {
     ['a/1', { keys: ['p', 'q'] }, 'count', { groups: 2 }],
     ['a/1', undefined, 'uncount', { groups: 2 }],
   ],
+  'a total with a sum': [
+    ({ a, path, shown }) =>
+      total(path('{key}'), { ...shown, from: a, keys, sum: { n: (it) => it.n } }),
+    ['a/1', { keys: ['p', 'q'], n: 0.5 }, 'count', { groups: 2 }],
+  ],
   'a latest': [
     ({ a, path, shown }) =>
       latest(path('{key}'), {
@@ -93,6 +98,8 @@ const CASES = {
   'a derived total': [
     ({ a, b }) =>
       derivedField(b, 'copy', { from: a, keys: (it) => it.ids.map((bId) => ({ bId })) }),
+    // An instance checks once that the field's first count is over.
+    ['a/0', { ids: ['0'] }],
     ['b/1', {}, 'fill'],
     ['b/2', {}],
     ['a/1', { ids: ['1', '2'] }, 'count', { groups: 2 }],
@@ -181,7 +188,7 @@ describe('the costs that plan states', () => {
       );
       const writes = databases.writes();
       // Realtime Database counts each field of a total's one update.
-      const paths = writes.filter((it) => !it.path.endsWith('/_recount'));
+      const paths = writes.filter((it) => !/\/(_recount|[pq]\/n)$/.test(it.path));
       const counted = [databases.operations.length - writes.length, paths.length];
       expect(rows).to.have.length(changes.split(' ').length);
       expect(counted, `${changes} of ${path}`).to.deep.equal(stated);

@@ -40,13 +40,21 @@ export async function startDatabases() {
   await stores.firestore.read(['warm/up']);
   process.env = saved;
 
-  /** Runs jobs, and then the triggers that their writes to records set off. */
-  async function settle(model, jobsOf) {
+  /** As in a running instance, all the runs of a model share one connection. */
+  const connections = new WeakMap();
+  function connectionFor(model) {
     const changes = [];
     const store = async (it) => watched(stores[it], model, it, (change) => changes.push(change));
+    if (!connections.has(model)) connections.set(model, { changes, store });
+    return connections.get(model);
+  }
+
+  /** Runs jobs, and then the triggers that their writes to records set off. */
+  async function settle(model, jobsOf) {
+    const { changes, store } = connectionFor(model);
     const run = new Run({ model, store, hashKey: HASH_KEY, log: () => {} });
     await work(run, jobsOf(run));
-    for (const change of changes) await work(run, jobsFor(run, change));
+    while (changes.length > 0) await work(run, jobsFor(run, changes.shift()));
   }
 
   /** Stores values by path. No trigger runs. */

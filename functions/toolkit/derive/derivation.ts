@@ -30,7 +30,14 @@ import { get, isData } from './values.js';
  */
 export type Output = Draft & { readonly database: Database } & (
     | { readonly kind: 'entry'; readonly of: View; readonly path: string }
-    | { readonly kind: 'rank'; readonly of: Derived; readonly path: string; readonly group: string }
+    | {
+        readonly kind: 'rank';
+        readonly of: Derived;
+        readonly path: string;
+        readonly group: string;
+        /** The exact time of the rank. It is not stored. */
+        readonly nanoseconds?: bigint;
+      }
     | { readonly kind: 'violation'; readonly of?: undefined; readonly path: string }
     | {
         readonly kind: 'site';
@@ -85,9 +92,11 @@ class Deriver implements Derivation {
   }
 
   /** A function that throws for a record will throw again, so its output is left out, not retried. */
-  private attempt(of: Derived, derive: (skip: () => void) => void): void {
+  private attempt(of: Derived, derive: (skip: (reason?: string) => void) => void): void {
     try {
-      derive(() => this.failures.set(of, 'a key makes a path too long, or is not valid Unicode'));
+      derive((reason = 'a key makes a path too long, or is not valid Unicode') =>
+        this.failures.set(of, reason),
+      );
     } catch (error) {
       // The message of an error from the model's own code may hold a value.
       const name = error instanceof Error ? error.constructor.name : 'something';
@@ -107,10 +116,10 @@ class Deriver implements Derivation {
     }
     for (const of of model.all('latest').filter(({ from }) => from === source)) {
       this.attempt(of, (skip) => {
-        for (const [path, value] of ranksOf(of, origin, skip)) {
+        for (const [path, { rank: value, nanoseconds }] of ranksOf(of, origin, skip)) {
           const { database } = of.pattern;
           const rank = { kind: 'rank', of, database, path, group: value.group } as const;
-          this.outputs.set(outputId(database, path), { ...rank, value, joins: [] });
+          this.outputs.set(outputId(database, path), { ...rank, value, nanoseconds, joins: [] });
         }
       });
     }

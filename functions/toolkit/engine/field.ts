@@ -2,6 +2,7 @@
  * Derived fields. A write here raises an event on the host record, whose handler checks the field
  * again: that is this protocol's second read.
  */
+import { roundAmount } from '../derive/amounts.js';
 import { clean } from '../derive/clean.js';
 import { encode } from '../derive/codec.js';
 import { fieldId } from '../derive/derivation.js';
@@ -11,7 +12,8 @@ import { equal, get, isData, withKey } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
 import { FIELD_SUM } from '../model/derived-field.js';
 import type { DerivedField } from '../model/derived-field.js';
-import type { FieldJob } from './job.js';
+import { checkFirstCount } from './first-count.js';
+import type { FieldJob, Job } from './job.js';
 import { resolve } from './resolve.js';
 import type { Run } from './run.js';
 
@@ -34,6 +36,7 @@ export async function withField(
   if (of.value.kind === 'tally') {
     const [total] = await (await run.store(database)).read([totalPath(of, path)]);
     value = get(total, FIELD_SUM in of.value.sums ? FIELD_SUM : 'count') ?? 0;
+    if (typeof value === 'number') value = roundAmount(value);
   } else {
     value = get((await resolve(run, run.store, [{ value: {}, joins: output.joins }]))[0], field);
   }
@@ -49,10 +52,17 @@ export async function withField(
   return equal(due, get(stored, field)) ? stored : withKey(stored, field, due);
 }
 
-export async function fillField(run: Run, job: FieldJob): Promise<[]> {
-  const of = run.find(job.of, 'derivedField');
-  await run.update(of.host.pattern.database, job.record, (stored) =>
-    isData(stored) ? withField(run, of, job.record, stored) : stored,
+/** Stores the derived field of one host record, if the record exists. */
+export async function writeField(run: Run, of: DerivedField, record: string): Promise<void> {
+  await run.update(of.host.pattern.database, record, (stored) =>
+    isData(stored) ? withField(run, of, record, stored) : stored,
   );
-  return [];
+}
+
+/** Stores a derived field, unless its first count is under way, which will store it at its end. */
+export async function fillField(run: Run, job: FieldJob): Promise<Job[]> {
+  const of = run.find(job.of, 'derivedField');
+  const { complete, jobs } = await checkFirstCount(run, of, job);
+  if (complete) await writeField(run, of, job.record);
+  return jobs;
 }

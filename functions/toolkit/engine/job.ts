@@ -76,6 +76,12 @@ export interface FieldJob {
   readonly record: string;
 }
 
+/** Does the next page of the first count of a derived field. Its progress is in the database. */
+export interface FirstCountJob {
+  readonly kind: 'firstCount';
+  readonly of: string;
+}
+
 export interface ClaimJob {
   readonly kind: 'claim';
   readonly of: string;
@@ -131,6 +137,7 @@ export type Job =
   | CountJob
   | GroupJob
   | FieldJob
+  | FirstCountJob
   | ClaimJob
   | CascadeJob
   | DiscardJob

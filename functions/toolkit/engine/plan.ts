@@ -35,6 +35,11 @@ function sequelOf(model: Model, record: string, output: Output): Job[] {
   }
 }
 
+/** A rank can move within its millisecond while its path and its value stay the same. */
+function timeOf(output: Output): bigint | undefined {
+  return output.kind === 'rank' ? output.nanoseconds : undefined;
+}
+
 /** Collects the work for records of one source, and hands it over in pages. */
 export class Plan {
   private readonly pages: Page[] = [];
@@ -82,7 +87,7 @@ export class Plan {
         last = { old: old?.joins, now: now?.joins, same: sameJoins(old, now) };
       }
       const { same } = last;
-      if (old && now && same && equal(old.value, now.value)) return;
+      if (old && now && same && equal(old.value, now.value) && timeOf(old) === timeOf(now)) return;
       const [was, is] = [old, now].map((it) => linksOf(same ? undefined : it, record, output.path));
       const links = [...(was ?? []), ...(is ?? [])]
         .map(([path]) => path)

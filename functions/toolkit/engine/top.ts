@@ -1,9 +1,9 @@
 import { encode } from '../derive/codec.js';
-import { ranksIn } from '../derive/groups.js';
 import { flawOf } from '../derive/limits.js';
 import { equal, get } from '../derive/values.js';
 import type { Latest } from '../model/aggregate.js';
 import type { Reader } from '../stores/store.js';
+import { firstRanks } from './first-ranks.js';
 import type { GroupJob } from './job.js';
 import { MAX_ROUNDS, stillChanging } from './run.js';
 import type { Run } from './run.js';
@@ -11,7 +11,7 @@ import type { Run } from './run.js';
 /** The entry that a group's first ranks make. */
 export async function topOf(run: Run, reader: Reader, of: Latest, path: string): Promise<unknown> {
   const { database } = of.pattern;
-  const rows = await reader.scan({ pattern: ranksIn(of, path), limit: of.count });
+  const rows = await firstRanks(run, reader, of, path);
   const items = rows.map(({ value }) => get(value, 'item')).filter((item) => item !== undefined);
   if (items.length === 0) return undefined;
   const entry = encode(database, undefined, { items });

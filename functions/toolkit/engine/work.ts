@@ -3,6 +3,7 @@ import { settleClaim } from './claim.js';
 import { correct } from './correct.js';
 import { count, recount } from './count.js';
 import { fillField } from './field.js';
+import { firstCountStep } from './first-count-step.js';
 import { follow } from './follow.js';
 import type { Job } from './job.js';
 import { reconcile } from './reconcile.js';
@@ -21,6 +22,7 @@ const STEPS: { readonly [Kind in Job['kind']]: Step<Kind> } = {
   recount,
   top,
   field: fillField,
+  firstCount: firstCountStep,
   claim: settleClaim,
   cascade: runCascade,
   discard,
@@ -33,6 +35,7 @@ const ROWS_PER_PAGE_JOB = 100;
 
 function rowsIn(job: Job): number {
   if (job.kind === 'reconcile') return job.targets.length;
+  if (job.kind === 'firstCount') return ROWS_PER_PAGE_JOB;
   const pages = job.kind === 'repair' || (job.kind === 'cascade' && job.record === undefined);
   return pages ? ROWS_PER_PAGE_JOB : 1;
 }

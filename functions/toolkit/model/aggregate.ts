@@ -28,7 +28,7 @@ export function total<Path extends string, From extends Source, Sum extends stri
   path: Path,
   options: GroupOptions<From, Path, typeof SHARD> &
     NoInfer<ReadOptions<never, Path>> & {
-      /** What to add up beside `count`. Amounts are integers, since floating-point sums drift. */
+      /** What to add up beside `count`. Amounts and sums are rounded to six decimal places. */
       readonly sum?: Readonly<Record<Sum, (record: SharedRecord<From>) => number>>;
       /** Spreads a hot group over this many entries. The path must then end in `{shard}`. */
       readonly shards?: number;

@@ -57,5 +57,10 @@ export function ledgerPattern(
   return pattern;
 }
 
+/** Where the progress of a derived field's first count is stored. */
+export function firstCountPath(field: DerivedField): string {
+  return `${INTERNAL}/first-counts/${folderOf(field)}/progress`;
+}
+
 /** In a total while it is being recounted. Every change to the total removes it. */
 export const RECOUNT_STAMP = '_recount';
