@@ -1,12 +1,10 @@
 /** The one path by which triggers, ingest and every command correct a record and strip its PII. */
-import { childShape } from '../model/shape.js';
-import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
 import { protect } from '../privacy/policies.js';
 import { decode, encode } from './codec.js';
 import { parse } from './parse.js';
 import type { Problem } from './parse.js';
-import { equal, get, isData, mapValues } from './values.js';
+import { equal, get, isData } from './values.js';
 import type { Data } from './values.js';
 
 export interface Cleaned {
@@ -14,7 +12,7 @@ export interface Cleaned {
   readonly stored: unknown;
   /** Whether that differs from what was given. */
   readonly changed: boolean;
-  /** The schema's output. A violation has none. */
+  /** The schema's output, with each number as it is stored (see `ExactNumber`). A violation has none. */
   readonly record?: Data;
   readonly problems: readonly Problem[];
 }
@@ -22,31 +20,6 @@ export interface Cleaned {
 /** One correction may call for another, as when cutting a text leaves a space to trim. */
 const MAX_ROUNDS = 4;
 export const UNSETTLED = 'A correction changes it again each time that it is applied';
-
-/** zod strips undeclared fields. Views never get them, but a correction must not lose them. */
-function withUndeclared(shape: Shape | undefined, output: unknown, input: unknown): unknown {
-  if (!shape) return output;
-  if (Array.isArray(output)) {
-    if (!Array.isArray(input) || input.length !== output.length) return output;
-    return output.map((it, index) => withUndeclared(childShape(shape, '0'), it, input[index]));
-  }
-  if (!isData(output) || !isData(input)) return output;
-  const merged = mapValues(output, (child, key) =>
-    typeof child === 'object'
-      ? withUndeclared(childShape(shape, key), child, get(input, key))
-      : child,
-  );
-  const objects = (shape.kind === 'union' ? shape.options : [shape]).filter(
-    (it) => it.kind === 'object',
-  );
-  const reshaped = shape.unchecked.includes('transform') || shape.unchecked.includes('preprocess');
-  if (objects.length === 0 || reshaped) return merged;
-  const lost = Object.keys(input).filter(
-    (key) => !Object.hasOwn(merged, key) && !objects.every(({ fields }) => fields.has(key)),
-  );
-  if (lost.length === 0) return merged;
-  return { ...merged, ...Object.fromEntries(lost.map((key) => [key, input[key]])) };
-}
 
 /** The top-level fields in which two stored forms differ. Undeclared names are users' text: `*`. */
 export function changedFields(source: Source, before: unknown, after: unknown): string[] {
@@ -77,10 +50,9 @@ export function clean(source: Source, given: unknown, hashKey: string): Cleaned 
     const input = protect(shape, decode(pattern.database, shape, stored ?? {}), hashKey);
     const parsed = parse(source, input);
     if ('problems' in parsed) return violation(parsed.problems);
-    const output = withUndeclared(shape, parsed.record, input);
-    const next = encode(pattern.database, shape, output, stored);
+    const next = encode(pattern.database, shape, parsed.whole, stored);
     if (equal(next, stored)) {
-      return { stored, changed: round > 0, record: parsed.record, problems: [] };
+      return { stored, changed: round > 0, record: parsed.record(), problems: [] };
     }
     [previous, stored] = [stored, next];
   }

@@ -7,6 +7,8 @@ import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
 import type { Placement } from '../model/view.js';
 import { withoutPii } from '../privacy/policies.js';
+import { rememberExact } from './exact-copy.js';
+import { plainNumber } from './exact.js';
 import { isAddressable } from './limits.js';
 import { isData, mapValues, put } from './values.js';
 import type { Data } from './values.js';
@@ -44,9 +46,9 @@ export function addressOf(source: Source, path: string): Address {
  */
 function sealed(shape: Shape | undefined, value: unknown): unknown {
   if (Array.isArray(value)) {
-    return Object.freeze(value.map((it) => sealed(childShape(shape, '0'), it)));
+    return Object.freeze(value.map((it, at) => sealed(childShape(shape, String(at)), it)));
   }
-  if (!isData(value)) return value;
+  if (!isData(value)) return plainNumber(value);
   const copy = (shape?.kind === 'map' ? Object.create(null) : {}) as Data;
   for (const key of Object.keys(value)) put(copy, key, sealed(childShape(shape, key), value[key]));
   return Object.freeze(copy);
@@ -57,6 +59,8 @@ export function originOf({ source, path, keys, params }: Address, record: Data):
   const visible = withoutPii(shape, record);
   const shared = sealed(shape, visible) as Fields;
   const whole = visible === record ? shared : (sealed(shape, record) as Fields);
+  rememberExact(shared, visible as Data);
+  if (whole !== shared) rememberExact(whole, record);
   return { source, path, keys, params, shared, whole };
 }
 

@@ -1,9 +1,12 @@
 /** Runs a source's schema, and says what is wrong without repeating any value. */
 import type { z } from 'zod';
-import { childShape, walkShape } from '../model/shape.js';
+import { childShape, concreteShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
-import { isData, put } from './values.js';
+import { plainNumber } from './exact.js';
+import { PROTO, restore, STAND_IN } from './restore.js';
+import { Trace, traced } from './trace.js';
+import { isData } from './values.js';
 import type { Data } from './values.js';
 
 export interface Problem {
@@ -12,42 +15,30 @@ export interface Problem {
   readonly reason: string;
 }
 
-/** zod skips a key named `__proto__`, which would drop that member from a map. */
-const PROTO = '__proto__';
-const STAND_IN = '__proto__\0';
-
-function hasKey(value: unknown, key: string): boolean {
-  if (Array.isArray(value)) return value.some((child) => hasKey(child, key));
-  if (!isData(value)) return false;
-  for (const name in value) if (name === key || hasKey(value[name], key)) return true;
-  return false;
+/** A valid value, in the two forms in which it is used. Both have their numbers as they are stored. */
+export interface Parsed {
+  /** The schema's output. */
+  readonly record: () => Data;
+  /** The same with the input's undeclared fields, as it should be stored. */
+  readonly whole: Data;
 }
 
-/** A deep copy. */
-function renameKey(value: unknown, from: string, to: string): unknown {
-  if (Array.isArray(value)) return value.map((child) => renameKey(child, from, to));
-  if (!isData(value)) return value;
-  const copy: Data = {};
-  for (const key in value) put(copy, key === from ? to : key, renameKey(value[key], from, to));
+/** What zod is given: plain numbers, in a copy that a function of the schema is free to change. */
+function copyForZod(value: unknown, copies: Map<unknown, unknown>): unknown {
+  let copy: unknown[] | Data;
+  if (Array.isArray(value)) copy = value.map((child) => copyForZod(child, copies));
+  else if (isData(value)) {
+    copy = {};
+    for (const key in value) copy[key === PROTO ? STAND_IN : key] = copyForZod(value[key], copies);
+  } else return plainNumber(value);
+  copies.set(value, copy);
   return copy;
-}
-
-const exposing = new WeakMap<Source, boolean>();
-
-/** Whether a function in the schema is handed the input's own objects, which it might change. */
-function exposesInput(source: Source): boolean {
-  const known =
-    exposing.get(source) ??
-    [...walkShape(source.shape)].some(
-      ([, it]) => it.kind === 'any' || it.unchecked.includes('preprocess'),
-    );
-  exposing.set(source, known);
-  return known;
 }
 
 function fieldName(root: Shape, path: readonly PropertyKey[]): string {
   let shape: Shape | undefined = root;
   const names = path.map((step) => {
+    shape = concreteShape(shape);
     const declared = shape?.kind === 'object' && shape.fields.has(String(step));
     shape = childShape(shape, String(step));
     return declared || typeof step === 'number' ? String(step) : '*';
@@ -66,17 +57,20 @@ function reasonOf({ code, message, input }: z.core.$ZodIssue): string {
 const MAX_PROBLEMS = 20;
 
 /** The schema's output, or the first problems that it has with the value. */
-export function parse(source: Source, value: unknown): { record: Data } | { problems: Problem[] } {
-  const odd = hasKey(value, PROTO);
+export function parse(source: Source, value: unknown): Parsed | { problems: Problem[] } {
+  const [trace, copies] = [new Trace(), new Map<unknown, unknown>()];
+  const schema = traced(source.schema) as z.ZodType;
+  const options = { reportInput: true, trace };
   let result;
   try {
-    const input = odd || exposesInput(source) ? renameKey(value, PROTO, STAND_IN) : value;
-    result = source.schema.safeParse(input, { reportInput: true });
+    result = schema.safeParse(copyForZod(value, copies), options);
   } catch {
     return { problems: [{ field: '', reason: 'A function in the schema threw, or is async' }] };
   }
   if (result.success) {
-    return { record: (odd ? renameKey(result.data, STAND_IN, PROTO) : result.data) as Data };
+    const restored = (undeclared: boolean): Data =>
+      restore(result.data, value, { trace, copies, undeclared }) as Data;
+    return { record: () => restored(false), whole: restored(true) };
   }
   return {
     problems: result.error.issues

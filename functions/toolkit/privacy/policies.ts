@@ -1,5 +1,6 @@
 /** Applies privacy policies to values that need not fit their schema. */
-import { isData, mapValues } from '../derive/values.js';
+import { ExactNumber } from '../derive/exact.js';
+import { isData, mapValues, plainCopy } from '../derive/values.js';
 import type { Privacy } from '../model/fields.js';
 import { piiFields } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
@@ -53,7 +54,9 @@ function walk(shape: Shape, given: unknown, treat: Treat): unknown {
 
 function redactAll(value: unknown, redact: (text: string) => string): unknown {
   if (typeof value === 'string') return redact(value);
-  if (typeof value !== 'number') return mapChildren(value, (child) => redactAll(child, redact));
+  if (typeof value !== 'number' && !(value instanceof ExactNumber)) {
+    return mapChildren(value, (child) => redactAll(child, redact));
+  }
   const text = redact(String(value));
   return text === String(value) ? value : text;
 }
@@ -64,7 +67,9 @@ export function protect(shape: Shape, value: unknown, hashKey: string): unknown 
     if (privacy.policy === 'drop') return undefined;
     if (privacy.policy === 'subject' || field === null) return field;
     if (privacy.policy === 'redact') return redactAll(field, privacy.redact);
-    return privacy.policy === 'mask' ? mask(field) : hashValue(field, privacy.declared, hashKey);
+    if (privacy.policy === 'mask')
+      return mask(field instanceof ExactNumber ? String(field) : field);
+    return hashValue(plainCopy(field), privacy.declared, hashKey);
   });
 }
 

@@ -6,6 +6,7 @@ import { equal, get, isData } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
 import { RECOUNT_STAMP } from '../model/layout.js';
 import { scanFirestore } from './firestore-scan.js';
+import { forWriting, storedForm } from './firestore-values.js';
 import type { Reader, Store, Write } from './store.js';
 
 /** A commit may take 10 MiB, which the index entries that it changes count towards. */
@@ -14,16 +15,16 @@ const BATCH = { writes: 2000, bytes: 2 * 2 ** 20 };
 const CHANGED = [5, 6, 9];
 const INVALID_ARGUMENT = 3;
 
-/**
- * Field paths and values that turn one document into another. Untouched fields are not rewritten,
- * since a JavaScript number would lose a 64-bit integer's digits and a whole double's type.
- */
+/** Field paths and values that turn one document into another. Untouched fields are not rewritten. */
 function patchOf(before: Data, after: Data, parents: readonly string[] = []): unknown[] {
   return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
     const [old, next] = [get(before, key), get(after, key)];
     if (equal(old, next)) return [];
     if (isData(old) && isData(next)) return patchOf(old, next, [...parents, key]);
-    return [new FieldPath(...parents, key), next === undefined ? FieldValue.delete() : next];
+    return [
+      new FieldPath(...parents, key),
+      next === undefined ? FieldValue.delete() : forWriting(next),
+    ];
   });
 }
 
@@ -33,7 +34,7 @@ function replace(
   old: unknown,
   next: unknown,
 ): unknown {
-  if (!isData(old)) return ref.create(next as Data);
+  if (!isData(old)) return ref.create(forWriting(next) as Data);
   const precondition = { lastUpdateTime: read.updateTime };
   if (!isData(next)) return ref.delete(precondition);
   const [field, value, ...more] = patchOf(old, next);
@@ -48,7 +49,7 @@ export function firestoreStore(app: App, databaseId?: string): Store {
       async read(paths) {
         if (paths.length === 0) return [];
         const docs = await (transaction ?? db).getAll(...paths.map((path) => db.doc(path)));
-        return docs.map((doc) => doc.data());
+        return docs.map(storedForm);
       },
       scan: (scan) => scanFirestore(db, scan, (query) => transaction?.get(query) ?? query.get()),
     };
@@ -66,7 +67,7 @@ export function firestoreStore(app: App, databaseId?: string): Store {
         const data = { ...Object.fromEntries(sums), [RECOUNT_STAMP]: FieldValue.delete() };
         batch.set(ref, data, { merge: true });
       } else if (write.value === undefined) batch.delete(ref);
-      else batch.set(ref, write.value as Data);
+      else batch.set(ref, forWriting(write.value) as Data);
     }
   }
 
@@ -97,7 +98,7 @@ export function firestoreStore(app: App, databaseId?: string): Store {
     async swap(path, change) {
       const ref = db.doc(path);
       const read = await ref.get();
-      const value = read.data();
+      const value = storedForm(read);
       const next = await change(value);
       if (next === value) return 'kept';
       try {

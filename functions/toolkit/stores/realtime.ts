@@ -1,7 +1,7 @@
 import type { App } from 'firebase-admin/app';
-import { toTree } from '../derive/codec.js';
 import { get } from '../derive/values.js';
 import { RECOUNT_STAMP, TALLY_PROVIDER } from '../model/layout.js';
+import { fromExport, keepingPriorities, WITH_PRIORITIES } from './realtime-priorities.js';
 import { connectRest } from './realtime-rest.js';
 import { scanRealtime } from './realtime-scan.js';
 import type { Store, Write } from './store.js';
@@ -30,7 +30,7 @@ function updateOf(writes: readonly Write[]): Record<string, unknown> {
 export function realtimeStore(app: App, databaseURL: string): Store {
   const rest = connectRest(app, databaseURL);
   const readOne = async (path: string): Promise<unknown> =>
-    toTree((await rest({ method: 'GET', path })).json);
+    fromExport((await rest({ method: 'GET', path, query: WITH_PRIORITIES })).json);
 
   return {
     batch: BATCH,
@@ -59,11 +59,17 @@ export function realtimeStore(app: App, databaseURL: string): Store {
     },
 
     async swap(path, change) {
-      const read = await rest({ method: 'GET', path, headers: { 'x-firebase-etag': 'true' } });
+      const read = await rest({
+        method: 'GET',
+        path,
+        query: WITH_PRIORITIES,
+        headers: { 'x-firebase-etag': 'true' },
+      });
       if (!read.etag) throw new Error(`Realtime Database gave no ETag for /${path}.`);
-      const value = toTree(read.json);
-      const body = await change(value);
-      if (body === value) return 'kept';
+      const value = fromExport(read.json);
+      const next = await change(value);
+      if (next === value) return 'kept';
+      const body = keepingPriorities(value, next);
       const headers = { 'if-match': read.etag };
       const { status } = await rest({ method: 'PUT', path, headers, body, expect: CHANGED });
       return status === CHANGED ? 'lost' : 'written';

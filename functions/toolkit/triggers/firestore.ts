@@ -1,5 +1,6 @@
 import type { CloudEvent, CloudFunction, EventHandlerOptions } from 'firebase-functions/v2';
 import type { Source } from '../model/source.js';
+import { storedForm } from '../stores/firestore-values.js';
 import { actorOf, handleChange } from './change.js';
 import { pathsInHeader } from './event-path.js';
 import type { Runtime } from './runtime.js';
@@ -25,7 +26,7 @@ export function firestoreTrigger(
           : pathsInHeader(source.pattern, event.document);
         return handleChange(runtime, paths, {
           source,
-          payload: existing && { before: before?.data(), after: after?.data() },
+          payload: existing && { before: storedForm(before), after: storedForm(after) },
           actor: actorOf(event),
         });
       },

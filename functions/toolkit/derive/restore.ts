@@ -1,0 +1,96 @@
+/** Gives a schema's output back what the schema did not mean to change. */
+import { replacesElement } from './codec.js';
+import { ExactNumber, plainNumber } from './exact.js';
+import { pairElements, pairKeys } from './pairing.js';
+import type { Trace } from './trace.js';
+import { equal, get, isData, mapValues, put } from './values.js';
+import type { Data } from './values.js';
+
+/** zod skips a key named `__proto__`, which would drop that member from a map. */
+export const PROTO = '__proto__';
+/** The key that zod sees in its place. */
+export const STAND_IN = '__proto__\0';
+
+/** What is known of one parse. */
+export interface Restoring {
+  readonly trace: Trace;
+  /** For each object and list of the input, the copy of it that zod was given. */
+  readonly copies: ReadonlyMap<unknown, unknown>;
+  /** Whether undeclared fields are put back. The stored record keeps them, and no view gets them. */
+  readonly undeclared: boolean;
+}
+
+function restoreLeaf(output: unknown, input: unknown): unknown {
+  if (input instanceof ExactNumber) {
+    if (Object.is(output, input.value)) return input;
+    // `z.coerce.string()` saw the rounded number.
+    return input.digits !== undefined && output === String(input.value) ? input.digits : output;
+  }
+  const sameTime = output instanceof Date && input instanceof Date && +output === +input;
+  return sameTime ? input : output;
+}
+
+function restoreList(output: unknown[], input: unknown[], how: Restoring): unknown[] {
+  const isObject = (it: unknown): boolean => typeof it === 'object' && it !== null;
+  if (!input.some(isObject)) return output.map((it) => restore(it, undefined, how));
+  const unmoved =
+    output.length === input.length &&
+    output.every((it, at) => Object.is(it, plainNumber(input[at])));
+  if (unmoved) return output.map((it, at) => restore(it, input[at], how));
+  const indexes = new Map<unknown, number>();
+  for (const [index, it] of input.entries()) {
+    if (isObject(it)) indexes.set(how.copies.get(it) ?? it, index);
+  }
+  const known = output.map((it) => {
+    for (const origin of isObject(it) ? how.trace.originsOf(it) : []) {
+      if (indexes.has(origin)) return indexes.get(origin);
+    }
+    return undefined;
+  });
+  const pairs = pairElements(input, output, known);
+  return output.map((it, at) => {
+    const old = input[pairs[at] ?? -1];
+    const next = restore(it, old, how);
+    if (isObject(next) && isObject(old)) replacesElement(next as object, old as object);
+    return next;
+  });
+}
+
+function restoreData(output: Data, input: Data, how: Restoring): Data {
+  const renamed = pairKeys(input, output);
+  const nameOf = (key: string): string => (key === STAND_IN ? PROTO : key);
+  const data = mapValues(
+    output,
+    (child, key) =>
+      restore(child, get(input, key === STAND_IN ? PROTO : (renamed.get(key) ?? key)), how),
+    nameOf,
+  );
+  if (!how.undeclared) return data;
+  const lost = Object.keys(input).filter(
+    (key) =>
+      !Object.hasOwn(data, key) &&
+      how.trace.wasStripped(how.copies.get(input), output, key === PROTO ? STAND_IN : key),
+  );
+  if (lost.length === 0) return data;
+  const whole = { ...data };
+  for (const key of lost) put(whole, key, input[key]);
+  return whole;
+}
+
+/** Whether `z.object` has only read the properties of a value such as a GeoPoint. */
+function onlyRead(output: Data, input: unknown): boolean {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) return false;
+  if (isData(input) || input instanceof ExactNumber) return false;
+  return Object.keys(output).every((key) => equal(output[key], Reflect.get(input, key)));
+}
+
+/**
+ * The output, in which each value that was not corrected is the input's own: a number has its type
+ * and digits, a date has its nanoseconds, and an object has its undeclared fields.
+ */
+export function restore(output: unknown, input: unknown, how: Restoring): unknown {
+  if (Array.isArray(output)) return restoreList(output, Array.isArray(input) ? input : [], how);
+  if (!isData(output)) return restoreLeaf(output, input);
+  if (how.undeclared && onlyRead(output, input) && how.trace.wasRead(input)) return input;
+  return restoreData(output, isData(input) ? input : {}, how);
+}
