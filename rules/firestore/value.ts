@@ -20,8 +20,15 @@ export class LatLng {
 
 /** A path. A stored reference is one whose segments start `databases`, its id, `documents`. */
 export class Path {
-  constructor(readonly segments: readonly string[]) {}
+  /** `variables` holds what `bind()` filled in, by name. */
+  constructor(
+    readonly segments: readonly string[],
+    readonly variables?: Fields,
+  ) {}
 }
+
+/** A path with segments such as `{uid}`, which `bind()` has not filled in yet. */
+export class PathTemplate extends Path {}
 
 /** Distinct values in no order. */
 export class ValueSet {

@@ -30,7 +30,7 @@ function toValue(value: unknown): Value {
   return Number.isSafeInteger(value) ? BigInt(value as number) : (value as Value);
 }
 
-function operationsOf(ask: Ask, after: World): Operation[] {
+export function operationsOf(ask: Ask, after: World): Operation[] {
   if ('get' in ask) return [{ method: 'get', path: ask.get }];
   if ('list' in ask) {
     const { where, limit } = ask.query ?? {};

@@ -104,8 +104,8 @@ describe('Firestore lookups', () => {
   for (const path of [
     '/users/ann',
     `${DOCS}/users`,
-    `${DOCS}/users/$('ann/x/y')`,
-    `${DOCS}/users/$(null)`,
+    `${DOCS}/users/$('')`,
+    `${DOCS}/users/$([])`,
   ]) {
     it(`fail on ${path}`, () =>
       expect(resultOf(`exists(${path})`, { existing })).to.equal('error'));

@@ -1,7 +1,6 @@
 import { fail } from '../library/builtin.js';
 import type { Context } from '../operation.js';
-import type { Path } from '../value.js';
-import { type Fields, type Value } from '../value.js';
+import { PathTemplate, type Path, type Fields, type Value } from '../value.js';
 
 export const MAX_EXPRESSIONS = 1000;
 export const MAX_LOOKUPS = 10;
@@ -50,6 +49,9 @@ export class Budget {
     if (segments.length === 0 || segments.length % 2 === 1) {
       fail('a lookup needs the path of a document, not of a collection');
     }
+    if (segments.includes('') || target instanceof PathTemplate) {
+      fail('the path has a segment that is empty or not bound');
+    }
     const path = segments.join('/');
     const key = `${state} ${path}`;
     if (this.lookups.add(key).size > MAX_LOOKUPS) {
@@ -62,6 +64,8 @@ export class Budget {
         `more than ${MAX_BATCH_LOOKUPS} documents were looked up in one batch`,
       );
     }
+    // A segment that holds a slash is one id, which no document has.
+    if (segments.some((segment) => segment.includes('/'))) return null;
     return resourceOf(target, this.context.documents[state](path));
   }
 }

@@ -1,5 +1,5 @@
 import { Failure } from '../library/builtin.js';
-import { formatFloat } from '../library/functions.js';
+import { formatFloat } from '../library/conversions.js';
 import { toMillis } from '../library/time.js';
 import type { Cause } from '../operation.js';
 import type { Expression } from '../syntax/tree.js';

@@ -1,11 +1,13 @@
 import { bounded, fail, Failure, hasType } from '../library/builtin.js';
+import { toText } from '../library/conversions.js';
 import { callFunction, LOOKUPS } from '../library/functions.js';
 import { callMethod } from '../library/methods.js';
 import { negate, select, slice } from '../library/operators.js';
+import { decodeSegment } from '../library/paths.js';
 import { MAX_CALL_DEPTH, namespaceOf } from '../syntax/check.js';
 import { resolveFunction } from '../syntax/tree.js';
 import type { Expression, ExpressionOf, Scope } from '../syntax/tree.js';
-import { isMap, Path, typeOf, type Value } from '../value.js';
+import { Path, typeOf, type Value } from '../value.js';
 import { LimitExceeded, type Budget } from './budget.js';
 import { undecided, Unknown, type Operand } from './unknown.js';
 
@@ -144,13 +146,8 @@ class Evaluation {
   }
 
   private segments(segment: string | Expression): readonly string[] {
-    const value = typeof segment === 'string' ? segment : this.value(segment);
-    if (value instanceof Path) return bounded(value.segments);
-    if (typeof value === 'bigint') return [String(value)];
-    if (typeof value !== 'string') fail(`a path segment is a string, not ${typeOf(value)}`);
-    return value && !value.includes('/')
-      ? [value]
-      : fail('a path segment is empty or holds a slash');
+    const value = typeof segment === 'string' ? decodeSegment(segment) : this.value(segment);
+    return value instanceof Path ? bounded(value.segments) : [toText(value)];
   }
 
   /** An operand that settles the result wins over an error on either side of it. */
@@ -188,19 +185,14 @@ class Evaluation {
     const [path] = args;
     if (args.length !== 1 || !(path instanceof Path)) fail(`${name}() takes one path`);
     const resource = this.frame.budget.lookUp(state, path);
-    return name.startsWith('exists') ? resource !== null : resource;
+    if (name.startsWith('exists')) return resource !== null;
+    return resource ?? fail('the document does not exist, which only exists() can test');
   }
 
   private method(node: ExpressionOf<'method'>): Operand {
     const { object, name, args } = node;
     const namespace = namespaceOf(node, (word) => this.variable(word) !== undefined);
     if (namespace) return callFunction(`${namespace}.${name}`, this.values(args));
-    if (name === 'bind' && object.kind === 'path') {
-      const [bindings] = this.values(args);
-      if (!isMap(bindings)) fail('bind() takes a map');
-      const locals = new Map([...this.frame.locals, ...bindings]);
-      return unwrap(this.outcome(object, { ...this.frame, locals }));
-    }
     const receiver = this.operand(object);
     return receiver instanceof Unknown
       ? receiver.call(name, this.values(args))

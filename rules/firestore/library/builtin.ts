@@ -26,13 +26,18 @@ export function builtin(parameters: string, run: Builtin['run']): Builtin {
   return { parameters: parameters ? parameters.split(' ') : [], run };
 }
 
+/** The `is` operator. `is set` compiles, but is false even for a set. */
 export function hasType(value: Value, type: string): boolean {
+  return type !== 'set' && fits(value, type);
+}
+
+function fits(value: Value, type: string): boolean {
   return type === 'number' ? isNumber(value) : type === typeOf(value);
 }
 
 export function invoke(name: string, callee: Builtin, args: Value[], ...receiver: Value[]): Value {
   const accepts = (parameter: string, index: number): boolean =>
-    parameter === 'any' || parameter.split('|').some((type) => hasType(args[index] ?? null, type));
+    parameter === 'any' || parameter.split('|').some((type) => fits(args[index] ?? null, type));
   if (args.length !== callee.parameters.length || !callee.parameters.every(accepts)) {
     fail(`${name}() takes (${callee.parameters.join(', ')}), not (${args.map(typeOf).join(', ')})`);
   }

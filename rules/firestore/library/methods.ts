@@ -1,10 +1,11 @@
-import { typeOf, type LatLng, type Path, type Value } from '../value.js';
+import { typeOf, type LatLng, type Value } from '../value.js';
 import { builtin, fail, invoke, type Builtin } from './builtin.js';
 import { DIFF_METHODS, LIST_METHODS, MAP_METHODS, SET_METHODS } from './collections.js';
+import { bind } from './paths.js';
 import { BYTES_METHODS, STRING_METHODS } from './strings.js';
 import { DURATION_METHODS, TIMESTAMP_METHODS } from './time.js';
 
-const EARTH_RADIUS_METRES = 6_371_010;
+const EARTH_RADIUS_METRES = 6_371_009;
 
 function distance(a: LatLng, b: LatLng): number {
   const radians = (degrees: number): number => (degrees * Math.PI) / 180;
@@ -28,8 +29,7 @@ const TABLES: Record<string, Record<string, Builtin>> = {
     longitude: builtin('', (point: LatLng) => point.longitude),
     distance: builtin('latlng', distance),
   },
-  // The evaluator binds the free variables of a path literal as it builds the path.
-  path: { bind: builtin('map', (path: Path) => path) },
+  path: { bind: builtin('map', bind) },
 };
 
 export const METHOD_NAMES: ReadonlySet<string> = new Set(

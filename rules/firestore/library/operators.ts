@@ -1,42 +1,11 @@
 import type { BinaryOperator } from '../syntax/tree.js';
-import { Duration, isList, isMap, isNumber, LatLng, MapDiff, Path } from '../value.js';
+import { Duration, isList, isMap, isNumber, Path, PathTemplate } from '../value.js';
 import { Timestamp, typeOf, ValueSet, type Value } from '../value.js';
 import { bounded, checkedInt, fail } from './builtin.js';
+import { equals, equivalent, memberOf, sameItem } from './equality.js';
 import { duration, timestamp } from './time.js';
 
-/** Values of different types are unequal, except that an int is compared with a float as one. */
-export function equals(a: Value, b: Value): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) {
-    return typeof a !== typeof b && isNumber(a) && isNumber(b) ? Number(a) === Number(b) : a === b;
-  }
-  if (isList(a) && isList(b)) {
-    return a.length === b.length && a.every((item, index) => equals(item, b[index] ?? null));
-  }
-  if (isMap(a) && isMap(b)) {
-    return (
-      a.size === b.size &&
-      [...a].every(([key, item]) => b.has(key) && equals(item, b.get(key) ?? null))
-    );
-  }
-  if (a instanceof ValueSet && b instanceof ValueSet) {
-    return a.items.length === b.items.length && a.items.every(memberOf(b.items));
-  }
-  if (a instanceof Path && b instanceof Path) return equals(a.segments, b.segments);
-  if (a instanceof LatLng && b instanceof LatLng) {
-    return a.latitude === b.latitude && a.longitude === b.longitude;
-  }
-  if (a instanceof MapDiff && b instanceof MapDiff) {
-    return equals(a.left, b.left) && equals(a.right, b.right);
-  }
-  return compare(a, b) === 0;
-}
-
-/** A test for being one of `items`, which takes constant time for strings. */
-export function memberOf(items: readonly Value[]): (value: Value) => boolean {
-  const strings = new Set(items.filter((item) => typeof item === 'string'));
-  return (value) =>
-    typeof value === 'string' ? strings.has(value) : items.some((item) => equals(item, value));
-}
+export { equals, memberOf };
 
 /** Negative, zero or positive; NaN beside a NaN; `undefined` if the types have no common order. */
 export function compare(a: Value, b: Value): number | undefined {
@@ -61,8 +30,8 @@ function tryOperator(operator: BinaryOperator, a: Value, b: Value): Value | unde
       return !equals(a, b);
     case 'in':
       if (isMap(b)) return typeof a === 'string' ? b.has(a) : undefined;
-      if (b instanceof ValueSet) return b.items.some((item) => equals(item, a));
-      return isList(b) ? b.some((item) => equals(item, a)) : undefined;
+      if (b instanceof ValueSet) return b.items.some((item) => equivalent(item, a));
+      return isList(b) ? b.some((item) => sameItem(item, a)) : undefined;
     case '<':
     case '<=':
     case '>':
@@ -89,7 +58,8 @@ function arithmetic(operator: keyof typeof ARITHMETIC, a: Value, b: Value): Valu
   const onInts = ARITHMETIC[operator] as unknown as (a: bigint, b: bigint) => bigint;
   if (typeof a === 'bigint' && typeof b === 'bigint') {
     if (b === 0n && (operator === '/' || operator === '%')) fail('division by zero');
-    return checkedInt(onInts(a, b));
+    // The one division that overflows, of the lowest int by -1, wraps around.
+    return operator === '/' ? BigInt.asIntN(64, a / b) : checkedInt(onInts(a, b));
   }
   if (isNumber(a) && isNumber(b)) return ARITHMETIC[operator](Number(a), Number(b));
   if (operator !== '+' && operator !== '-') return undefined;
@@ -107,13 +77,15 @@ function arithmetic(operator: keyof typeof ARITHMETIC, a: Value, b: Value): Valu
 
 export function negate(value: Value): Value {
   if (typeof value === 'bigint') return checkedInt(-value);
+  if (value instanceof Duration) return new Duration(-value.nanos);
   return typeof value === 'number' ? -value : fail(`cannot negate ${typeOf(value)}`);
 }
 
 /** `object[key]`. `label` says what was asked for, as the key itself may be a stored value. */
 export function select(object: Value, key: Value, label: string): Value {
-  if (isMap(object) && typeof key === 'string') {
-    const value = object.get(key);
+  const fields = object instanceof Path ? object.variables : object;
+  if (isMap(fields) && typeof key === 'string') {
+    const value = fields.get(key);
     return value === undefined ? fail(`the map has no ${label}`) : value;
   }
   const items = sequence(object);
@@ -122,17 +94,19 @@ export function select(object: Value, key: Value, label: string): Value {
   return item === undefined ? fail('the index is out of range') : item;
 }
 
-/** `object[from:to]`. */
-export function slice(object: Value, from: Value = 0n, to?: Value): Value {
+/** `object[from:to]`. Both `from` and `to - 1` must be indexes, so `x[0:0]` is an error. */
+export function slice(object: Value, start?: Value, to?: Value): Value {
   const items = sequence(object) ?? fail(`cannot take a range of ${typeOf(object)}`);
-  const end = to === undefined ? BigInt(items.length) : to;
+  const [from, end] = [start ?? 0n, to ?? BigInt(items.length)];
   if (typeof from !== 'bigint' || typeof end !== 'bigint') fail('the ends of a range are ints');
-  if (from < 0 || end < from || end > items.length) fail('the range is out of bounds');
+  const isIndex = (at: bigint): boolean => at >= 0 && at < items.length;
+  if (!isIndex(from) || !isIndex(end - 1n) || end < from) fail('the range is out of bounds');
   const part = items.slice(Number(from), Number(end));
   return object instanceof Path ? new Path(part as string[]) : part;
 }
 
 function sequence(value: Value): string | readonly Value[] | undefined {
+  if (value instanceof PathTemplate) fail('the path has a variable that is not bound');
   if (value instanceof Path) return value.segments;
   return typeof value === 'string' || isList(value) ? value : undefined;
 }

@@ -1,5 +1,5 @@
 import { RE2JS, RE2JSException } from 're2js';
-import { builtin, checkWeight, fail } from './builtin.js';
+import { bounded, builtin, checkWeight, fail, Failure } from './builtin.js';
 
 const MAX_CACHED = 500;
 const compiled = new Map<string, RE2JS>();
@@ -38,11 +38,37 @@ function split(text: string, pattern: string): string[] {
 }
 
 /** Removes spaces and the control characters below them, and no other white space. */
-function trim(text: string): string {
+export function trim(text: string): string {
   let [start, end] = [0, text.length];
   while (start < end && text.charAt(start) <= ' ') start++;
   while (start < end && text.charAt(end - 1) <= ' ') end--;
   return text.slice(start, end);
+}
+
+/** In `substitute`, `$1` is the first group of the match, and a backslash escapes what follows. */
+function replace(text: string, pattern: string, substitute: string): string {
+  const matcher = regex(pattern).matcher(text);
+  const groups = matcher.groupCount();
+  const expand = (_: string, escaped?: string, digits = ''): string => {
+    if (escaped !== undefined) return escaped;
+    let length = 1;
+    while (length < digits.length && Number(digits.slice(0, length + 1)) <= groups) length++;
+    const group = Number(digits.slice(0, length));
+    if (group > groups) fail('the replacement names a group that the pattern does not have');
+    return (matcher.group(group) ?? '') + digits.slice(length);
+  };
+  let [result, from] = ['', 0];
+  while (matcher.find()) {
+    checkWeight(result.length + substitute.split('$').length * (matcher.end() - matcher.start()));
+    result += text.slice(from, matcher.start()) + substitute.replace(/\\(.)|\$(\d+)/gs, expand);
+    from = matcher.end();
+  }
+  return bounded(result + text.slice(from));
+}
+
+/** Half of a surrogate pair, as `'😀'[0]` gives, becomes a question mark. */
+export function toUtf8(text: string): Uint8Array {
+  return new TextEncoder().encode(text.replace(/\p{Surrogate}/gu, '?'));
 }
 
 export function join(parts: readonly string[], separator: string): string {
@@ -50,16 +76,24 @@ export function join(parts: readonly string[], separator: string): string {
   return parts.join(separator);
 }
 
+/** Whether RE2 can compile a pattern. */
+export function isRegex(pattern: string): boolean {
+  try {
+    return Boolean(regex(pattern));
+  } catch (error) {
+    if (error instanceof Failure) return false;
+    throw error;
+  }
+}
+
 export const STRING_METHODS = {
   size: builtin('', (text: string) => BigInt(text.length)),
   lower: builtin('', (text: string) => text.replace(/[A-Z]+/g, (run) => run.toLowerCase())),
   upper: builtin('', (text: string) => text.replace(/[a-z]+/g, (run) => run.toUpperCase())),
   trim: builtin('', trim),
-  toUtf8: builtin('', (text: string) => new TextEncoder().encode(text)),
+  toUtf8: builtin('', toUtf8),
   matches: builtin('string', (text: string, pattern: string) => regex(pattern).matches(text)),
-  replace: builtin('string string', (text: string, pattern: string, substitute: string) =>
-    join(pieces(text, pattern), substitute),
-  ),
+  replace: builtin('string string', replace),
   split: builtin('string', split),
 };
 

@@ -15,7 +15,7 @@ export interface FirestoreProblem {
 
 export const MAX_CALL_DEPTH = 20;
 const TYPES = new Set(
-  'bool bytes duration float int latlng list map map_diff null number path set string timestamp'.split(
+  'bool bytes constraint duration float int latlng list map map_diff number path set string timestamp vector'.split(
     ' ',
   ),
 );

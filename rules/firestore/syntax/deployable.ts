@@ -1,5 +1,8 @@
 /** What the reference allows and the evaluator can judge, yet Firestore's compiler refuses. */
+import type { IToken } from 'chevrotain';
+import { isRegex } from '../library/strings.js';
 import type { FirestoreProblem } from './check.js';
+import { endOf, positionOf, tokenize } from './tokens.js';
 import {
   rootsOf,
   subexpressions,
@@ -48,6 +51,55 @@ function emptyProblems({ block }: Scope): FirestoreProblem[] {
   return [{ kind: 'structure', reason, position: block.position }];
 }
 
+/** Why the compiler cannot read a token, given the one before it and the character after it. */
+function spellingProblem(
+  token: IToken,
+  previous: IToken | undefined,
+  next: string,
+): string | false {
+  const { image, tokenType } = token;
+  if (tokenType.name === 'Number') {
+    if (/[ex]/i.test(image)) return 'Firestore compiles only plain decimal numbers, such as 1000.0';
+    const overflows = image === '9223372036854775808' && previous?.image !== '-';
+    return overflows && 'this integer does not fit in 64 bits';
+  }
+  if (tokenType.name === 'Text') {
+    const known = /\\([bfnrt'"\\]|x[\da-fA-F]{2}|[0-3][0-7]{2})/g;
+    const rest = image.replace(known, ' ');
+    const isUnknown = (image.startsWith('b') ? /\\/ : /\\(?!u[\da-fA-F]{4})/).test(rest);
+    return isUnknown && 'Firestore does not compile an escape in this string: double its backslash';
+  }
+  if (image === '/' && /[\w(.-]/.test(next)) {
+    return 'Firestore reads this division as a path: put a space after the /';
+  }
+  const isDecrement =
+    image === '-' && previous?.image === '-' && endOf(previous) === token.startOffset;
+  return isDecrement && 'Firestore does not compile --: put a space between the signs';
+}
+
+function spellingProblems({ source }: FirestoreRules): FirestoreProblem[] {
+  return tokenize(source).flatMap((token, index, tokens) => {
+    const reason = spellingProblem(token, tokens[index - 1], source.charAt(endOf(token)));
+    return reason ? [{ kind: 'structure', reason, position: positionOf(token) }] : [];
+  });
+}
+
+/** The compiler checks a pattern that is written out in a call of `matches()` or `split()`. */
+function regexProblems(node: Expression): FirestoreProblem[] {
+  const [pattern] = node.kind === 'method' && /^(matches|split)$/.test(node.name) ? node.args : [];
+  if (pattern?.kind !== 'literal' || typeof pattern.value !== 'string' || isRegex(pattern.value)) {
+    return subexpressions(node).flatMap(regexProblems);
+  }
+  const reason = 'this regular expression is not valid RE2, which has no lookaround and no \\1';
+  return [{ kind: 'structure', reason, position: pattern.position }];
+}
+
+/** Everything in these rules that would make a deploy fail, though the evaluator can read it. */
 export function deployProblems(rules: FirestoreRules): FirestoreProblem[] {
-  return [...rules.scopes.flatMap(emptyProblems), ...depthProblems(rules)];
+  return [
+    ...rules.scopes.flatMap(emptyProblems),
+    ...depthProblems(rules),
+    ...spellingProblems(rules),
+    ...rules.scopes.flatMap(({ block }) => rootsOf(block)).flatMap(regexProblems),
+  ];
 }

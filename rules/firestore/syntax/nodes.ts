@@ -35,7 +35,8 @@ export function bracketed(inner: Expression): Form & Pick<Expression, 'brackets'
   return { ...inner, brackets: (inner.brackets ?? 0) + 1 };
 }
 
-const LEVELS = ['||', '&&', '== !=', 'is', 'in', '< <= > >=', '+ -', '* / %'];
+/** Loosest first. The reference puts `in` and `is` above `==`, but the compiler does not. */
+const LEVELS = ['||', '&&', 'in', 'is', '== !=', '< <= > >=', '+ -', '* / %'];
 const PRECEDENCE = new Map(
   LEVELS.flatMap((level, rank) => level.split(' ').map((operator) => [operator, rank] as const)),
 );
@@ -50,7 +51,7 @@ export function group(first: Expression, rest: readonly [string, Expression][]):
       const rank = PRECEDENCE.get(operator) ?? 0;
       if (rank < lowest) break;
       at++;
-      let right = climb(next[1], rank + 1);
+      let right = operator === 'is' ? next[1] : climb(next[1], rank + 1);
       if (operator !== '&&' && operator !== '||') {
         left = node(binary(operator, left, right), left, right);
         continue;

@@ -118,7 +118,7 @@ const common = [
   Text,
   createToken({
     name: 'Number',
-    pattern: /0x[\da-fA-F]+|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?/,
+    pattern: /0x[\da-fA-F]+|(?:\d+(?:\.(?![A-Za-z_])\d*)?|\.\d+)(?:[eE][+-]?\d+)?/,
     categories: [Literal, OperandEnd],
   }),
   ...Object.values(Keyword),
