@@ -14,6 +14,7 @@ import type { View } from '../model/view.js';
 import { clean } from './clean.js';
 import type { Cleaned } from './clean.js';
 import { digest } from './digest.js';
+import { exactCopy } from './exact-copy.js';
 import { markPath, marksOf, ranksOf, tallyOf } from './groups.js';
 import type { Counted, Mark } from './groups.js';
 import { draftOf, joinsOf, siteId } from './joins.js';
@@ -135,7 +136,7 @@ class Deriver implements Derivation {
     }
     for (const site of model.joinSites.filter(({ join }) => join.source === source)) {
       this.attempt(site.root, () => {
-        const value = site.join.value(origin.shared, origin.params);
+        const value = exactCopy(origin.shared, (it) => site.join.value(it, origin.params));
         const draft = draftOf(value, joinsOf(site.children, origin));
         const output = {
           kind: 'site',
@@ -163,7 +164,10 @@ class Deriver implements Derivation {
     for (const { path, params } of placesOf(of, origin, record, { skip })) {
       if (readers.some((name) => params[name] !== owner)) continue;
       this.attempt(of, () => {
-        let value = draftOf(of.value(record, params), joins)?.value;
+        let value = draftOf(
+          exactCopy(record, (it) => of.value(it, params)),
+          joins,
+        )?.value;
         if (value === undefined) return;
         if (stamped) value = { ...(isData(value) ? value : { value }), [OWNER_STAMP]: owner };
         this.outputs.set(outputId(database, path), {

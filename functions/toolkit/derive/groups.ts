@@ -8,6 +8,7 @@ import type { Pattern } from '../model/path.js';
 import { isAmount, roundAmount } from './amounts.js';
 import { encode } from './codec.js';
 import { digest } from './digest.js';
+import { exactCopy } from './exact-copy.js';
 import { placesOf } from './origin.js';
 import type { Origin } from './origin.js';
 
@@ -114,7 +115,10 @@ function nanosecondsOf(by: unknown): bigint | undefined {
 export function ranksOf(latest: Latest, origin: Origin, skip: () => void): Map<string, TimedRank> {
   const ranks = new Map<string, TimedRank>();
   const places = placesOf(latest, origin, origin.shared, { skip });
-  const item = places.length > 0 ? latest.value(origin.shared, origin.params) : undefined;
+  const item =
+    places.length > 0
+      ? exactCopy(origin.shared, (it) => latest.value(it, origin.params))
+      : undefined;
   if (item === undefined || item === null) return ranks;
   const by = latest.by(origin.shared);
   const order = Number(by);
