@@ -43,7 +43,7 @@ function checkFirestore({ config, configFile }: Project, { options }: Model): vo
 }
 
 function checkRealtime({ config, configFile, projectId }: Project, { options }: Model): void {
-  const { instance, target } = section(config, 'database');
+  const { instance, target, rules = 'database.rules.json' } = section(config, 'database');
   const url = options.databaseURL;
   if (url !== undefined && !URL.canParse(url)) {
     throw new UsageError("The model's databaseURL is not a URL.");
@@ -52,12 +52,21 @@ function checkRealtime({ config, configFile, projectId }: Project, { options }: 
   const wanted = parsed && (parsed.searchParams.get('ns') ?? parsed.hostname.split('.')[0]);
   const isDefault = (name: unknown): boolean =>
     name === undefined || name === projectId || String(name).endsWith('-default-rtdb');
+  if (!Array.isArray(config.database) && (target !== undefined || !isDefault(instance))) {
+    const ignored = target === undefined ? 'instance' : 'target';
+    throw new UsageError(
+      `${configFile}: the Firebase CLI ignores "${ignored}" unless "database" is an array, and would deploy these rules to the default instance. ` +
+        `Write "database": ${JSON.stringify([config.database])}.`,
+    );
+  }
   // A deploy target stands for instances that differ from project to project.
   if (target !== undefined || instance === wanted) return;
   if ((instance === undefined || wanted === undefined) && isDefault(instance ?? wanted)) return;
+  const example = JSON.stringify([{ instance: wanted ?? instance, rules }]);
   throw new UsageError(
     `The model uses the Realtime Database instance "${wanted ?? 'default'}", but ${configFile} would deploy its rules to "${instance ?? 'default'}". ` +
-      'Make databaseURL in defineModel() and "instance" in the first "database" entry agree.',
+      'Make databaseURL in defineModel() and the first "database" entry agree. ' +
+      `An instance is named in an array: "database": ${example}.`,
   );
 }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { UsageError } from '../usage-error.js';
@@ -29,6 +29,22 @@ function isAmongSources(functionsDir: string, file: string): boolean {
 }
 
 /**
+ * The task queue is named after the export, and a queue's name allows fewer characters than a
+ * variable's. This reads the usual spellings. `firebreak deploy` loads the code, and so finds the rest.
+ */
+function checkExportName(file: string): void {
+  const code = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  const exported = /^(?:export const |(?:module\.)?exports\.)([\w$]+) *= *createFunctions\(/gm;
+  for (const [, name = ''] of code.matchAll(exported)) {
+    if (/^[A-Za-z\d]+$/.test(name)) continue;
+    throw new UsageError(
+      `${file} exports the functions as ${name}, so their Cloud Tasks queue would be ${name}-resume, which is not a valid queue name. ` +
+        'Use only letters and digits, as in `export const app = createFunctions(model)`.',
+    );
+  }
+}
+
+/**
  * Bundles `src/index.ts` into the package's `main`, with everything but the Firebase SDKs and the
  * package's `dependencies`. Plain JavaScript functions, which have no such file, are left as they are.
  */
@@ -39,6 +55,7 @@ export async function bundleFunctions({ root, functionsDir }: Project): Promise<
   const file = resolve(functionsDir, String(main));
   const entry = join(functionsDir, 'src', 'index.ts');
   const handWritten = isAmongSources(functionsDir, file);
+  checkExportName(handWritten && !existsSync(entry) ? file : entry);
   if (handWritten && existsSync(file) && !existsSync(entry)) {
     return { file, changed: false, bytes: statSync(file).size };
   }

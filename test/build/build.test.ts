@@ -153,6 +153,34 @@ describe('firebreak build', () => {
     await refuses('firestore.fragment.rules: line 1, in match /notes/{uid}, opens notes/{id}');
   });
 
+  it('takes an instance or a target only in an array, as the Firebase CLI does', async () => {
+    const setDatabase = (database) =>
+      project.write('firebase.json', JSON.stringify({ ...CONFIG, database }));
+    setModel({ options: "{ databaseURL: 'https://second.firebaseio.com' }" });
+    await refuses('"database": [{"instance":"second","rules":"database.rules.json"}]');
+    for (const named of [{ instance: 'second' }, { target: 'main' }]) {
+      const entry = { ...named, rules: REALTIME };
+      setDatabase(entry);
+      await refuses(`to the default instance. Write "database": ${JSON.stringify([entry])}`);
+      setDatabase([entry]);
+      expect(await statuses()).to.have.length(3);
+    }
+  });
+
+  it('refuses an export whose name no task queue can have', async () => {
+    const exportAs = (name) =>
+      project.write(
+        'functions/src/index.ts',
+        `import { createFunctions } from 'firebreak';\nimport { model } from './model.js';\nexport const ${name} = createFunctions(model);`,
+      );
+    for (const name of ['my_app', '$app']) {
+      exportAs(name);
+      await refuses(`queue would be ${name}-resume`);
+    }
+    exportAs('myApp2');
+    expect(await statuses()).to.have.length(3);
+  });
+
   it("refuses a firebase.json that would not deploy the rules to the model's databases", async () => {
     setModel({ options: "{ databaseId: 'eu' }" });
     await refuses('uses the Firestore database "eu"');

@@ -76,6 +76,24 @@ describe('the target of a command', () => {
     }
   });
 
+  it('hashes as the functions do, whatever line break the key ends in', () => {
+    const saved = process.env;
+    const keyFor = (FIREBREAK_HASH_KEY, projectId = 'app') => {
+      process.env = { ...saved, FIREBREAK_HASH_KEY };
+      return hashKeyFor(project(), clubModel({ tagged: true }), { projectId });
+    };
+    try {
+      for (const key of ['k ', 'k \n', 'k \r\n', 'k \n\n']) expect(keyFor(key)).to.equal('k ');
+      // The functions of release 0.1.0 hashed with the line break.
+      stage.project.write('functions/.env.old', 'FIREBREAK_HASH_KEY_ENDING=LF');
+      for (const key of ['k', 'k\n']) expect(keyFor(key, 'old')).to.equal('k\n');
+      stage.project.write('functions/.env.old', 'FIREBREAK_HASH_KEY_ENDING=yes');
+      expect(() => keyFor('k', 'old')).to.throw('must be none, LF or CRLF');
+    } finally {
+      process.env = saved;
+    }
+  });
+
   it('is the emulators on the ports of firebase.json, when no variable names any', async () => {
     const { database, firestore } = stage.ports;
     const emulators = { database: { port: database }, firestore: { port: firestore } };

@@ -22,7 +22,7 @@ describe('a model on named databases', () => {
       'database.rules.json': '',
       'firebase.json': JSON.stringify({
         functions: { source: 'functions', runtime: 'nodejs22' },
-        database: { instance: 'second', rules: 'database.rules.json' },
+        database: [{ instance: 'second', rules: 'database.rules.json' }],
         firestore: { database: 'crm', rules: 'firestore.rules', indexes: 'indexes.json' },
       }),
       'tsconfig.json': JSON.stringify({

@@ -18,6 +18,8 @@ export interface LogLine {
     | 'underived'
     | 'conflict'
     | 'no-payload'
+    | 'hash-key-trimmed'
+    | 'not-verified'
     | 'not-deferred'
     | 'not-stored';
   readonly path: string;
@@ -34,6 +36,8 @@ const SEVERITIES: Partial<Record<LogLine['event'], 'WARNING' | 'ERROR'>> = {
   repair: 'WARNING',
   'no-payload': 'WARNING',
   'not-deferred': 'WARNING',
+  'hash-key-trimmed': 'WARNING',
+  'not-verified': 'ERROR',
   unsettled: 'ERROR',
   underived: 'ERROR',
   'not-stored': 'ERROR',

@@ -11,16 +11,23 @@ import { walkShape } from '../model/shape.js';
 import { HASH_SECRET } from '../privacy/hash.js';
 import { firestoreTrigger } from './firestore.js';
 import { ingestEndpoint } from './ingest.js';
+import { RESUME, TASK_FORMAT } from './queue.js';
+import type { Task } from './queue.js';
 import { realtimeTrigger } from './realtime.js';
-import { createRuntime, RESUME, TASK_FORMAT } from './runtime.js';
-import type { Task } from './runtime.js';
+import { DEFAULT_REGION, tasksRegionFor } from './regions.js';
+import { createRuntime } from './runtime.js';
 import sdk from './sdk.cjs';
 
 export interface FunctionOptions {
-  /** By default `us-central1`. A Realtime Database trigger must be in its instance's region. */
+  /** By default `us-central1`. Choose the region nearest to your Firestore database. */
   readonly region?: string;
-  /** The region of the Realtime Database triggers, if it is not `region`. */
+  /** The region of the Realtime Database triggers. By default the one in the instance's URL. */
   readonly realtimeRegion?: string;
+  /**
+   * The region of the `resume` and `repair` functions. By default `region`, or a nearby one if
+   * Cloud Tasks is not available there.
+   */
+  readonly tasksRegion?: string;
   readonly memory?: MemoryOption;
   /** By default 60. Work that takes over a third of it continues on Cloud Tasks. */
   readonly timeoutSeconds?: number;
@@ -35,6 +42,7 @@ export interface FunctionOptions {
 const OPTIONS: readonly (keyof FunctionOptions)[] = [
   'region',
   'realtimeRegion',
+  'tasksRegion',
   'memory',
   'timeoutSeconds',
   'minInstances',
@@ -66,9 +74,10 @@ function usesHash(model: Model): boolean {
  */
 export function createFunctions(model: Model, options: FunctionOptions = {}): Functions {
   checkOptions('createFunctions', options, [], OPTIONS);
-  const { realtimeRegion, repairSchedule, minInstances, ...given } = options;
-  const { region = 'us-central1', timeoutSeconds = 60 } = given;
-  const runtime = createRuntime(model, { region, timeoutSeconds });
+  const { realtimeRegion, tasksRegion, repairSchedule, minInstances, ...given } = options;
+  const { region = DEFAULT_REGION, timeoutSeconds = 60 } = given;
+  const queueRegion = tasksRegion ?? tasksRegionFor(region);
+  const runtime = createRuntime(model, { region: queueRegion, timeoutSeconds });
   const secrets = usesHash(model) ? [HASH_SECRET] : [];
   const common = { ...given, region, timeoutSeconds, secrets };
   const retried = { ...common, retry: true };
@@ -87,6 +96,7 @@ export function createFunctions(model: Model, options: FunctionOptions = {}): Fu
 
   const queue = {
     ...common,
+    region: queueRegion,
     retryConfig: TASK_RETRIES,
     rateLimits: { maxConcurrentDispatches: TASKS_AT_ONCE },
   };
@@ -109,7 +119,9 @@ export function createFunctions(model: Model, options: FunctionOptions = {}): Fu
     const repair = (): Promise<void> =>
       finish([{ kind: 'repair', sweeps: sweepsFor(model, 'verify') }]);
     add('repair', () =>
-      sdk.scheduler().onSchedule({ ...common, schedule: repairSchedule }, repair),
+      sdk
+        .scheduler()
+        .onSchedule({ ...common, region: queueRegion, schedule: repairSchedule }, repair),
     );
   }
   for (const source of model.all('source')) {
@@ -118,7 +130,7 @@ export function createFunctions(model: Model, options: FunctionOptions = {}): Fu
     add(name, () =>
       source.pattern.database === 'firestore'
         ? firestoreTrigger(runtime, source, warm)
-        : realtimeTrigger(runtime, source, { ...warm, region: realtimeRegion ?? region }),
+        : realtimeTrigger(runtime, source, warm, realtimeRegion),
     );
     if (source.ingest) {
       const own = source.ingest.secret === undefined ? [] : [source.ingest.secret];

@@ -5,7 +5,7 @@ import { ingest } from '../engine/ingest.js';
 import type { Actor } from '../engine/log.js';
 import type { Run } from '../engine/run.js';
 import type { Source } from '../model/source.js';
-import { ownApp } from '../stores/connect.js';
+import { verifyIdToken } from './id-token.js';
 import type { Runtime } from './runtime.js';
 import sdk from './sdk.cjs';
 
@@ -35,10 +35,10 @@ async function authenticate(run: Run, source: Source, request: Request): Promise
   if (secret && isSecret(bearer, process.env[secret]?.trim()))
     return { type: 'secret', id: secret };
   if (allow.length > 0) {
-    const { getAuth } = await import('firebase-admin/auth');
-    const token = await getAuth(ownApp())
-      .verifyIdToken(bearer, true)
-      .catch(() => undefined);
+    const token = await verifyIdToken(bearer).catch((error: Error) => {
+      run.log({ event: 'not-verified', path: source.pattern.text, reason: error.message });
+      throw new Refusal(503, "The token could not be checked. The function's log says why.");
+    });
     if (token) {
       if (await admits(run, source, { uid: token.uid, token }))
         return { type: 'app_user', id: token.uid };

@@ -8,6 +8,7 @@ import { databaseUrlOf } from '../stores/connect.js';
 import { instanceOf } from '../stores/realtime-rest.js';
 import { actorOf, handleChange } from './change.js';
 import { pathsInHeader } from './event-path.js';
+import { realtimeRegionFor } from './regions.js';
 import type { Runtime } from './runtime.js';
 import sdk from './sdk.cjs';
 
@@ -45,16 +46,19 @@ function configuredUrl(): string | undefined {
     : undefined;
 }
 
+/** The function that runs on each write to a Realtime Database source. */
 export function realtimeTrigger(
   runtime: Runtime,
   source: Source,
-  options: EventHandlerOptions,
+  options: EventHandlerOptions & { readonly region: string },
+  realtimeRegion: string | undefined,
 ): CloudFunction<CloudEvent<unknown>> {
   const url = databaseUrlOf(runtime.model, configuredUrl());
+  const region = realtimeRegionFor(url, { region: options.region, realtimeRegion });
   const trigger = sdk
     .database()
     .onValueWritten(
-      { ...options, ref: source.pattern.text, instance: url && instanceOf(url) },
+      { ...options, region, ref: source.pattern.text, instance: url && instanceOf(url) },
       (event) => {
         // `run`, which unit tests call, brings snapshots and no raw data.
         const payload =

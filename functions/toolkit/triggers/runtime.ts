@@ -1,5 +1,4 @@
 /** What all of a model's functions share: its databases, its log, and the queue for long work. */
-import { tasksFor } from '../engine/defer.js';
 import type { Job } from '../engine/job.js';
 import { severityOf } from '../engine/log.js';
 import type { LogLine } from '../engine/log.js';
@@ -7,18 +6,10 @@ import { Run } from '../engine/run.js';
 import { work } from '../engine/work.js';
 import type { Model } from '../model/model.js';
 import { HASH_SECRET } from '../privacy/hash.js';
-import { connect, ownApp } from '../stores/connect.js';
+import { hashKeyOf, KEY_ENDING } from '../privacy/hash-key.js';
+import { connect } from '../stores/connect.js';
+import { enqueue, queueName } from './queue.js';
 import sdk from './sdk.cjs';
-
-/** The name of the function that continues long work. It is also the name of its queue. */
-export const RESUME = 'resume';
-/** The format of a task's payload. */
-export const TASK_FORMAT = 1;
-
-export interface Task {
-  readonly format: typeof TASK_FORMAT;
-  readonly jobs: readonly Job[];
-}
 
 /** An invocation hands over what remains after this many rows, or this share of its timeout. */
 const BUDGET = { rows: 10_000, time: 1 / 3 };
@@ -46,23 +37,27 @@ function log(line: LogLine): void {
   });
 }
 
-/** `export const app = createFunctions(...)` runs as `app.notes` and queues on `app-resume`. */
-function queueName({ region }: Placing): string {
-  const name = [...(process.env.FUNCTION_TARGET ?? '').split('.').slice(0, -1), RESUME].join('-');
-  return region ? `locations/${region}/functions/${name}` : name;
+let warnedOfKey = false;
+
+function readHashKey(): string {
+  const { [HASH_SECRET]: secret = '', [KEY_ENDING]: ending } = process.env;
+  if (secret.endsWith('\n') && !ending && !warnedOfKey) {
+    warnedOfKey = true;
+    log({
+      event: 'hash-key-trimmed',
+      path: HASH_SECRET,
+      reason: `The secret ends in a line break, which is left out. If Firebreak 0.1.0 stored hashes under it, set ${KEY_ENDING} to LF or CRLF in functions/.env. Otherwise set it to none.`,
+    });
+  }
+  return hashKeyOf(secret, ending);
 }
 
-async function enqueue(placing: Placing, jobs: readonly Job[]): Promise<void> {
-  const { getFunctions } = await import('firebase-admin/functions');
-  const queue = getFunctions(ownApp()).taskQueue<Task>(queueName(placing));
-  for (const part of tasksFor(jobs)) await queue.enqueue({ format: TASK_FORMAT, jobs: part });
-}
-
+/** Connects to nothing until a function runs. */
 export function createRuntime(model: Model, placing: Placing): Runtime {
   const store = connect(model);
   return {
     model,
-    start: () => new Run({ model, store, log, hashKey: process.env[HASH_SECRET] ?? '' }),
+    start: () => new Run({ model, store, log, hashKey: readHashKey() }),
     finish(run, jobs) {
       const deadline = Date.now() + placing.timeoutSeconds * 1000 * BUDGET.time;
       let canQueue = true;
@@ -70,13 +65,13 @@ export function createRuntime(model: Model, placing: Placing): Runtime {
         const spent = done >= BUDGET.rows || (done > 0 && Date.now() >= deadline);
         if (!canQueue || !(spent || mustSave)) return false;
         try {
-          await enqueue(placing, remaining);
+          await enqueue(placing.region, remaining);
         } catch (error) {
           // Carrying on may yet finish in time, whereas a retry would stop at this same point.
           canQueue = false;
           log({
             event: 'not-deferred',
-            path: queueName(placing),
+            path: queueName(placing.region),
             reason: (error as Error).message,
           });
         }

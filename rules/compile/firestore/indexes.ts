@@ -4,7 +4,7 @@ import { queryOf } from '../../../functions/toolkit/model/cascade.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
-import type { Source } from '../../../functions/toolkit/model/source.js';
+import type { Index, Source } from '../../../functions/toolkit/model/source.js';
 import { publishedIn, recordConditions, sourcesIn } from '../access.js';
 import type { Fragment } from '../parse.js';
 import { NOTICE } from '../header.js';
@@ -40,6 +40,24 @@ function composite(pattern: Pattern, fields: readonly IndexField[]): object[] {
   return [{ collectionGroup: collectionOf(pattern), queryScope: 'COLLECTION', fields: columns }];
 }
 
+function arrayFieldsIn(fields: readonly IndexField[]): string[] {
+  return fields.filter(({ mode }) => mode === 'CONTAINS').map(({ path }) => path.join('.'));
+}
+
+/** Reads a declared index, and refuses one that Firestore would refuse in the middle of a deploy. */
+function declaredFields(pattern: Pattern, index: Index): IndexField[] {
+  const fields = indexFields(index);
+  const names = fields.map(({ path }) => path.join('.'));
+  const refuse = (problem: string, advice: string): never => {
+    throw new ModelError(pattern.text, `the index [${index.join(', ')}] ${problem}`, advice);
+  };
+  if (arrayFieldsIn(fields).length > 1) {
+    refuse('has more than one array field', 'Firestore allows one. Declare an index for each.');
+  }
+  if (new Set(names).size < names.length) refuse('names a field twice', 'Name each field once.');
+  return fields;
+}
+
 /** A query must carry its list grant's filters, so each index is also made with those in front. */
 function indexesOf({ pattern, indexes, allow, shape }: Source): object[] {
   const filters = allow.list.map((alternative) =>
@@ -50,12 +68,15 @@ function indexesOf({ pattern, indexes, allow, shape }: Source): object[] {
         : [{ path: [field], mode: kind === 'list' ? 'CONTAINS' : 'ASCENDING' }];
     }),
   );
-  return indexes.map(indexFields).flatMap((fields) =>
-    [[], ...filters].flatMap((filter) => {
+  return indexes.flatMap((index) => {
+    const fields = declaredFields(pattern, index);
+    return [[], ...filters].flatMap((filter) => {
       const lacking = filter.filter(({ path }) => !fields.some((it) => `${it.path}` === `${path}`));
-      return composite(pattern, [...lacking, ...fields]);
-    }),
-  );
+      const all = [...distinct(lacking), ...fields];
+      // A query can have only one array-contains filter, so no query needs such an index.
+      return arrayFieldsIn(all).length > 1 ? [] : composite(pattern, all);
+    });
+  });
 }
 
 function cascadeOverrides(model: Model): Override[] {
@@ -99,7 +120,7 @@ export function compileIndexes(model: Model, fragment?: Fragment): string {
   const indexes = distinct([
     ...sourcesIn(model, 'firestore').flatMap(indexesOf),
     ...publishedIn(model, 'firestore').flatMap(({ pattern, indexes }) =>
-      indexes.flatMap((index) => composite(pattern, indexFields(index))),
+      indexes.flatMap((index) => composite(pattern, declaredFields(pattern, index))),
     ),
     ...given.indexes,
   ]);

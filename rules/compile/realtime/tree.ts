@@ -43,6 +43,7 @@ export class RuleTree {
       ];
     };
     const indexes = [...this.indexOn].map((it) => JSON.stringify(it)).join(', ');
+    const hasWildcard = [...this.children.keys()].some((key) => key.startsWith('$'));
     const lines = [
       ...rule('read', this.read, false),
       ...rule('write', this.write, false),
@@ -50,7 +51,11 @@ export class RuleTree {
       ...(indexes ? [`${inner}".indexOn": [${indexes}]`] : []),
       ...[...this.children].map(([key, child]) => {
         const comment = child.comment ? `${inner}// ${commentText(child.comment)}\n` : '';
-        return `${comment}${inner}${JSON.stringify(key)}: ${child.print(inner)}`;
+        const printed = child.print(inner);
+        // A named child with no rule of its own might be left to the wildcard beside it.
+        const doubtful = printed === '{}' && hasWildcard && !key.startsWith('$');
+        const body = doubtful ? '{ ".validate": true }' : printed;
+        return `${comment}${inner}${JSON.stringify(key)}: ${body}`;
       }),
     ];
     return lines.length === 0 ? '{}' : `{\n${lines.join(',\n')}\n${indent}}`;
