@@ -18,6 +18,9 @@ const REDUNDANT = {
     /^\/(items|notes|messages)\/\S+\/(user|owner|author) .validate: newData.isString\(\)$/,
     /^\/chats\/\S+ .validate: newData.hasChildren\(\)$/,
   ],
+  'the rule is there to keep a named child from the wildcard beside it': [
+    /^\/usernames\/\$name\/uid .validate: true$/,
+  ],
   "the server's time is a number": [
     /^\/messages\/\S+ .validate: newData.(hasChild\('sentAt'\)|isNumber\(\))$/,
   ],
