@@ -1,13 +1,12 @@
 /** Compiles a model into rules and indexes for both databases. */
-import type { Model } from '../../functions/toolkit/model/model.js';
+import { collect, ModelError, withoutRepeats } from '../../functions/toolkit/model/model-error.js';
+import type { Problem } from '../../functions/toolkit/model/model-error.js';
+import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { writable } from './access.js';
 import type { Deferred } from './admitted.js';
-import { GrantChecker } from './checks/grants.js';
 import { grantsOf } from './checks/held.js';
-import { checkLinks } from './checks/links.js';
-import { checkSources } from './checks/sources.js';
-import { checkTrust } from './checks/trust.js';
+import { checkRules } from './checks/index.js';
 import { warningsOf, type Warning } from './checks/warnings.js';
 import { compileFirestore } from './firestore/index.js';
 import { compileIndexes } from './firestore/indexes.js';
@@ -45,24 +44,58 @@ function enforcementOf(model: Model, source: Source, deferred: readonly Deferred
   return [{ source: model.nameOf(source), rules, trigger }];
 }
 
-/** Throws a ModelError for a model that rules cannot enforce, or a fragment that would undo them. */
-export function compileRules(
+type Fragments = Partial<Record<Output, Fragment>>;
+
+/** The text of each file. What stops one of them is added to `problems`. */
+function compileFiles(
   model: Model,
-  fragments: Partial<Record<Output, Fragment>> = {},
-): Compiled {
-  const grants = grantsOf(model);
-  checkSources(model);
-  for (const held of grants) new GrantChecker(model, held).check();
-  for (const held of grants) checkLinks(model, held);
-  for (const held of grants) checkTrust(model, held);
-  const deferred = new Map<Source, Deferred[]>();
+  fragments: Fragments,
+  deferred: Map<Source, Deferred[]>,
+  problems: Problem[],
+): Record<Output, string> {
+  const file = (output: Output, compile: (fragment?: Fragment) => string): string => {
+    const found: Problem[] = [];
+    const text = collect(found, () => compile(fragments[output]), { code: 'platform-limit' });
+    for (const it of found) {
+      const inFragment = it.declaration === fragments[output]?.name;
+      problems.push(inFragment ? { ...it, code: 'invalid-fragment' } : it);
+    }
+    return text ?? '';
+  };
   return {
-    realtime: compileRealtime(model, deferred, fragments.realtime),
-    firestore: compileFirestore(model, deferred, fragments.firestore),
-    indexes: compileIndexes(model, fragments.indexes),
+    realtime: file('realtime', (fragment) => compileRealtime(model, deferred, fragment)),
+    firestore: file('firestore', (fragment) => compileFirestore(model, deferred, fragment)),
+    indexes: file('indexes', (fragment) => compileIndexes(model, fragment)),
+  };
+}
+
+/**
+ * Throws one ModelError with all the reasons why rules cannot enforce the model, or why a fragment
+ * would undo them.
+ */
+export function compileRules(model: Model, fragments: Fragments = {}): Compiled {
+  const { problems, compilable } = checkRules(model);
+  const deferred = new Map<Source, Deferred[]>();
+  const files = compilable ? compileFiles(model, fragments, deferred, problems) : undefined;
+  if (!files || problems.length > 0) throw new ModelError(withoutRepeats(problems));
+  return {
+    ...files,
     enforcement: model
       .all('source')
       .flatMap((it) => enforcementOf(model, it, deferred.get(it) ?? [])),
-    warnings: warningsOf(model, grants, deferred),
+    warnings: warningsOf(model, grantsOf(model), deferred),
   };
+}
+
+/** What `defineModel` refused a model for, and what is wrong with the rules of the rest of it. */
+export function allProblemsOf({ problems, usable, unusablePaths }: RefusedModel): Problem[] {
+  const isKnown = (found: Problem): boolean =>
+    problems.some(
+      (it) =>
+        it.declaration === found.declaration &&
+        found.problem.endsWith(it.problem) &&
+        it.option === found.option,
+    );
+  const inRules = checkRules(usable, unusablePaths).problems.filter((it) => !isKnown(it));
+  return withoutRepeats([...problems, ...inRules]);
 }

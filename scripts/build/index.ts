@@ -1,8 +1,8 @@
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
-import { ModelError } from '../../functions/toolkit/model/model-error.js';
-import type { Model } from '../../functions/toolkit/model/model.js';
-import { compileRules, GENERATED } from '../../rules/compile/index.js';
+import { isModelError, ModelError } from '../../functions/toolkit/model/model-error.js';
+import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
+import { allProblemsOf, compileRules, GENERATED } from '../../rules/compile/index.js';
 import type { Compiled, Enforcement, Warning } from '../../rules/compile/index.js';
 import { auditBuilt, type BuiltFinding } from '../audit/built.js';
 import { bundleFunctions, loadModel, type Bundle, type Project } from '../project/index.js';
@@ -36,11 +36,23 @@ export interface Build {
 /** The notice stands within the first lines. */
 const NOTICE_LINES = 3;
 
+/** If `defineModel` refuses the model, the error also lists what is wrong with its rules. */
+async function load(project: Project): Promise<Model> {
+  try {
+    return await loadModel(project);
+  } catch (error) {
+    const { cause } = error as Error;
+    if (!isModelError(cause) || !('usable' in cause)) throw error;
+    const all = new ModelError(allProblemsOf(cause as RefusedModel));
+    throw new UsageError(`${project.modelFile}: ${all.message}`, { cause: all });
+  }
+}
+
 function compile(model: Model, targets: readonly Target[]): Compiled {
   try {
     return compileRules(model, Object.fromEntries(targets.map((it) => [it.output, it.fragment])));
   } catch (error) {
-    throw error instanceof ModelError ? new UsageError(error.message) : error;
+    throw error instanceof ModelError ? new UsageError(error.message, { cause: error }) : error;
   }
 }
 
@@ -76,7 +88,7 @@ function replace(file: string, text: string): void {
  * in which the audit finds an error, are a UsageError, and then no file is changed.
  */
 export async function buildProject(project: Project, options: BuildOptions = {}): Promise<Build> {
-  const model = await loadModel(project);
+  const model = await load(project);
   const targets = targetsOf(project, model);
   const compiled = compile(model, targets);
   const planned = targets.map((target) => {

@@ -41,7 +41,9 @@ export function describeBuild(
     ...(schemas.length > 0
       ? ['', 'What enforces the schemas that clients write:', ...schemas]
       : []),
-    ...warnings.map(({ declaration, message }) => `\nwarning: ${declaration}: ${message}`),
+    ...warnings.map(
+      ({ declaration, message, code }) => `\nwarning: ${declaration}: ${message} [code: ${code}]`,
+    ),
   ].join('\n');
 }
 

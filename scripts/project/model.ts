@@ -35,7 +35,8 @@ export async function loadModelAndDigest(
     });
     run(module, module.exports, createRequire(modelFile));
   } catch (error) {
-    throw new UsageError(`${modelFile}: ${error instanceof Error ? error.message : String(error)}`);
+    const message = error instanceof Error ? error.message : String(error);
+    throw new UsageError(`${modelFile}: ${message}`, { cause: error });
   }
   if (!module.exports.model) {
     throw new UsageError(

@@ -41,7 +41,7 @@ const CASES: [string, () => object, RegExp][] = [
   [
     'a malformed path',
     () => ({ bad: realtime('a/$id', { schema }) }),
-    /^a\/\$id: the segment "\$id"/,
+    /^bad: the segment "\$id".* \[code: invalid-path, option: path, path: a\/\$id\]$/,
   ],
   [
     "a view that lacks its source's parameter",
@@ -177,20 +177,32 @@ const CASES: [string, () => object, RegExp][] = [
     derivedField: () => derivedField(a, 'n', { from: b, typo: 1 }),
     unique: () => unique('u/{name}', { from: a, field: 'user', typo: 1 }),
     cascade: () => cascade(b, { delete: a, by: 'user', typo: 1 }),
-    redacted: () => redacted(z.string(), { typo: 1 }),
+    redacted: () => withFields({ bio: redacted(z.string(), { typo: 1 }) }).bad,
     defineModel: () => defineModel({ a }, { typo: 1 }),
     createFunctions: () => createFunctions(defineModel({ a }), { typo: 1 }),
-  }).map(([name, declare]) => [`an unknown option of ${name}`, declare, /"typo" is no option/]),
-  ['an unknown policy', () => pii(z.string(), 'remove'), /"remove" is no policy. Use drop, mask/],
-  ['an unknown database', () => view('v/{id}', { ...copy, in: 'rtdb' }), /"rtdb" is no database/],
+  }).map(([name, declare]) => [
+    `an unknown option of ${name}`,
+    () => ({ bad: declare() }),
+    /"typo" is no option/,
+  ]),
+  [
+    'an unknown policy',
+    () => withFields({ email: pii(z.string(), 'remove') }),
+    /"remove" is no policy. Use drop, mask/,
+  ],
+  [
+    'an unknown database',
+    () => ({ a, bad: view('v/{id}', { ...copy, in: 'rtdb' }) }),
+    /"rtdb" is no database/,
+  ],
   [
     'a source that is not yet defined',
-    () => view('v/{id}', { ...copy, from: undefined }),
-    /^v\/\{id\}: the option "from" has no value/,
+    () => ({ bad: view('v/{id}', { ...copy, from: undefined }) }),
+    /^bad: the option "from" has no value/,
   ],
   [
     'a cascade that both deletes and clears',
-    () => cascade(b, { delete: a, clear: a, by: 'other' }),
+    () => ({ a, b, bad: cascade(b, { delete: a, clear: a, by: 'other' }) }),
     /"clear" is no option/,
   ],
 ];

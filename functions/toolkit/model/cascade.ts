@@ -1,5 +1,7 @@
-import { checkOptions } from './options.js';
+import { either, fieldName, kindIn, kindOf, optionsOf } from './kinds.js';
+import { checkedCall, signature } from './options.js';
 import type { ParamName } from './path.js';
+import { aSource } from './source.js';
 import type { FieldName, Source } from './source.js';
 
 /** Firebase Authentication's users, as the parent of a cascade. */
@@ -14,25 +16,46 @@ export interface Cascade {
   readonly by: string;
 }
 
+interface DeleteOptions<Dependants extends Source> {
+  readonly delete: Dependants;
+  readonly by: NoInfer<FieldName<Dependants> | ParamName<Dependants['path']>>;
+}
+
+interface ClearOptions<Dependants extends Source> {
+  readonly clear: Dependants;
+  readonly by: NoInfer<FieldName<Dependants>>;
+}
+
+const CASCADE = signature('cascade', {
+  parent: kindOf<Cascade['parent']>({
+    expected: 'a source or `accounts`',
+    fix: aSource.fix,
+    accepts: (value) => aSource.accepts(value) || kindIn(value) === accounts.kind,
+  }),
+  options: either(
+    (given) => Object.hasOwn(Object(given), 'clear') && !Object.hasOwn(Object(given), 'delete'),
+    optionsOf<ClearOptions<Source>>({ clear: aSource, by: fieldName }),
+    optionsOf<DeleteOptions<Source>>({ delete: aSource, by: fieldName }),
+  ),
+});
+
 /**
  * When a record of `parent` is deleted, or with `accounts` a user, this deletes the records that
  * refer to it, or clears their reference. `by` is the parameter or field that holds the id: alone,
  * in a list, or as a key of a map.
  */
 export function cascade<Dependants extends Source>(
-  parent: Source | typeof accounts,
-  options:
-    | {
-        readonly delete: Dependants;
-        readonly by: NoInfer<FieldName<Dependants> | ParamName<Dependants['path']>>;
-      }
-    | { readonly clear: Dependants; readonly by: NoInfer<FieldName<Dependants>> },
+  ...args: [
+    parent: Source | typeof accounts,
+    options: DeleteOptions<Dependants> | ClearOptions<Dependants>,
+  ]
 ): Cascade {
-  const name = `A cascade from ${parent.kind === 'source' ? parent.path : parent.kind}`;
-  checkOptions(name, options, ['delete' in options ? 'delete' : 'clear', 'by'], []);
-  return 'delete' in options
-    ? { kind: 'cascade', parent, dependants: options.delete, action: 'delete', by: options.by }
-    : { kind: 'cascade', parent, dependants: options.clear, action: 'clear', by: options.by };
+  return checkedCall(CASCADE, args, ([parent, options]): Cascade => {
+    const { by } = options;
+    return 'delete' in options
+      ? { kind: 'cascade', parent, dependants: options.delete, action: 'delete', by }
+      : { kind: 'cascade', parent, dependants: options.clear, action: 'clear', by };
+  });
 }
 
 /** Whether the cascade finds its dependants by a path parameter, not by a field. */

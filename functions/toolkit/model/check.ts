@@ -2,15 +2,15 @@ import { checkDeclarations } from './checks/declarations.js';
 import { checkCycles } from './checks/cycles.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
+import type { Problem } from './model-error.js';
 import type { Model } from './model.js';
 
 /**
- * Throws a ModelError for a model that triggers could not keep. What concerns only the rules is
+ * The problems for which triggers could not keep a model. What concerns only the rules is
  * checked when they are compiled, so that it adds nothing to a function's cold start.
  */
-export function checkModel(model: Model): void {
-  checkDeclarations(model);
-  checkPaths(model);
-  checkCycles(model);
-  checkPrivacy(model);
+export function checkModel(model: Model): Problem[] {
+  return [checkDeclarations, checkPaths, checkCycles, checkPrivacy].flatMap((check) =>
+    check(model),
+  );
 }

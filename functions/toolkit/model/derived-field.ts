@@ -1,7 +1,12 @@
+import type { z } from 'zod';
 import type { Tally } from './aggregate.js';
+import { aJoin } from './join.js';
 import type { Join, JoinKey } from './join.js';
-import { checkOptions } from './options.js';
+import { either, fieldName, optional, optionsOf, pureFunction } from './kinds.js';
+import { checkedCall, signature } from './options.js';
+import { aSource } from './source.js';
 import type { FieldName, SharedRecord, Source } from './source.js';
+import { PLACEMENT_OPTIONS } from './view.js';
 import type { GroupOptions, Placement } from './view.js';
 
 /** The name of the one sum that a derived field's tally may have. */
@@ -16,25 +21,73 @@ export interface DerivedField {
   readonly value: Join | (Tally & { readonly kind: 'tally' });
 }
 
+type TallyOptions<Host extends Source, From extends Source> = GroupOptions<From, Host['path']> & {
+  /** What each record adds. Without it, the field counts the records. */
+  readonly sum?: (record: SharedRecord<From>) => number;
+};
+
+/**
+ * What a join may give for a field of this input type. Only the type of a single value is held to
+ * it: whether the join gives one value, a list or a map depends on `by`, which `build` checks.
+ */
+type Joinable<Input> = unknown extends Input
+  ? unknown
+  : Input extends string
+    ? string
+    : Input extends number
+      ? number
+      : Input extends boolean
+        ? boolean
+        : Input extends null | undefined
+          ? never
+          : unknown;
+
+/** A result of an unknown type, or one that can fit the field, is accepted. */
+type MustFit<Result, Field> = unknown extends Result
+  ? unknown
+  : [Result] extends [never]
+    ? unknown
+    : [Result & Joinable<z.input<Field>>] extends [never]
+      ? { readonly theFieldHolds: z.input<Field> }
+      : unknown;
+
+const DERIVED_FIELD = signature('derivedField', {
+  host: aSource,
+  field: fieldName,
+  options: either(
+    aJoin.accepts,
+    aJoin,
+    optionsOf<TallyOptions<Source, Source>>({
+      ...PLACEMENT_OPTIONS,
+      sum: optional(pureFunction('(record) => record.amount')),
+    }),
+  ),
+});
+
 /**
  * Keeps a join or a total in a field of `host`'s records. The field must be in the schema, as
  * optional. A total is the count of the records of `from` whose `keys` name the host record, or
  * their `sum` if that is given.
  */
-export function derivedField<Host extends Source, From extends Source>(
-  host: Host,
-  field: FieldName<Host>,
-  value:
-    | Join<JoinKey<Host>>
-    | (GroupOptions<From, Host['path']> & {
-        readonly kind?: never;
-        readonly sum?: (record: SharedRecord<From>) => number;
-      }),
+export function derivedField<
+  Host extends Source,
+  From extends Source,
+  Field extends FieldName<Host> = FieldName<Host>,
+  Result = unknown,
+>(
+  ...args: [
+    host: Host,
+    field: Field,
+    options:
+      | (Join<JoinKey<Host>, Result> & NoInfer<MustFit<Result, Host['schema']['shape'][Field]>>)
+      | (TallyOptions<Host, From> & { readonly kind?: never }),
+  ]
 ): DerivedField {
-  if (value.kind === 'join') return { kind: 'derivedField', host, field, value };
-  checkOptions(`${host.path}/${field}`, value, ['from'], ['where', 'keys', 'sum']);
-  const { from, where, keys } = value as unknown as Placement;
-  const sums = (value.sum ? { [FIELD_SUM]: value.sum } : {}) as Tally['sums'];
-  const tally = { kind: 'tally', from, where, keys, pattern: host.pattern, sums } as const;
-  return { kind: 'derivedField', host, field, value: tally };
+  return checkedCall(DERIVED_FIELD, args, ([host, field, value]): DerivedField => {
+    if (value.kind === 'join') return { kind: 'derivedField', host, field, value };
+    const { from, where, keys } = value as unknown as Placement;
+    const sums = (value.sum ? { [FIELD_SUM]: value.sum } : {}) as Tally['sums'];
+    const tally = { kind: 'tally', from, where, keys, pattern: host.pattern, sums } as const;
+    return { kind: 'derivedField', host, field, value: tally };
+  });
 }

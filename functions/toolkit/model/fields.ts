@@ -1,6 +1,9 @@
 /** Field schemas that say more than zod can: what is PII, and which values are the platform's own. */
 import { z } from 'zod';
-import { checkChoice } from './options.js';
+import { choice, kindOf, optional } from './kinds.js';
+import { ModelError } from './model-error.js';
+import { Call, problemsOf, signature, withProblems } from './options.js';
+import type { Signature } from './options.js';
 
 /** What happens to a field that is tagged with `pii`. */
 export type PiiPolicy = 'drop' | 'mask' | 'hash' | 'subject';
@@ -20,13 +23,45 @@ export interface Tag {
 /** The tag rides in the schema's definition, which zod copies through `.max()`, `.meta()` and the like. */
 export function tagged<Schema extends z.ZodType>(schema: Schema, tag: Tag): Schema {
   const def = Object.defineProperties({}, Object.getOwnPropertyDescriptors(schema.def));
-  const old = tagOf(schema);
+  const old = anyTagOf(schema);
   const firebreak: Tag = { ...old, ...tag, twice: old?.privacy !== undefined };
   return schema.clone(Object.assign(def as Schema['def'], { firebreak }));
 }
 
-export function tagOf(schema: z.core.$ZodType): Tag | undefined {
+function anyTagOf(schema: z.core.$ZodType): Tag | undefined {
   return (schema._zod.def as { firebreak?: Tag }).firebreak;
+}
+
+/** Throws the problems of a field that `checkedField` refused, as its source reads the schema. */
+export function tagOf(schema: z.core.$ZodType): Tag | undefined {
+  const tag = anyTagOf(schema);
+  if (problemsOf(tag).length > 0) throw new ModelError(problemsOf(tag));
+  return tag;
+}
+
+/** A zod schema, as an argument. */
+export const aSchema = kindOf<z.ZodType>({
+  expected: 'a zod 4 schema',
+  fix: 'Give it one, such as z.string(), with its parentheses.',
+  accepts: (value) => typeof (value as Partial<z.ZodType> | null)?._zod?.def === 'object',
+});
+
+/** Checks a call that makes a field's schema. Its problems go to the source that has the field. */
+export function checkedField<Args extends readonly unknown[]>(
+  of: Signature,
+  args: Args,
+  make: (args: Args) => z.ZodType,
+): z.ZodType {
+  const call = new Call(`${of.name}()`);
+  const usable = call.arguments(of, args);
+  if (call.problems.length === 0) return make(usable as unknown as Args);
+  const problems = call.problems.map((it) => ({
+    ...it,
+    problem: `in ${of.name}(), ${it.problem}`,
+  }));
+  // The stand-in has the methods, such as `.max()`, that the app may go on to call.
+  const standIn = aSchema.accepts(args[0]) ? (args[0] as z.ZodType) : z.date();
+  return tagged(standIn, withProblems({}, problems));
 }
 
 declare const kept: unique symbol;
@@ -47,6 +82,11 @@ type Omittable<Policy, Schema extends z.ZodType> = {
   readonly _zod: { optin: Policy extends 'drop' ? 'optional' : Schema['_zod']['optin'] };
 };
 
+const PII = signature('pii', {
+  schema: aSchema,
+  policy: optional(choice('policy', ['drop', 'mask', 'hash', 'subject'])),
+});
+
 /**
  * Tags a field as PII. No view that others can read receives it, whatever the policy.
  *
@@ -56,11 +96,14 @@ type Omittable<Policy, Schema extends z.ZodType> = {
  * - `subject` keeps it whole, for the record's owner alone.
  */
 export function pii<Schema extends z.ZodType, Policy extends PiiPolicy = 'drop'>(
-  schema: Schema,
-  policy?: Policy,
+  ...args: [schema: Schema, policy?: Policy]
 ): z.ZodType<Pii<KeptBy<Policy, z.output<Schema>>>, z.input<Schema>> & Omittable<Policy, Schema> {
-  const chosen: PiiPolicy = policy ?? 'drop';
-  checkChoice('pii', 'policy', chosen, ['drop', 'mask', 'hash', 'subject']);
+  return checkedField(PII, args, ([schema, policy]) =>
+    withPolicy(schema, policy ?? 'drop'),
+  ) as never;
+}
+
+function withPolicy(schema: z.ZodType, chosen: PiiPolicy): z.ZodType {
   // Policies run before validation, so the schema returned describes what a policy leaves.
   let stored: z.ZodType = schema;
   if (chosen === 'drop') stored = z.unknown().optional();
@@ -69,16 +112,20 @@ export function pii<Schema extends z.ZodType, Policy extends PiiPolicy = 'drop'>
     if (schema.safeParse(null).success) stored = stored.nullable();
     if (schema.safeParse(undefined).success) stored = stored.optional();
   }
-  return tagged(stored, { privacy: { policy: chosen, declared: schema } }) as never;
+  return tagged(stored, { privacy: { policy: chosen, declared: schema } });
 }
+
+const SERVER_TIME = signature('serverTime', {
+  on: optional(choice('moment', ['create', 'write'])),
+});
 
 /**
  * A date that clients must set to the server's time: once (`create`), or in every write (`write`).
  * It is a Timestamp on Firestore, and milliseconds on Realtime Database.
  */
-export function serverTime(on: 'create' | 'write' = 'create'): z.ZodDate {
-  checkChoice('serverTime', 'moment', on, ['create', 'write']);
-  return tagged(z.date(), { serverTime: on });
+export function serverTime(...args: [on?: 'create' | 'write']): z.ZodDate {
+  const make = ([on = 'create']: typeof args): z.ZodDate => tagged(z.date(), { serverTime: on });
+  return checkedField(SERVER_TIME, args, make) as z.ZodDate;
 }
 
 export interface GeoPoint {

@@ -1,8 +1,14 @@
 /** Grants as data. Each is kept as alternatives, of which a request must satisfy one in full. */
+import type { AnyComparison } from './grant-types.js';
+import { either, fieldName, kindOf, listOf, wholeNumber } from './kinds.js';
+import type { Problem } from './model-error.js';
+import { checkedCall, problemsOf, signature, withProblems } from './options.js';
+import type { Signature } from './options.js';
 import type { Scalar } from './shape.js';
 import type { Source } from './source.js';
 
 declare const uses: unique symbol;
+declare const compares: unique symbol;
 
 /** Carries, in types alone, the field and parameter names that the compiler must check. */
 export interface Uses<Field extends string, Param extends string> {
@@ -63,54 +69,107 @@ export interface Alternative {
 }
 
 /** Who may do something, and to which fields. An array of grants grants what any of them does. */
-export interface Grant<Field extends string = string, Param extends string = string> extends Uses<
-  Field,
-  Param
-> {
+export interface Grant<
+  Field extends string = string,
+  Param extends string = string,
+  Compares = AnyComparison,
+> extends Uses<Field, Param> {
   readonly alternatives: readonly Alternative[];
+  /** Carries, in types alone, the constants that the grant compares fields with. */
+  readonly [compares]?: { readonly all: Compares };
   /** Only these fields may be written. A field that joins the schema later stays closed. */
-  only<More extends string>(...fields: More[]): Grant<Field | More, Param>;
+  only<More extends string>(...fields: More[]): Grant<Field | More, Param, Compares>;
   /** Every declared field but these may be written. */
-  except<More extends string>(...fields: More[]): Grant<Field | More, Param>;
+  except<More extends string>(...fields: More[]): Grant<Field | More, Param, Compares>;
   /** Only this list or map may be written, and only by adding to it. Combines with `only`. */
-  appends<More extends string>(field: More): Grant<Field | More, Param>;
+  appends<More extends string>(field: More): Grant<Field | More, Param, Compares>;
   /** A signed-in user may only remove themselves from this member map. Combines with `only`. */
-  leaves<More extends string>(field: More): Grant<Field | More, Param>;
+  leaves<More extends string>(field: More): Grant<Field | More, Param, Compares>;
   /**
    * Confirms that this grant is meant to write these fields, although grants trust them. With no
-   * fields, that it is meant to create a record whose existence a `via` trusts.
+   * argument, it confirms that the grant may create a record that another grant's `via` looks for.
    */
-  manages<More extends string = never>(...fields: More[]): Grant<Field | More, Param>;
+  manages<More extends string = never>(
+    ...fields: More[]
+  ): Grant<Field | NoInfer<More>, Param, Compares>;
   /** A list request must have a limit of at most `count`. */
-  limit(count: number): Grant<Field, Param>;
+  limit(count: number): Grant<Field, Param, Compares>;
 }
 
-export type Grants<Field extends string = string, Param extends string = string> =
-  Grant<Field, Param> | readonly Grant<Field, Param>[];
+export type Grants<
+  Field extends string = string,
+  Param extends string = string,
+  Compares = AnyComparison,
+> = Grant<Field, Param, Compares> | readonly Grant<Field, Param, Compares>[];
 
-export function alternativesOf(grants: Grants | undefined): Alternative[] {
-  return [grants ?? []].flat().flatMap((grant) => grant.alternatives);
+/** One grant, as an argument. */
+export const aGrant = kindOf<Grant>({
+  expected: 'a grant',
+  fix: 'Call a grant, such as signedIn(). Write anyone() for everyone and [] for nobody, and combine grants with allOf() and anyOf(), never with !, && or ||.',
+  accepts: (value) => Array.isArray((value as Partial<Grant> | null)?.alternatives),
+});
+
+/** A grant or a list of grants, as an option. */
+export const grants = either(Array.isArray, listOf(aGrant, '[a, b]'), { ...aGrant, standIn: [] });
+
+export function alternativesOf(given: Grants | undefined): Alternative[] {
+  return [given ?? []].flat().flatMap((grant) => grant.alternatives);
 }
 
-export function grantOf<Field extends string, Param extends string>(
+/** Checks a call that makes a grant. A grant with a problem, its own or `earlier`, grants nothing. */
+export function checkedGrant<Args extends readonly unknown[]>(
+  of: Signature,
+  args: Args,
+  make: (args: Args) => readonly Alternative[],
+  earlier: readonly Problem[] = [],
+): Grant<never, never, never> {
+  const alternatives = checkedCall(of, args, (usable) => [...make(usable)]);
+  const problems = [...earlier, ...problemsOf(alternatives)];
+  return grantOf(problems.length > 0 ? [] : alternatives, problems);
+}
+
+const FIELDS = { fields: listOf(fieldName, "'a', 'b'") };
+const METHODS: Record<Exclude<keyof Grant & string, 'alternatives'>, Signature> = {
+  only: signature('only', FIELDS, { rest: true }),
+  except: signature('except', FIELDS, { rest: true }),
+  manages: signature('manages', FIELDS, { rest: true }),
+  appends: signature('appends', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
+  leaves: signature('leaves', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
+  limit: signature('limit', { count: wholeNumber(1) }),
+};
+
+function opened({ only }: Alternative, fields: string[], change: Change): Partial<Alternative> {
+  return { only: new Map([...(only ?? []), ...fields.map((field) => [field, change] as const)]) };
+}
+
+function grantOf(
   alternatives: readonly Alternative[],
-): Grant<Field, Param> {
-  const each = (change: (alternative: Alternative) => Partial<Alternative>): Grant<never, never> =>
-    grantOf(alternatives.map((alternative) => ({ ...alternative, ...change(alternative) })));
-  const open = (fields: readonly string[], change: Change): Grant<never, never> =>
-    each(({ only }) => ({
-      only: new Map([...(only ?? []), ...fields.map((field) => [field, change] as const)]),
-    }));
-  return {
+  problems: readonly Problem[],
+): Grant<never, never, never> {
+  /** `change` receives the method's one parameter, which is a list if it takes many arguments. */
+  const method =
+    <Given>(of: Signature, change: (old: Alternative, given: Given) => Partial<Alternative>) =>
+    (...args: unknown[]): Grant<never, never, never> =>
+      checkedGrant(
+        of,
+        args,
+        ([given]) => alternatives.map((old) => ({ ...old, ...change(old, given as Given) })),
+        problems,
+      );
+  const grant: Grant<never, never, never> = {
     alternatives,
-    only: (...fields) => open(fields, 'any'),
-    appends: (field) => open([field], 'append'),
-    leaves: (field) => open([field], 'leave'),
-    except: (...fields) => each(({ except }) => ({ except: [...except, ...fields] })),
-    manages: (...fields) =>
-      each(({ manages }) => ({ manages: [...manages, ...(fields[0] ? fields : [WHOLE_RECORD])] })),
-    limit: (limit) => each(() => ({ limit })),
+    only: method(METHODS.only, (old, fields: string[]) => opened(old, fields, 'any')),
+    appends: method(METHODS.appends, (old, field: string) => opened(old, [field], 'append')),
+    leaves: method(METHODS.leaves, (old, field: string) => opened(old, [field], 'leave')),
+    except: method(METHODS.except, ({ except }, fields: string[]) => ({
+      except: [...except, ...fields],
+    })),
+    manages: method(METHODS.manages, ({ manages }, fields: string[]) => ({
+      manages: [...manages, ...(fields[0] ? fields : [WHOLE_RECORD])],
+    })),
+    limit: method(METHODS.limit, (_, limit: number) => ({ limit })),
   };
+  return withProblems(grant, problems);
 }
 
 function bothAllow(
@@ -145,4 +204,16 @@ export function termsOf(condition: Condition): Term[] {
   if (!('keys' in condition)) return [];
   const inner = condition.alternatives.flatMap(({ conditions }) => conditions.flatMap(termsOf));
   return [...Object.values(condition.keys), ...inner];
+}
+
+/** The fields that the alternative requires to hold the caller's uid. */
+export function callerFields({ conditions }: Alternative): string[] {
+  return conditions.flatMap((it) =>
+    it.kind === 'owner' || (it.kind === 'where' && it.equals.kind === 'caller') ? [it.field] : [],
+  );
+}
+
+/** The path parameters that the alternative requires to be the caller's uid. */
+export function callerParams({ conditions }: Alternative): string[] {
+  return conditions.flatMap((it) => (it.kind === 'self' ? [it.param] : []));
 }

@@ -1,89 +1,159 @@
 /** The grants that a model is written with. */
-import { alternativesOf, both, grantOf } from './grant.js';
+import { aGrant, alternativesOf, both, checkedGrant, grants } from './grant.js';
 import type { Alternative, Condition, Grant, Grants, Lookup, Term, Uses } from './grant.js';
+import type { ComparisonsOf, Equals, HasRole } from './grant-types.js';
+import { either, fieldName, isRecord, isScalar, kindIn, kindOf, listOf } from './kinds.js';
+import { optional, recordOf, scalar, text } from './kinds.js';
+import { checkedCall, signature } from './options.js';
 import type { ParamName } from './path.js';
 import type { Scalar } from './shape.js';
+import { aSource, pathText } from './source.js';
 import type { FieldName, Source } from './source.js';
 
 type Value<Field extends string = string, Param extends string = string> = Term &
   Uses<Field, Param>;
 type FieldsIn<Used> = Used extends Uses<infer Field, string> & object ? Field : never;
 type ParamsIn<Used> = Used extends Uses<string, infer Param> & object ? Param : never;
+type ComparisonsIn<Part> = Part extends Grant<string, string, infer Compares> ? Compares : never;
+type Combined<Part> = Grant<FieldsIn<Part>, ParamsIn<Part>, ComparisonsIn<Part>>;
 
 const UNCONDITIONAL: Alternative = { conditions: [], except: [], manages: [] };
 
-function when<Field extends string, Param extends string>(
-  condition: Condition,
-): Grant<Field, Param> {
-  return grantOf([{ ...UNCONDITIONAL, conditions: [condition] }]);
+const paramName = text('uid');
+
+const operand = kindOf<Value | Scalar>({
+  expected: 'a value that rules can compare',
+  fix: 'Use a string, a number, a boolean, caller, field() or param().',
+  accepts: (value) =>
+    isScalar(value) || ['caller', 'field', 'param'].includes(kindIn(value) as string),
+});
+
+function when(condition: Condition): Alternative[] {
+  return [{ ...UNCONDITIONAL, conditions: [condition] }];
 }
 
 function termOf(value: Value | Scalar): Term {
   return typeof value === 'object' ? value : { kind: 'literal', value };
 }
 
+const ANYONE = signature('anyone', {});
+
 /** Everyone, signed in or not. */
-export function anyone(): Grant<never, never> {
-  return grantOf([UNCONDITIONAL]);
+export function anyone(...args: []): Grant<never, never, never> {
+  return checkedGrant(ANYONE, args, () => [UNCONDITIONAL]);
 }
+
+const SIGNED_IN = signature('signedIn', {});
 
 /** Every signed-in user. Anyone who can sign up is one. */
-export function signedIn(): Grant<never, never> {
-  return when({ kind: 'signedIn' });
+export function signedIn(...args: []): Grant<never, never, never> {
+  return checkedGrant(SIGNED_IN, args, () => when({ kind: 'signedIn' }));
 }
+
+const SELF = signature('self', { param: paramName });
 
 /** The user whose uid is this path parameter. */
-export function self<Param extends string>(param: Param): Grant<never, Param> {
-  return when({ kind: 'self', param });
+export function self<Param extends string>(...args: [param: Param]): Grant<never, Param, never> {
+  return checkedGrant(SELF, args, ([param]) => when({ kind: 'self', param }));
 }
+
+const NOT_SELF = signature('notSelf', { param: paramName });
 
 /** Every signed-in user but the one whose uid is this path parameter. It narrows an `allOf`. */
-export function notSelf<Param extends string>(param: Param): Grant<never, Param> {
-  return when({ kind: 'notSelf', param });
+export function notSelf<Param extends string>(...args: [param: Param]): Grant<never, Param, never> {
+  return checkedGrant(NOT_SELF, args, ([param]) => when({ kind: 'notSelf', param }));
 }
 
+const OWNER = signature(
+  'owner',
+  { field: fieldName },
+  { extraFix: "For several fields, write [owner('a'), owner('b')]." },
+);
+
 /** The user whose uid this field holds. They can neither name nor hand over to someone else. */
-export function owner<Field extends string>(field: Field): Grant<Field, never> {
-  return when({ kind: 'owner', field });
+export function owner<Field extends string>(...args: [field: Field]): Grant<Field, never, never> {
+  return checkedGrant(OWNER, args, ([field]) => when({ kind: 'owner', field }));
 }
+
+const MEMBERS = signature(
+  'members',
+  {
+    field: fieldName,
+    roles: listOf({ ...scalar, fix: "Give each role by itself: members('team', 'a', 'b')." }, ''),
+  },
+  { rest: true },
+);
 
 /**
  * The users in this field: a map from uid to role or, on Firestore, a list of uids. With `roles`,
  * only those who have one of them. A key whose value is false or null is no member.
  */
-export function members<Field extends string>(
+export function members<Field extends string, const Roles extends readonly string[] = string[]>(
   field: Field,
-  ...roles: string[]
-): Grant<Field, never> {
-  return when({ kind: 'members', field, roles });
+  ...roles: Roles
+): Grant<Field, never, NoInfer<HasRole<Field, Roles[number]>>> {
+  return checkedGrant(MEMBERS, [field, ...roles] as unknown[], ([, usable]) =>
+    when({ kind: 'members', field, roles: usable as string[] }),
+  );
 }
 
-/** The users whose ID token has this custom claim, with this value. */
-export function claim(name: string, value: Scalar = true): Grant<never, never> {
-  return when({ kind: 'claim', name, value });
+const NO_OPERATOR = {
+  extraFix: 'It takes no operator, and tests equality. For several values, give a grant for each.',
+};
+
+const CLAIM = signature(
+  'claim',
+  { name: text('admin'), value: { ...optional(scalar), refusesNull: true } },
+  NO_OPERATOR,
+);
+
+/** The users whose ID token has this custom claim, with this value. By default the value is true. */
+export function claim(...args: [name: string, value?: Scalar]): Grant<never, never, never> {
+  return checkedGrant(CLAIM, args, ([name, value = true]) => when({ kind: 'claim', name, value }));
 }
+
+const WHERE = signature('where', { field: fieldName, equals: operand }, NO_OPERATOR);
 
 /** Everyone, for the records whose field has this value. */
-export function where<Field extends string>(
-  field: Field,
-  equals: Value | Scalar,
-): Grant<Field, never> {
-  return when({ kind: 'where', field, equals: termOf(equals) });
+export function where<Field extends string, const Given extends Value | Scalar = Value | Scalar>(
+  ...args: [field: Field, equals: Given]
+): Grant<Field, never, NoInfer<[Given] extends [Scalar] ? Equals<Field, Given> : never>> {
+  return checkedGrant(WHERE, args, ([field, equals]) =>
+    when({ kind: 'where', field, equals: termOf(equals) }),
+  );
 }
+
+const part = { ...aGrant, fix: `${aGrant.fix} Put a list of grants inside anyOf(...list).` };
+const ANY_OF = signature('anyOf', { grants: listOf(part, '') }, { rest: true });
 
 /** What any of the grants allows. The same as an array of them, but it can be limited further. */
 export function anyOf<const Parts extends readonly Grant[]>(
   ...grants: Parts
-): Grant<FieldsIn<Parts[number]>, ParamsIn<Parts[number]>> {
-  return grantOf(alternativesOf(grants));
+): Combined<Parts[number]> {
+  return checkedGrant(ANY_OF, grants as readonly unknown[], ([parts]) =>
+    alternativesOf(parts as Grant[]),
+  );
 }
+
+const ALL_OF = signature(
+  'allOf',
+  {
+    grants: {
+      ...listOf(part, ''),
+      expected: 'one grant or more',
+      fix: 'With none it would let everyone in. If that is meant, write anyone().',
+      accepts: (parts) => (parts as unknown[]).length > 0,
+    },
+  },
+  { rest: true },
+);
 
 /** What all of the grants allow. */
 export function allOf<const Parts extends readonly [Grant, ...Grant[]]>(
   ...grants: Parts
-): Grant<FieldsIn<Parts[number]>, ParamsIn<Parts[number]>> {
-  return grantOf(
-    grants.reduce<Alternative[]>(
+): Combined<Parts[number]> {
+  return checkedGrant(ALL_OF, grants as readonly unknown[], ([parts]) =>
+    (parts as Grant[]).reduce<Alternative[]>(
       (sofar, grant) => sofar.flatMap((mine) => grant.alternatives.map((it) => both(mine, it))),
       [UNCONDITIONAL],
     ),
@@ -93,17 +163,25 @@ export function allOf<const Parts extends readonly [Grant, ...Grant[]]>(
 /** The signed-in user's uid, as a key of a lookup or a value in `where`. */
 export const caller: Value<never, never> = { kind: 'caller' };
 
+const FIELD = signature('field', { name: fieldName });
+
 /** A field of the record being accessed, as a key of a lookup or a value in `where`. */
-export function field<Field extends string>(name: Field): Value<Field, never> {
-  return { kind: 'field', name };
+export function field<Field extends string>(...args: [name: Field]): Value<Field, never> {
+  return checkedCall(FIELD, args, ([name]) => ({ kind: 'field' as const, name }));
 }
 
+const PARAM = signature('param', { name: paramName });
+
 /** A parameter of the path being accessed, as a key of a lookup or a value in `where`. */
-export function param<Param extends string>(name: Param): Value<never, Param> {
-  return { kind: 'param', name };
+export function param<Param extends string>(...args: [name: Param]): Value<never, Param> {
+  return checkedCall(PARAM, args, ([name]) => ({ kind: 'param' as const, name }));
 }
 
 type PathOf<Target> = Target extends Source ? Target['path'] : Extract<Target, string>;
+
+type GrantsOn<Target> = Target extends Source
+  ? Grants<FieldName<Target>, never, ComparisonsOf<Target['schema']>>
+  : Grants<string, never>;
 
 type LookupGrant = <
   Target extends Source | string,
@@ -111,19 +189,40 @@ type LookupGrant = <
 >(
   target: Target,
   keys: Keys,
-  grant?: NoInfer<Grants<Target extends Source ? FieldName<Target> : string, never>>,
-) => Grant<FieldsIn<Keys[keyof Keys]>, ParamsIn<Keys[keyof Keys]>>;
+  grant?: NoInfer<GrantsOn<Target>>,
+) => Grant<FieldsIn<Keys[keyof Keys]>, ParamsIn<Keys[keyof Keys]>, never>;
+
+const LOOKUP = {
+  target: either(
+    (value) => typeof value === 'string',
+    { ...pathText, expected: 'a path' },
+    aSource,
+  ),
+  keys: {
+    ...recordOf(operand, '{ uid: caller }'),
+    // A path may have a parameter that is named `kind`, which `isRecord` would take for a declaration.
+    accepts: (keys: unknown) =>
+      isRecord(keys) ||
+      (kindIn(keys) !== undefined &&
+        !operand.accepts(keys) &&
+        Object.values(keys as object).every(operand.accepts)),
+  },
+  grant: optional(grants),
+};
 
 function lookup(kind: Lookup['kind']): LookupGrant {
-  return (target, keys, grant) =>
-    when({
-      kind,
-      target,
-      keys: Object.fromEntries(
-        Object.entries<Value | string>(keys).map(([name, key]) => [name, termOf(key)]),
-      ),
-      alternatives: grant ? alternativesOf(grant) : [UNCONDITIONAL],
-    });
+  const of = signature(kind, LOOKUP, { extraFix: 'Combine its grants with allOf() or anyOf().' });
+  return (...args) =>
+    checkedGrant(of, args, ([target, keys, grant]) =>
+      when({
+        kind,
+        target,
+        keys: Object.fromEntries(
+          Object.entries<Value | string>(keys).map(([name, key]) => [name, termOf(key)]),
+        ),
+        alternatives: grant ? alternativesOf(grant) : [UNCONDITIONAL],
+      }),
+    );
 }
 
 /**

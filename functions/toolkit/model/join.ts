@@ -1,5 +1,8 @@
-import { checkOptions } from './options.js';
+import { fieldName, flag, kindIn, kindOf, optional, optionsOf } from './kinds.js';
+import { pureFunction, recordOf } from './kinds.js';
+import { checkedCall, signature } from './options.js';
 import type { Params, ParamName } from './path.js';
+import { aSource } from './source.js';
 import type { SharedRecord, Source } from './source.js';
 
 /** A record, as the engine hands it to a model's functions. */
@@ -53,6 +56,26 @@ interface JoinOptions<From extends Source, By extends string, Value, With extend
   readonly required?: boolean;
 }
 
+/** What `join` returns, as an argument. */
+export const aJoin = kindOf<Join>({
+  expected: 'a join',
+  fix: 'Give it what join() returned.',
+  accepts: (value) => kindIn(value) === 'join',
+});
+
+/** The `join` option of a view or of another join. */
+export const namedJoins = recordOf(aJoin, '{ author: join(…) }');
+
+const JOIN = signature('join', {
+  source: aSource,
+  options: optionsOf<JoinOptions<Source, string, unknown, Joins>>({
+    by: fieldName,
+    value: pureFunction('(record) => record.name'),
+    join: optional(namedJoins),
+    required: optional(flag),
+  }),
+});
+
 /** Takes values from the records of `source`, and follows their changes. */
 export function join<
   From extends Source,
@@ -60,16 +83,14 @@ export function join<
   Value,
   With extends Joins<JoinKey<From>> = Record<never, never>,
 >(
-  source: From,
-  options: JoinOptions<From, By, Value, With>,
+  ...args: [source: From, options: JoinOptions<From, By, Value, With>]
 ): NoInfer<Join<By, WithJoins<From, NonNullable<Value>, With>>> {
-  checkOptions(`A join to ${source.path}`, options, ['by', 'value'], ['join', 'required']);
-  return {
-    kind: 'join',
+  return checkedCall(JOIN, args, ([source, options]) => ({
+    kind: 'join' as const,
     source,
     by: options.by,
     value: options.value as Join['value'],
     joins: options.join ?? {},
     required: options.required ?? false,
-  };
+  }));
 }

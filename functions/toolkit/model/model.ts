@@ -3,8 +3,10 @@ import { checkModel } from './check.js';
 import type { DerivedField } from './derived-field.js';
 import type { Join, Joins } from './join.js';
 import type { Derived } from './layout.js';
-import { ModelError } from './model-error.js';
-import { checkOptions } from './options.js';
+import { isRecord, kindIn, kindOf, optional, optionsOf, text } from './kinds.js';
+import { ModelError, withoutRepeats } from './model-error.js';
+import type { Problem } from './model-error.js';
+import { Call, isUnusable, problemsOf, signature } from './options.js';
 import type { Database } from './path.js';
 import type { Source } from './source.js';
 import type { Unique } from './unique.js';
@@ -64,31 +66,13 @@ function sitesOf(
   });
 }
 
-/**
- * Gathers declarations into a model, and throws if they cannot work together. A source's name
- * becomes the name of its deployed function.
- */
-export function defineModel<const Declared extends Declarations>(
-  declarations: Declared,
-  options: ModelOptions = {},
-): Model<Declared> {
-  checkOptions('defineModel', options, [], ['databaseURL', 'databaseId']);
-  const names = new Map<Declaration, string>();
-  for (const [name, declaration] of Object.entries(declarations)) {
-    if (!KINDS.includes(declaration?.kind)) {
-      throw new ModelError(name, 'this is not a declaration', 'Leave it out of defineModel().');
-    }
-    if (names.has(declaration)) {
-      throw new ModelError(name, `it is also named ${names.get(declaration)}`, 'Keep one name.');
-    }
-    names.set(declaration, name);
-  }
+function modelOf(names: ReadonlyMap<Declaration, string>, options: ModelOptions): Model {
   const byKind = new Map<string, Declaration[]>(
     KINDS.map((kind) => [kind, [...names.keys()].filter((it) => it.kind === kind)]),
   );
   const all: Model['all'] = (kind) => byKind.get(kind) as never;
-  const model: Model<Declared> = {
-    declarations,
+  return {
+    declarations: Object.fromEntries([...names].map(([it, name]) => [name, it])),
     options,
     all,
     joinSites: [
@@ -105,6 +89,100 @@ export function defineModel<const Declared extends Declarations>(
           : source === target,
       ),
   };
-  checkModel(model);
-  return model;
+}
+
+/** What `defineModel` throws. It holds what it could use, so that `build` can check its rules too. */
+export interface RefusedModel extends ModelError {
+  /** The declarations that could be made, without their bad options. Never run it. */
+  readonly usable: Model;
+  /** The paths of the declarations that could not be made. */
+  readonly unusablePaths: readonly string[];
+}
+
+/** What `defineModel` returns, as an argument. */
+export const aModel = kindOf<Model>({
+  expected: 'a model',
+  fix: 'Give it what defineModel() returned.',
+  accepts: (value) => typeof (value as Partial<Model> | null)?.nameOf === 'function',
+});
+
+const DEFINE_MODEL = signature('defineModel', {
+  declarations: kindOf<Declarations>({
+    expected: 'an object',
+    fix: 'Write it as { notes, notesPerUser }, so that each declaration has a name.',
+    standIn: {},
+    accepts: isRecord,
+  }),
+  options: optional(
+    optionsOf<ModelOptions>({
+      databaseURL: optional(text('https://my-instance.firebaseio.com')),
+      databaseId: optional(text('my-database')),
+    }),
+  ),
+});
+
+function pathOf(declaration: unknown): string | undefined {
+  return (declaration as { path?: string }).path;
+}
+
+/** The problems that the declarations carry, each under the name of the one whose call it is in. */
+function carriedProblems(entries: readonly [string, unknown][]): Problem[] {
+  const named = new Map<Problem, Problem>();
+  for (const [name, declaration] of entries) {
+    for (const it of problemsOf(declaration)) {
+      if (it.path === pathOf(declaration)) named.set(it, { ...it, declaration: name });
+      else if (!named.has(it)) named.set(it, it);
+    }
+  }
+  return [...named.values()];
+}
+
+function namesOf(
+  entries: readonly [string, unknown][],
+  problems: Problem[],
+): Map<Declaration, string> {
+  const names = new Map<Declaration, string>();
+  for (const [name, it] of entries as [string, Declaration][]) {
+    const refuse = (code: Problem['code'], problem: string, fix: string): void =>
+      void problems.push({ code, declaration: name, problem, fix });
+    if (isUnusable(it)) continue;
+    if (!KINDS.includes(kindIn(it) as string)) {
+      refuse('wrong-kind', 'this is not a declaration', 'Leave it out of defineModel().');
+    } else if (names.has(it)) {
+      refuse('invalid-name', `it is also named ${names.get(it)}`, 'Keep one name.');
+    } else names.set(it, name);
+  }
+  return names;
+}
+
+/** An option that was left out for being of the wrong kind is not then reported as missing. */
+function followsFrom(later: Problem, earlier: Problem): boolean {
+  return (
+    later.declaration === earlier.declaration &&
+    later.option !== undefined &&
+    (earlier.option === later.option || earlier.option?.startsWith(`${later.option}.`) === true)
+  );
+}
+
+/**
+ * Gathers declarations into a model. If any has a problem, or they cannot work together, it throws
+ * one error that lists every problem. A source's name becomes the name of its deployed function.
+ */
+export function defineModel<const Declared extends Declarations>(
+  ...args: [declarations: Declared, options?: ModelOptions]
+): Model<Declared> {
+  const call = new Call(DEFINE_MODEL.name);
+  const [declarations = {}, options = {}] = call.arguments(DEFINE_MODEL, args) ?? [];
+  const entries = Object.entries(declarations as object);
+  const inCalls = [...call.problems, ...carriedProblems(entries)];
+  const model = modelOf(namesOf(entries, inCalls), options as ModelOptions);
+  const inModel = checkModel(model).filter((it) => !inCalls.some((one) => followsFrom(it, one)));
+  if (inCalls.length + inModel.length === 0) return { ...model, declarations: args[0] };
+  const error = new ModelError(withoutRepeats([...inCalls, ...inModel]));
+  const unusablePaths = entries.flatMap(([, it]) => (isUnusable(it) ? (pathOf(it) ?? []) : []));
+  // Not enumerable, so that a function's log shows the problems and not the whole model.
+  throw Object.defineProperties(error, {
+    usable: { value: model },
+    unusablePaths: { value: unusablePaths },
+  });
 }

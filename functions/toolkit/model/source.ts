@@ -1,9 +1,12 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { SeenBy } from './fields.js';
-import { alternativesOf } from './grant.js';
+import { alternativesOf, callerFields, callerParams, grants } from './grant.js';
 import type { Alternative, Grants } from './grant.js';
-import { ModelError } from './model-error.js';
-import { checkChoice, checkOptions } from './options.js';
+import type { ComparisonsOf } from './grant-types.js';
+import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
+import { optional, optionsOf, text } from './kinds.js';
+import { checkedCall, signature } from './options.js';
+import type { Call } from './options.js';
 import { parsePattern } from './path.js';
 import type { Database, ParamName, Pattern } from './path.js';
 import { readShape } from './read-shape.js';
@@ -27,7 +30,7 @@ interface SourceOptions<Schema extends z.ZodObject, Field extends string, Param 
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
    * and grants `read` of the same records too.
    */
-  readonly allow?: Partial<Record<Operation, Grants<Field, Param>>>;
+  readonly allow?: Partial<Record<Operation, Grants<Field, Param, NoInfer<ComparisonsOf<Schema>>>>>;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
   readonly owner?: Field | Param;
   /** Fields that no client can change or remove once they have a value. */
@@ -42,7 +45,68 @@ interface SourceOptions<Schema extends z.ZodObject, Field extends string, Param 
   readonly ingest?: { readonly secret?: string; readonly allow?: Grants<never, never> };
 }
 
-const OPTIONAL = ['allow', 'owner', 'writeOnce', 'subtree', 'indexes', 'ingest'];
+type AnySourceOptions = SourceOptions<z.ZodObject, string, string>;
+
+/** The path of a declaration. */
+export const pathText = text('notes/{noteId}');
+
+/** The `indexes` of a source or a view. */
+export const indexList = listOf(
+  kindOf<Index>({
+    expected: 'a list of indexes, each a list of field names',
+    fix: "Write [['a', '-b'], ['c']].",
+    accepts: (index) =>
+      Array.isArray(index) && index.length > 0 && index.every((it) => typeof it === 'string' && it),
+  }),
+  "[['a', '-b'], ['c']]",
+);
+
+/** A source, as an option of another declaration. */
+export const aSource = kindOf<Source>({
+  expected: 'a source',
+  fix: 'Give it what realtime() or firestore() returned. If that is imported, check that the two files do not import each other.',
+  accepts: (value) => kindIn(value) === 'source',
+});
+
+const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
+  schema: kindOf({
+    expected: 'a zod 4 object',
+    fix: 'Declare it with z.object().',
+    accepts: (value) => (value as Partial<z.ZodType> | null)?._zod?.def.type === 'object',
+  }),
+  allow: optional(
+    optionsOf<NonNullable<AnySourceOptions['allow']>>(
+      {
+        read: optional(grants),
+        list: optional(grants),
+        create: optional(grants),
+        update: optional(grants),
+        delete: optional(grants),
+      },
+      'operation',
+    ),
+  ),
+  owner: optional(text('uid')),
+  writeOnce: optional(listOf(fieldName, "['serial']")),
+  subtree: optional(flag),
+  indexes: optional(indexList),
+  ingest: optional(
+    // `ingest: isTest && { … }` gives false for no endpoint.
+    either(
+      (value) => value === false,
+      kindOf<false>({
+        expected: 'an object',
+        fix: '',
+        accepts: () => true,
+        parts: () => undefined,
+      }),
+      optionsOf<NonNullable<AnySourceOptions['ingest']>>({
+        secret: optional(text('INGEST_SECRET')),
+        allow: optional(grants),
+      }),
+    ),
+  ),
+});
 
 /** A path that clients or ingest write. */
 export interface Source<Path extends string = string, Schema extends z.ZodObject = z.ZodObject> {
@@ -67,6 +131,12 @@ export type SharedRecord<From extends Source> = SeenBy<'others', z.output<From['
 /** A record as it is stored, and as its owner may see it. */
 export type StoredRecord<From extends Source> = SeenBy<'subject', z.output<From['schema']>>;
 
+/** Whether only a record's owner can satisfy the alternative. */
+export function isOwner({ owner }: Source, by: Alternative): boolean {
+  if (!owner) return false;
+  return (owner.kind === 'field' ? callerFields(by) : callerParams(by)).includes(owner.name);
+}
+
 function ownerIn(allow: Source['allow']): Owner | undefined {
   for (const operation of ['create', 'update', 'delete', 'read', 'list'] as const) {
     for (const condition of allow[operation].flatMap(({ conditions }) => conditions)) {
@@ -82,38 +152,68 @@ type Declare = <Path extends string, Schema extends z.ZodObject>(
   options: SourceOptions<Schema, NoInfer<keyof Schema['shape'] & string>, NoInfer<ParamName<Path>>>,
 ) => Source<Path, Schema>;
 
-function declareIn(database: Database): Declare {
-  return (path, options) => {
-    const pattern = parsePattern(database, path);
-    checkOptions(path, options, ['schema'], OPTIONAL);
-    const { schema, owner, ingest } = options;
-    checkOptions(path, ingest, [], ['secret', 'allow']);
-    if (schema?._zod?.def.type !== 'object') {
-      throw new ModelError(path, 'the schema is not a zod 4 object', 'Declare it with z.object().');
-    }
-    for (const name of Object.keys(options.allow ?? {})) {
-      checkChoice(path, 'operation', name, OPERATIONS);
-    }
-    const allow = Object.fromEntries(
-      OPERATIONS.map((operation) => [operation, alternativesOf(options.allow?.[operation])]),
-    ) as Record<Operation, Alternative[]>;
-    return {
-      kind: 'source',
-      path,
-      pattern,
-      schema,
-      shape: readShape(schema, path, database) as ObjectShape,
-      allow,
-      owner:
-        owner === undefined
-          ? ownerIn(allow)
-          : { kind: pattern.params.includes(owner) ? 'param' : 'field', name: owner },
-      writeOnce: options.writeOnce ?? [],
-      subtree: options.subtree ?? false,
-      indexes: options.indexes ?? [],
-      ingest: ingest && { secret: ingest.secret, allow: alternativesOf(ingest.allow) },
-    };
+/** Reading a schema stops at its first problem, so one that has any is read again field by field. */
+function shapeOf(
+  schema: z.ZodObject,
+  path: string,
+  database: Database,
+  call: Call,
+): ObjectShape | undefined {
+  const read = (object: z.ZodObject): ObjectShape | undefined =>
+    call.attempt(
+      'invalid-schema',
+      'schema',
+      () => readShape(object, path, database) as ObjectShape,
+    );
+  const earlier = call.problems.length;
+  const shape = read(schema);
+  if (shape) return shape;
+  const ofWhole = call.problems.splice(earlier);
+  for (const [name, field] of Object.entries<z.ZodType>(schema.shape)) {
+    const alone = z.object({ [name]: field });
+    call.attempt('invalid-schema', `schema.${name}`, () => readShape(alone, path, database));
+  }
+  if (call.problems.length === earlier) call.problems.push(...ofWhole);
+  return undefined;
+}
+
+function sourceOf(
+  database: Database,
+  path: string,
+  options: AnySourceOptions,
+  call: Call,
+): Source | undefined {
+  const { schema, owner, ingest } = options;
+  const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
+  const shape = shapeOf(schema, path, database, call);
+  if (!pattern || !shape) return undefined;
+  const allow = Object.fromEntries(
+    OPERATIONS.map((operation) => [operation, alternativesOf(options.allow?.[operation])]),
+  ) as Record<Operation, Alternative[]>;
+  return {
+    kind: 'source',
+    path,
+    pattern,
+    schema,
+    shape,
+    allow,
+    owner:
+      owner === undefined
+        ? ownerIn(allow)
+        : { kind: pattern.params.includes(owner) ? 'param' : 'field', name: owner },
+    writeOnce: options.writeOnce ?? [],
+    subtree: options.subtree ?? false,
+    indexes: options.indexes ?? [],
+    ingest: ingest && { secret: ingest.secret, allow: alternativesOf(ingest.allow) },
   };
+}
+
+function declareIn(database: Database): Declare {
+  const SOURCE = signature(database, { path: pathText, options: SOURCE_OPTIONS });
+  return (...args) =>
+    checkedCall(SOURCE, args, ([path, options], call) =>
+      sourceOf(database, path, options as AnySourceOptions, call),
+    ) as never;
 }
 
 /** Declares a source in Realtime Database. */

@@ -1,9 +1,11 @@
-import { alternativesOf } from './grant.js';
+import { alternativesOf, grants } from './grant.js';
 import type { Grants } from './grant.js';
 import { encodeKey } from './key.js';
-import { checkOptions } from './options.js';
+import { fieldName, optional, optionsOf } from './kinds.js';
+import { checkedCall, signature } from './options.js';
 import { parsePattern } from './path.js';
 import type { ParamName, Params } from './path.js';
+import { aSource, pathText } from './source.js';
 import type { FieldName, Source } from './source.js';
 import type { Readable } from './view.js';
 
@@ -25,27 +27,33 @@ export function claimKey(value: string): string {
   return encodeKey(value.toLowerCase());
 }
 
+interface UniqueOptions<Path extends string, From extends Source> {
+  readonly from: From;
+  readonly field: NoInfer<FieldName<From>>;
+  readonly read?: NoInfer<Grants<never, ParamName<Path>>>;
+}
+
+const UNIQUE = signature('unique', {
+  path: pathText,
+  options: optionsOf<UniqueOptions<string, Source>>({
+    from: aSource,
+    field: fieldName,
+    read: optional(grants),
+  }),
+});
+
 /**
  * Lets only one record have each value of a field, whatever its letter case. A client that sets
  * the field creates the claim in the same write, and the trigger frees the old claim. `read`
  * grants looking up one claim, never listing them.
  */
 export function unique<Path extends string, From extends Source>(
-  path: Path,
-  options: {
-    readonly from: From;
-    readonly field: NoInfer<FieldName<From>>;
-    readonly read?: NoInfer<Grants<never, ParamName<Path>>>;
-  },
+  ...args: [path: Path, options: UniqueOptions<Path, From>]
 ): Unique<Path, Params<From['path']>> {
-  checkOptions(path, options, ['from', 'field'], ['read']);
-  return {
-    kind: 'unique',
-    path,
-    pattern: parsePattern(options.from.pattern.database, path),
-    read: alternativesOf(options.read),
-    indexes: [],
-    from: options.from,
-    field: options.field,
-  };
+  return checkedCall(UNIQUE, args, ([path, { from, field, read }], call) => {
+    const { database } = from.pattern;
+    const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
+    const kind = 'unique' as const;
+    return pattern && { kind, path, pattern, read: alternativesOf(read), indexes: [], from, field };
+  });
 }

@@ -1,9 +1,14 @@
-import { alternativesOf, termsOf } from './grant.js';
+import { alternativesOf, grants, termsOf } from './grant.js';
 import type { Alternative, Grants } from './grant.js';
+import type { AnyComparison, ComparisonsOf } from './grant-types.js';
+import { namedJoins } from './join.js';
 import type { Fields, JoinKey, Joins, WithJoins } from './join.js';
-import { checkChoice, checkOptions } from './options.js';
+import { choice, flag, optional, optionsOf, pureFunction } from './kinds.js';
+import { checkedCall, signature } from './options.js';
+import type { Call, OptionTable } from './options.js';
 import { parsePattern } from './path.js';
 import type { Database, ParamName, Params, Pattern } from './path.js';
+import { aSource, indexList, pathText } from './source.js';
 import type { FieldName, Index, SharedRecord, Source, StoredRecord } from './source.js';
 
 /** In an entry whose readers are named by its source record: whose record it came from. */
@@ -61,9 +66,9 @@ export interface Placement {
   readonly keys?: KeysOf<Fields, Source, string>;
 }
 
-export interface ReadOptions<Field extends string, Path extends string> {
+export interface ReadOptions<Field extends string, Path extends string, Compares = AnyComparison> {
   /** Who reads an entry. They can also list entries, if the grant is the same for the whole list. */
-  readonly read: Grants<Field, ParamName<Path>>;
+  readonly read: Grants<Field, ParamName<Path>, Compares>;
   /** The database of the entries. By default, that of the source. */
   readonly in?: Database;
   readonly indexes?: readonly Index[];
@@ -80,21 +85,33 @@ export interface Readable<Path extends string = string, Entry = unknown> {
   readonly [entry]?: Entry;
 }
 
-/** `required` and `optional` name the options that only this kind of view has. */
+/** The options that say which paths a record feeds. */
+export const PLACEMENT_OPTIONS: OptionTable<GroupOptions<Source, string>> = {
+  from: aSource,
+  where: optional(pureFunction('(record) => record.published')),
+  keys: optional(pureFunction('(record) => ({ uid: record.owner })')),
+};
+
+/** The options that every kind of view has for its readers. */
+export const READ_OPTIONS: OptionTable<ReadOptions<string, string>> = {
+  read: { ...grants, fix: `Write \`read: []\` if no client may read it. ${grants.fix}` },
+  in: optional(choice('database', ['realtime', 'firestore'])),
+  indexes: optional(indexList),
+};
+
+/** What every kind of view makes of the options that they share. Undefined if the path is bad. */
 export function placeView<Path extends string>(
   path: Path,
   options: ReadOptions<string, string> & { readonly from: Source },
-  required: readonly string[],
-  optional: readonly string[],
-): Readable<Path, never> & Omit<Placement, 'kind'> {
-  const shared = ['where', 'keys', 'in', 'indexes'];
-  checkOptions(path, options, ['from', 'read', ...required], [...shared, ...optional]);
+  call: Call,
+): (Readable<Path, never> & Omit<Placement, 'kind'>) | undefined {
   const database = options.in ?? options.from.pattern.database;
-  checkChoice(path, 'database', database, ['realtime', 'firestore']);
+  const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
+  if (!pattern) return undefined;
   const { where, keys } = options as Partial<Placement>;
   return {
     path,
-    pattern: parsePattern(database, path),
+    pattern,
     read: alternativesOf(options.read),
     indexes: options.indexes ?? [],
     from: options.from,
@@ -116,6 +133,33 @@ type Input<From extends Source, ForSubject> = ForSubject extends true
   ? StoredRecord<From>
   : SharedRecord<From>;
 
+type ViewOptions<
+  Path extends string,
+  From extends Source,
+  Value,
+  With extends Joins,
+  ForSubject extends boolean,
+> = PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
+  NoInfer<ReadOptions<FieldName<From>, Path, ComparisonsOf<From['schema']>>> & {
+    /** The entry. Return undefined for none. */
+    readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
+    /** Joins, whose results are set beside the value's fields. */
+    readonly join?: With;
+    /** The functions also receive the PII that the record keeps, and only its owner may read. */
+    readonly forSubject?: ForSubject;
+  };
+
+const VIEW = signature('view', {
+  path: pathText,
+  options: optionsOf<ViewOptions<string, Source, unknown, Joins, boolean>>({
+    ...PLACEMENT_OPTIONS,
+    ...READ_OPTIONS,
+    value: pureFunction('(record) => ({ title: record.title })'),
+    join: optional(namedJoins),
+    forSubject: optional(flag),
+  }),
+});
+
 /**
  * Declares a view. Its path must have all of its source's parameters, so that each entry comes
  * from one record. Its functions must be pure: they are called many times.
@@ -127,24 +171,20 @@ export function view<
   With extends Joins<JoinKey<From>> = Record<never, never>,
   ForSubject extends boolean = false,
 >(
-  path: Path,
-  options: PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
-    NoInfer<ReadOptions<FieldName<From>, Path>> & {
-      /** The entry. Return undefined for none. */
-      readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
-      /** Joins, whose results are set beside the value's fields. */
-      readonly join?: With;
-      /** The functions also receive the PII that the record keeps, and only its owner may read. */
-      readonly forSubject?: ForSubject;
-    },
+  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject>]
 ): View<Path, WithJoins<From, NonNullable<Value>, With>> {
-  return {
-    ...placeView(path, options, ['value'], ['join', 'forSubject']),
-    kind: 'view',
-    value: options.value as View['value'],
-    joins: options.join ?? {},
-    forSubject: options.forSubject ?? false,
-  };
+  return checkedCall(VIEW, args, ([path, options], call) => {
+    const placed = placeView(path, options, call);
+    return (
+      placed && {
+        ...placed,
+        kind: 'view' as const,
+        value: options.value as View['value'],
+        joins: options.join ?? {},
+        forSubject: options.forSubject ?? false,
+      }
+    );
+  });
 }
 
 /** Whether the view's readers are named by the source record, on which rules then check them. */

@@ -1,17 +1,28 @@
 import type { z } from 'zod';
-import { tagged } from '../model/fields.js';
-import { checkOptions } from '../model/options.js';
+import { aSchema, checkedField, tagged } from '../model/fields.js';
+import { listOf, optional, optionsOf, text } from '../model/kinds.js';
+import { signature } from '../model/options.js';
 import { redact } from './redact/index.js';
 import type { RedactOptions } from './redact/index.js';
+
+const REDACTED = signature('redacted', {
+  schema: aSchema,
+  options: optional(
+    optionsOf<RedactOptions>({
+      region: optional(text('DE')),
+      kinds: optional(listOf(text('email'), "['email', 'phone']")),
+    }),
+  ),
+});
 
 /**
  * Free text from which e-mail addresses, phone numbers, payment cards and IBANs are removed.
  * Views receive the redacted text.
  */
 export function redacted<Schema extends z.ZodType<string | null | undefined>>(
-  schema: Schema,
-  options?: RedactOptions,
+  ...args: [schema: Schema, options?: RedactOptions]
 ): Schema {
-  checkOptions('redacted', options, [], ['region', 'kinds']);
-  return tagged(schema, { privacy: { policy: 'redact', redact: (text) => redact(text, options) } });
+  return checkedField(REDACTED, args, ([schema, options]) =>
+    tagged(schema, { privacy: { policy: 'redact', redact: (it) => redact(it, options) } }),
+  ) as Schema;
 }

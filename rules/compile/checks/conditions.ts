@@ -5,21 +5,18 @@ import type {
   Lookup,
   Term,
 } from '../../../functions/toolkit/model/grant.js';
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
+import { Checker } from '../../../functions/toolkit/model/checks/checker.js';
+import type { Problem, ProblemCode } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
 import { piiFields, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, isLimited, type RecordCondition } from '../access.js';
 import { admit, isScalar, Site, valuesOf } from '../admitted.js';
-import type { Held } from './held.js';
+import { optionOf, type Held } from './held.js';
 
 /** Parts of an ID token that its user can set. */
 const SELF_SET_CLAIMS = ['name', 'picture'];
-
-function isScalarValue(value: unknown): boolean {
-  return ['string', 'boolean'].includes(typeof value) || Number.isFinite(value);
-}
 
 function holdsText(shape: Shape): boolean {
   const { options } = admit({ ...shape, admits: 'declared' }, new Site([]));
@@ -28,57 +25,53 @@ function holdsText(shape: Shape): boolean {
   );
 }
 
-export class ConditionChecker {
+export class ConditionChecker extends Checker {
   constructor(
-    protected readonly model: Model,
+    model: Model,
     protected readonly held: Held,
-  ) {}
-
-  protected require(holds: unknown, problem: string, mend: string): asserts holds {
-    if (!holds) throw new ModelError(this.held.name, `in ${this.held.operation}, ${problem}`, mend);
+  ) {
+    super(model, held.name, optionOf(held), []);
   }
 
-  protected field(source: Source, name: string): Shape {
-    const shape = source.shape.fields.get(name);
-    const known = [...source.shape.fields.keys()].join(', ');
-    this.require(shape, `${source.path} has no field "${name}"`, `Its fields are: ${known}.`);
-    return shape;
+  protected override problem(code: ProblemCode, problem: string, fix: string): Problem {
+    return super.problem(code, `in ${this.held.operation}, ${problem}`, fix);
   }
 
   protected conditions({ conditions }: Alternative, record: Source | undefined): void {
     for (const condition of conditions) {
-      if (condition.kind === 'claim') this.claim(condition, conditions);
-      else if ('param' in condition) this.param(condition.param);
-      else if ('keys' in condition) this.lookup(condition);
-      else if ('field' in condition) this.onRecord(condition, this.recordFor(record));
+      this.step(() => {
+        if (condition.kind === 'claim') this.claim(condition, conditions);
+        else if ('param' in condition) this.param(condition.param);
+        else if ('keys' in condition) this.lookup(condition);
+        else if ('field' in condition) this.onRecord(condition, this.recordFor(record));
+      });
     }
   }
 
   private recordFor(record: Source | undefined): Source {
     this.require(
       record,
+      'unenforceable-grant',
       `a grant looks at a record, yet no one record stands behind a ${this.held.kind}`,
       'Use self(), claim(), or via() with a path parameter as the key.',
     );
     this.require(
       record.pattern.database === this.held.pattern.database,
+      'unenforceable-grant',
       `a grant looks at ${record.path}, which is in the other database, where rules cannot see it`,
       'Keep both in one database, or give each reader an entry of their own and use self().',
     );
     return record;
   }
 
-  private claim({ name, value }: Condition & { kind: 'claim' }, all: readonly Condition[]): void {
-    this.require(
-      typeof name === 'string' && name !== '' && isScalarValue(value),
-      'a claim lacks a name or a value that rules can compare',
-      'Give it a name, and a string, number or boolean.',
-    );
+  private claim({ name }: Condition & { kind: 'claim' }, all: readonly Condition[]): void {
+    this.require(name !== '', 'invalid-name', 'a claim has no name', 'Give it one.');
     const verified = all.some(
       (it) => it.kind === 'claim' && it.name === 'email_verified' && it.value,
     );
     this.require(
       !SELF_SET_CLAIMS.includes(name) && (name !== 'email' || verified),
+      'forgeable-grant',
       `users choose the "${name}" in their own token`,
       "Use a custom claim. An address needs allOf(claim('email', …), claim('email_verified')).",
     );
@@ -88,6 +81,7 @@ export class ConditionChecker {
     const { params, text } = this.held.pattern;
     this.require(
       params.includes(name),
+      'unknown-parameter',
       `${text} has no parameter {${name}}`,
       'Name one that it has.',
     );
@@ -98,16 +92,19 @@ export class ConditionChecker {
     const shape = this.field(source, name);
     this.require(
       !derivedFields(this.model, source).includes(name),
+      'unsuitable-field',
       `a grant trusts the derived field "${name}", which lags behind its source`,
       'Look at that source with via().',
     );
     this.require(
       piiFields(shape).length === 0 || shape.privacy?.policy === 'subject',
+      'unsuitable-field',
       `a grant trusts "${name}", which a PII policy rewrites`,
       'Use a field that has none.',
     );
     this.require(
       !exact || !correctionsOf(source.schema.shape[name]).rewrites,
+      'unsuitable-field',
       `a grant trusts "${name}", and a correction could turn the id that rules saw into another`,
       'Remove trim(), toLowerCase() and the like from that field.',
     );
@@ -115,24 +112,19 @@ export class ConditionChecker {
   }
 
   private term(term: Term, text: boolean): void {
-    if (term?.kind === 'caller') return;
-    if (term?.kind === 'param') return this.param(term.name);
-    if (term?.kind === 'field') {
+    if (term.kind === 'caller') return;
+    if (term.kind === 'param') return this.param(term.name);
+    if (term.kind === 'field') {
       const shape = this.trusted(this.recordFor(this.held.record), term.name, true);
       const problem = `field('${term.name}') is not ${text ? 'a string' : 'a single value'}`;
       const fits = text ? holdsText(shape) : isScalar({ ...shape, admits: 'declared' });
-      return this.require(fits, problem, 'Name one that is.');
+      return this.require(fits, 'unsuitable-field', problem, 'Name one that is.');
     }
-    this.require(
-      term?.kind === 'literal' && isScalarValue(term.value),
-      'a grant is given a value that rules cannot compare',
-      'Use a string, a number, a boolean, caller, field() or param().',
-    );
   }
 
   private onRecord(condition: RecordCondition, source: Source): void {
     const { field } = condition;
-    const constant = condition.kind === 'where' && condition.equals?.kind === 'literal';
+    const constant = condition.kind === 'where' && condition.equals.kind === 'literal';
     const shape = this.trusted(source, field, !constant);
     if (condition.kind === 'members') return this.members(source, field, shape, condition.roles);
     const term: Term = condition.kind === 'owner' ? { kind: 'caller' } : condition.equals;
@@ -149,6 +141,7 @@ export class ConditionChecker {
           : holdsText(shape);
     this.require(
       fits,
+      'never-passes',
       `${condition.kind}('${field}') can never hold, given that field's schema`,
       'Compare it with a value that it can have. For several users, use members().',
     );
@@ -158,6 +151,7 @@ export class ConditionChecker {
     const isList = shape.kind === 'list' && holdsText(shape.element);
     this.require(
       shape.kind === 'map' || (isList && source.pattern.database === 'firestore' && !roles[0]),
+      'unsuitable-field',
       isList
         ? `rules cannot find ${roles[0] ? 'a role' : 'a uid'} in the list "${name}" here`
         : `"${name}" holds no members`,
@@ -168,6 +162,7 @@ export class ConditionChecker {
     const unknown = roles.find((it) => (known ? !known.includes(it) : !holdsText(shape.value)));
     this.require(
       unknown === undefined,
+      'never-passes',
       `"${name}" has no role "${unknown}"`,
       known ? `Its values are: ${known.join(', ')}.` : 'Make its values a z.enum() of roles.',
     );
@@ -178,25 +173,29 @@ export class ConditionChecker {
     const source = this.model.sourceOf(target, pattern.database);
     this.require(
       source,
-      `${kind}() names ${typeof target === 'string' ? target : target?.path}, which is no source of the model in this database`,
+      'not-in-model',
+      `${kind}() names ${typeof target === 'string' ? target : target.path}, which is no source of the model in this database`,
       'Pass the source to defineModel(), and spell its path as it is declared.',
     );
     this.recordFor(source);
     this.require(
       kind === 'via' || ['create', 'update', 'delete'].includes(operation),
+      'unenforceable-grant',
       'together() needs a write',
       'Use via().',
     );
     const { params } = source.pattern;
     this.require(
       `${Object.keys(keys).sort()}` === `${params.toSorted()}`,
+      'unknown-parameter',
       `the keys of ${kind}() are not the parameters of ${source.path}`,
       `Give exactly these: ${params.join(', ') || 'none'}.`,
     );
-    for (const term of Object.values(keys)) this.term(term, true);
+    for (const term of Object.values(keys)) this.step(() => this.term(term, true));
     for (const inner of alternatives) {
       this.require(
         !isLimited(inner) && inner.limit === undefined && inner.manages.length === 0,
+        'unenforceable-grant',
         `a limit inside ${kind}() limits nothing`,
         `Put it on the whole grant: ${kind}(…).only(…).`,
       );

@@ -1,5 +1,7 @@
 /** Each grant can be enforced, as it is written, for its operation and in its database. */
 import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
+import type { Change } from '../../../functions/toolkit/model/grant.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, idParam, isLimited, namesIn, paramsUsed } from '../access.js';
@@ -8,26 +10,33 @@ import { requiredFields } from '../admitted.js';
 import { ConditionChecker } from './conditions.js';
 
 export class GrantChecker extends ConditionChecker {
-  check(): void {
+  /** The grant's problems. */
+  check(): Problem[] {
     const { alternative, kind, operation, record } = this.held;
     this.conditions(alternative, record);
+    const meaningful = this.problems.length === 0;
     const writes = operation === 'create' || operation === 'update';
-    this.require(
+    this.expect(
       writes || !isLimited(alternative),
+      'unenforceable-grant',
       'rules cannot limit this operation to some fields',
       'Remove only(), except(), appends() and leaves(). To hide a field, leave it out of a view.',
     );
-    if (alternative.limit !== undefined) this.limit(alternative.limit);
-    if (kind !== 'source' || !record) return;
-    for (const name of alternative.manages) if (name !== WHOLE_RECORD) this.field(record, name);
-    this.require(
+    if (alternative.limit !== undefined) this.step(() => this.limit());
+    if (kind !== 'source' || !record) return this.problems;
+    for (const name of alternative.manages) {
+      if (name !== WHOLE_RECORD) this.step(() => this.field(record, name));
+    }
+    this.expect(
       !record.subtree || !(isLimited(alternative) || alternative.conditions.some(usesRecord)),
+      'unenforceable-grant',
       'the grant depends on fields, yet it covers a subtree, where records have none of them',
       'Use self(), claim() or via(), or declare what lies below as a source of its own.',
     );
-    if (operation === 'list') this.list(record);
+    if (operation === 'list' && meaningful) this.step(() => this.list(record));
     if (writes) this.fieldLimits(record);
-    if (operation === 'create') this.create(record);
+    if (operation === 'create' && this.problems.length === 0) this.create(record);
+    return this.problems;
   }
 
   private isListable(): boolean {
@@ -35,19 +44,15 @@ export class GrantChecker extends ConditionChecker {
     return id !== undefined && !paramsUsed(this.held.alternative).includes(id);
   }
 
-  private limit(count: number): void {
+  private limit(): void {
     const { alternative, kind, operation } = this.held;
     const viewed =
       kind !== 'unique' && !alternative.conditions.some(usesRecord) && this.isListable();
     this.require(
       kind === 'source' ? operation === 'list' : viewed,
+      'unenforceable-grant',
       'limit() bounds a list, and this grant lists nothing',
       'Remove it.',
-    );
-    this.require(
-      Number.isSafeInteger(count) && count > 0,
-      `the limit is ${count}`,
-      'Make it a whole number above 0.',
     );
   }
 
@@ -56,63 +61,84 @@ export class GrantChecker extends ConditionChecker {
     const viaView = 'Give each user a view of their own, as in items_per_user/{uid}/{id}.';
     this.require(
       this.isListable(),
+      'unenforceable-grant',
       'rules cannot filter a list by the last part of its path',
       'End the path in a parameter that the grant does not use, or grant read.',
     );
     this.require(
       namesIn(alternative.conditions.flatMap(termsOf), 'field').length === 0,
+      'unenforceable-grant',
       'field() would have another value for each result',
       'Put that id in the path, and use param().',
     );
     const [filter, second] = recordConditions(alternative);
     if (pattern.database === 'firestore' || !filter) return;
-    this.require(!second, 'Realtime Database filters a query by one field only', viaView);
+    this.require(
+      !second,
+      'unenforceable-grant',
+      'Realtime Database filters a query by one field only',
+      viaView,
+    );
     this.require(
       filter.kind !== 'members' && !(filter.kind === 'where' && filter.equals.kind === 'param'),
+      'unenforceable-grant',
       `Realtime Database has no indexed query that proves this ${filter.kind}() grant`,
       viaView,
     );
     this.require(
       ![...walkShape(source.shape)].some(([name]) => name.endsWith(`.${filter.field}`)),
+      'unenforceable-grant',
       `the same query, made inside someone else's record, would match its nested "${filter.field}"`,
       'Rename the nested field.',
     );
   }
 
   private fieldLimits(source: Source): void {
-    const { alternative, operation } = this.held;
-    for (const name of alternative.except) this.field(source, name);
-    for (const [name, change] of alternative.only ?? []) {
-      const shape = this.field(source, name);
-      this.require(
-        !derivedFields(this.model, source).includes(name),
-        `only triggers write the derived field "${name}"`,
-        'Leave it out of the grant.',
-      );
-      if (change === 'any') continue;
-      this.require(operation === 'update', `${change}s() needs a stored record`, 'Use only().');
-      this.require(
-        ['map', 'list'].includes(shape.kind) &&
-          shape.admits === 'declared' &&
-          !source.writeOnce.includes(name),
-        `${change}s() needs a list or a map that is neither writeOnce nor replaced whole by a correction, and "${name}" is not one`,
-        'Declare it with z.array() or z.record(), and put any catch() on its elements.',
-      );
-      if (change === 'leave') this.members(source, name, shape, []);
-    }
+    const { except, only = [] } = this.held.alternative;
+    for (const name of except) this.step(() => this.field(source, name));
+    for (const [name, change] of only) this.step(() => this.fieldLimit(source, name, change));
+  }
+
+  private fieldLimit(source: Source, name: string, change: Change): void {
+    const shape = this.field(source, name);
+    this.require(
+      !derivedFields(this.model, source).includes(name),
+      'unsuitable-field',
+      `only triggers write the derived field "${name}"`,
+      'Leave it out of the grant.',
+    );
+    if (change === 'any') return;
+    this.require(
+      this.held.operation === 'update',
+      'unenforceable-grant',
+      `${change}s() needs a stored record`,
+      'Use only().',
+    );
+    this.require(
+      ['map', 'list'].includes(shape.kind) &&
+        shape.admits === 'declared' &&
+        !source.writeOnce.includes(name),
+      'unsuitable-field',
+      `${change}s() needs a list or a map that is neither writeOnce nor replaced whole by a correction, and "${name}" is not one`,
+      'Declare it with z.array() or z.record(), and put any catch() on its elements.',
+    );
+    if (change === 'leave') this.members(source, name, shape, []);
   }
 
   private create(source: Source): void {
     const allowed = writable(this.model, source, this.held.alternative);
-    const needed = [
-      ...requiredFields(source.pattern.database, source.shape.fields),
-      ...recordConditions(this.held.alternative).map(({ field }) => field),
-    ];
-    const lacking = needed.find((name) => !allowed.has(name));
-    this.require(
-      lacking === undefined,
-      `the grant can never pass, since it needs "${lacking}" and may not write it`,
-      'Let it write that field, or make the field optional or give it a default.',
-    );
+    const compared = recordConditions(this.held.alternative).map(({ field }) => field);
+    const derived = derivedFields(this.model, source);
+    const required = requiredFields(source.pattern.database, source.shape.fields);
+    for (const name of new Set([...required, ...compared])) {
+      this.expect(
+        allowed.has(name) || (derived.includes(name) && !source.shape.fields.get(name)?.optional),
+        'never-passes',
+        `the grant can never pass, since it needs "${name}" and may not write it`,
+        compared.includes(name)
+          ? 'Let it write that field.'
+          : 'Let it write that field, or make the field optional or give it a default.',
+      );
+    }
   }
 }

@@ -33,3 +33,9 @@ export function grantsOf(model: Model): Held[] {
     ];
   });
 }
+
+/** The option that holds the grant. */
+export function optionOf({ kind, operation }: Held): string {
+  if (kind !== 'source') return operation;
+  return operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`;
+}

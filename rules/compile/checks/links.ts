@@ -2,16 +2,20 @@
  * No user can forge what a `via` finds. A looked-up record ties a caller to a subject: the record,
  * or the path, being accessed. Only an admin, or whoever speaks for that subject, may write it.
  */
-import { WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
+import {
+  callerFields,
+  callerParams,
+  WHOLE_RECORD,
+} from '../../../functions/toolkit/model/grant.js';
 import type { Alternative, Lookup, Term } from '../../../functions/toolkit/model/grant.js';
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
-import { OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
+import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { idParam, isLookup, recordConditions } from '../access.js';
-import { callerFields, callerParams, globalRoles, hasClaim, isOwner } from './authority.js';
+import { globalRoles, hasClaim } from './authority.js';
 import { ownedParents, subjectsOf, targetOf, viasIn } from './authority.js';
+import type { Forgery } from './forgery.js';
 import type { Held } from './held.js';
-import { canChange, canCreate, refusal } from './trust.js';
+import { canChange, canCreate } from './trust.js';
 
 function everyGrant(source: Source | undefined): Alternative[] {
   return source ? OPERATIONS.flatMap((operation) => source.allow[operation]) : [];
@@ -29,39 +33,39 @@ class Link {
     this.target = targetOf(model, user.pattern, via);
   }
 
-  check(): void {
+  *forgeries(): Generator<Forgery> {
     const { model, target, inner } = this;
     for (const by of target.allow.create) {
       if (!recordConditions(inner).every((it) => canCreate(model, target, by, it))) continue;
       if (!this.isEntitled(by) && !this.isFirstComer())
-        this.confirm(by, 'a create', subjectsOf(inner));
+        yield* this.unconfirmed(by, 'create', subjectsOf(inner));
     }
     for (const by of target.allow.update) {
       if (this.isEntitled(by) || (isOwner(target, by) && !this.isRelation())) continue;
       const fields = recordConditions(inner).map(({ field }) => field);
-      this.confirm(
+      yield* this.unconfirmed(
         by,
-        'an update',
+        'update',
         fields.filter((field) => canChange(model, target, by, field)),
       );
     }
     for (const by of target.ingest?.allow ?? []) {
-      if (!this.isEntitled(by)) this.confirm(by, 'an ingest', subjectsOf(inner));
+      if (!this.isEntitled(by)) yield* this.unconfirmed(by, 'ingest', subjectsOf(inner));
     }
   }
 
-  private confirm(by: Alternative, grant: string, subjects: readonly string[]): void {
-    const { model, target, user } = this;
-    const open = subjects.find((it) => !by.manages.includes(it));
-    if (open === undefined) return;
-    const name = model.nameOf(target);
-    if (open !== WHOLE_RECORD)
-      throw refusal(name, `${grant} grant lets a user choose their own`, open, user);
-    throw new ModelError(
-      name,
-      `${grant} grant lets a user make the record whose existence the ${user.operation} grant of ${user.name} trusts`,
-      'Grant it to an admin or to the owner of what it opens, or confirm it with manages().',
-    );
+  private unconfirmed(
+    by: Alternative,
+    operation: Forgery['operation'],
+    subjects: readonly string[],
+  ): Forgery[] {
+    const grant = `${operation === 'create' ? 'a' : 'an'} ${operation} grant`;
+    return subjects
+      .filter((field) => !by.manages.includes(field))
+      .map((field) => {
+        const act = `${grant} lets a user ${field === WHOLE_RECORD ? 'make' : 'choose their own'}`;
+        return { source: this.target, operation, by, field, user: this.user, act };
+      });
   }
 
   /** In `allOf(owner('author'), via(…, field('author')))`, the field is the caller. */
@@ -116,7 +120,7 @@ class Link {
         : this.subjectFields().includes(name);
     const parentKeys = ownedParents(model, target, by).flatMap(({ keys }) => Object.values(keys));
     return (
-      hasClaim(by) ||
+      hasClaim(model, by) ||
       globalRoles(model, target, by).some((role) => !this.promotesItself(by, role)) ||
       callerParams(by).some((name) => isSubject('param', name)) ||
       callerFields(by).some((name) => isSubject('field', name)) ||
@@ -138,8 +142,9 @@ class Link {
   }
 }
 
-export function checkLinks(model: Model, user: Held): void {
+/** The grants that let a user write what the lookups of `user` find. */
+export function* checkLinks(model: Model, user: Held): Generator<Forgery> {
   for (const via of viasIn(user.alternative)) {
-    for (const inner of via.alternatives) new Link(model, user, via, inner).check();
+    for (const inner of via.alternatives) yield* new Link(model, user, via, inner).forgeries();
   }
 }

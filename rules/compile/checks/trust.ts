@@ -1,12 +1,12 @@
 /** No user can write what a grant trusts about their own record, unless it is theirs to decide. */
-import { termsOf } from '../../../functions/toolkit/model/grant.js';
+import { callerFields, termsOf } from '../../../functions/toolkit/model/grant.js';
 import type { Alternative } from '../../../functions/toolkit/model/grant.js';
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
-import type { Source } from '../../../functions/toolkit/model/source.js';
+import { isOwner, type Source } from '../../../functions/toolkit/model/source.js';
 import { namesIn, recordConditions, writable, type RecordCondition } from '../access.js';
-import { callerFields, isAdmin, isOwner, openCreators, ownedParents } from './authority.js';
+import { isAdmin, openCreators, ownedParents } from './authority.js';
 import { isVia, targetOf, viasIn } from './authority.js';
+import type { Forgery } from './forgery.js';
 import type { Held } from './held.js';
 
 /** The fields of its own record that a grant relies on. What a create checks once is not relied on. */
@@ -49,16 +49,15 @@ export function canCreate(
   );
 }
 
-export function refusal(name: string, act: string, field: string, user: Held): ModelError {
-  return new ModelError(
-    name,
-    `${act} "${field}", which the ${user.operation} grant of ${user.name} trusts`,
-    `Keep it out of the grant with only() or except(), narrow the grant, or confirm it with manages('${field}').`,
-  );
+/** Each grant of one operation for which `lets` is true. */
+function forgeries(
+  what: Omit<Forgery, 'by'> & { readonly operation: 'create' | 'update' | 'delete' },
+  lets: (by: Alternative) => boolean,
+): Forgery[] {
+  return what.source.allow[what.operation].filter(lets).map((by) => ({ ...what, by }));
 }
 
-function checkWrites(model: Model, source: Source, user: Held): void {
-  const name = model.nameOf(source);
+function* checkWrites(model: Model, source: Source, user: Held): Generator<Forgery> {
   const identities = callerFields(user.alternative);
   for (const field of trustedBy(user)) {
     const identity = identities.includes(field);
@@ -69,86 +68,87 @@ function checkWrites(model: Model, source: Source, user: Held): void {
       (!identity && ownedParents(model, source, by).length > 0);
     const forges = (by: Alternative): boolean =>
       writable(model, source, by).has(field) && !callerFields(by).includes(field);
-    if (identity && source.allow.create.some((by) => forges(by) && !entitled(by))) {
-      throw refusal(name, 'a create grant lets a user put anyone in', field, user);
-    }
-    if (source.allow.update.some((by) => canChange(model, source, by, field) && !entitled(by))) {
-      throw refusal(name, 'an update grant lets someone other than the owner change', field, user);
-    }
+    const about = { source, field, user };
+    yield* forgeries(
+      { ...about, operation: 'create', act: 'a create grant lets a user put anyone in' },
+      (by) => identity && forges(by) && !entitled(by),
+    );
+    const act = 'an update grant lets someone other than the owner change';
+    yield* forgeries(
+      { ...about, operation: 'update', act },
+      (by) => canChange(model, source, by, field) && !entitled(by),
+    );
   }
 }
 
 /** A condition that only narrows what the owner may do is void if the owner can make it true. */
-function checkOwnConditions(model: Model, source: Source, user: Held): void {
+function* checkOwnConditions(model: Model, source: Source, user: Held): Generator<Forgery> {
   const { alternative, operation } = user;
   if (operation === 'create' || !isOwner(source, alternative)) return;
-  const name = model.nameOf(source);
   const reads = operation === 'read' || operation === 'list';
   for (const wanted of recordConditions(alternative)) {
     const { field } = wanted;
     if (wanted.kind !== 'where' || wanted.equals.kind !== 'literal') continue;
     const own = (by: Alternative): boolean =>
       isOwner(source, by) && !isAdmin(model, source, by) && !by.manages.includes(field);
-    if (
-      reads &&
-      source.allow.create.some((by) => own(by) && canCreate(model, source, by, wanted))
-    ) {
-      throw refusal(name, 'a create grant lets the owner choose their own', field, user);
-    }
-    if (source.allow.update.some((by) => own(by) && canChange(model, source, by, field))) {
-      throw refusal(name, 'an update grant lets the owner choose their own', field, user);
-    }
+    const about = { source, field, user };
+    yield* forgeries(
+      { ...about, operation: 'create', act: 'a create grant lets the owner choose their own' },
+      (by) => reads && own(by) && canCreate(model, source, by, wanted),
+    );
+    yield* forgeries(
+      { ...about, operation: 'update', act: 'an update grant lets the owner choose their own' },
+      (by) => own(by) && canChange(model, source, by, field),
+    );
   }
 }
 
 /** A record may be created only where a lookup allows, so an update may not move it unchecked. */
-function checkMoves(model: Model, source: Source, user: Held): void {
+function* checkMoves(model: Model, source: Source, user: Held): Generator<Forgery> {
   if (user.operation !== 'create') return;
   const moving = (by: Alternative): string[] =>
     namesIn(by.conditions.filter(isVia).flatMap(termsOf), 'field');
+  const act = 'an update grant with no via() of its own lets a user change';
   for (const field of moving(user.alternative)) {
-    const moves = (by: Alternative): boolean =>
-      canChange(model, source, by, field) &&
-      !moving(by).includes(field) &&
-      !by.manages.includes(field) &&
-      !isAdmin(model, source, by);
-    if (source.allow.update.some(moves)) {
-      const act = 'an update grant with no via() of its own lets a user change';
-      throw refusal(model.nameOf(source), act, field, user);
-    }
+    yield* forgeries(
+      { source, field, user, operation: 'update', act },
+      (by) =>
+        canChange(model, source, by, field) &&
+        !moving(by).includes(field) &&
+        !by.manages.includes(field) &&
+        !isAdmin(model, source, by),
+    );
   }
 }
 
 /** Whoever can delete a record and create it again can give it any owner and members. */
-function checkReplacement(model: Model, source: Source, field: string, user: Held): void {
+function checkReplacement(model: Model, source: Source, field: string, user: Held): Forgery[] {
   const creates = openCreators(model, source).some((by) => writable(model, source, by).has(field));
-  const deletes = source.allow.delete.some(
+  const act = 'someone other than the owner can delete a record and create it again with another';
+  return forgeries(
+    { source, field, user, operation: 'delete', act },
     (by) =>
+      creates &&
       !by.manages.includes(field) &&
       !isOwner(source, by) &&
       !isAdmin(model, source, by) &&
       ownedParents(model, source, by).length === 0,
   );
-  if (!creates || !deletes) return;
-  throw new ModelError(
-    model.nameOf(source),
-    `someone other than the owner can delete a record and create it again with another "${field}", which the ${user.operation} grant of ${user.name} trusts`,
-    `Grant delete to the owner or an admin alone, or confirm it with manages('${field}').`,
-  );
 }
 
-export function checkTrust(model: Model, user: Held): void {
+/** The grants that let a user write what `user` trusts about a record. */
+export function* checkTrust(model: Model, user: Held): Generator<Forgery> {
   const { record, alternative, pattern } = user;
   if (record) {
-    checkWrites(model, record, user);
-    checkOwnConditions(model, record, user);
-    checkMoves(model, record, user);
+    yield* checkWrites(model, record, user);
+    yield* checkOwnConditions(model, record, user);
+    yield* checkMoves(model, record, user);
     const owners = user.operation === 'create' ? [] : callerFields(alternative);
-    for (const field of owners) checkReplacement(model, record, field, user);
+    for (const field of owners) yield* checkReplacement(model, record, field, user);
   }
   for (const via of viasIn(alternative)) {
     for (const { field } of via.alternatives.flatMap(recordConditions)) {
-      checkReplacement(model, targetOf(model, pattern, via), field, user);
+      yield* checkReplacement(model, targetOf(model, pattern, via), field, user);
     }
   }
 }

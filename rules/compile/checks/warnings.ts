@@ -1,14 +1,28 @@
 /** What a model allows that its author may not have meant. None of it stops a build. */
+import { callerFields } from '../../../functions/toolkit/model/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
-import type { Source } from '../../../functions/toolkit/model/source.js';
+import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { readsSource, stampedField } from '../../../functions/toolkit/model/view.js';
-import { recordConditions, writable } from '../access.js';
+import { recordConditions, serverTimeFields, uniquesOf, writable } from '../access.js';
 import type { Deferred } from '../admitted.js';
-import { callerFields, isAdmin, isOwner, openCreators, targetOf, viasIn } from './authority.js';
+import { hasClaim, isAdmin, openCreators, targetOf, viasIn } from './authority.js';
+import { canLeaveOut, confirmationOf, problemOf } from './forgery.js';
 import type { Held } from './held.js';
+import { forgeriesIn } from './index.js';
+import { checkResults } from './results.js';
+
+/** The stable name of a kind of warning. docs/rules.md explains each. */
+export type WarningCode =
+  | 'hidden-record'
+  | 'reset-field'
+  | 'subtree-grants'
+  | 'reused-id'
+  | 'trusted-claim'
+  | 'ignored-key';
 
 export interface Warning {
   readonly declaration: string;
+  readonly code: WarningCode;
   readonly message: string;
 }
 
@@ -17,6 +31,19 @@ function isDeletable(model: Model, source: Source): boolean {
     .all('cascade')
     .some((it) => it.dependants === source && it.action === 'delete');
   return swept || source.allow.delete.length > 0;
+}
+
+/** Only advice that builds: a field that grants or `unique` depend on may not take `catch()`. */
+function hidingFix(model: Model, source: Source, field: string): string {
+  if (field === '')
+    return 'Move the check to a field that has catch(), or grant update to the owner alone.';
+  const top = field.split('.')[0] as string;
+  const grants = OPERATIONS.flatMap((operation) => source.allow[operation]);
+  const isPinned =
+    uniquesOf(model, source).some((it) => it.field === top) ||
+    (field === top && grants.some(({ only }) => (only?.get(top) ?? 'any') !== 'any'));
+  const keepOut = `except('${top}') to their grant.`;
+  return isPinned ? `Add ${keepOut}` : `Add catch() to the field, or ${keepOut}`;
 }
 
 function hiding(model: Model, source: Source, deferred: readonly Deferred[]): string[] {
@@ -35,7 +62,7 @@ function hiding(model: Model, source: Source, deferred: readonly Deferred[]): st
     )
     .map(
       ({ field, constraint }) =>
-        `someone other than the owner can write ${field ? `"${field}"` : 'a record'} so that it fails a check that only the trigger makes (${constraint}). The record would then leave every view until it is mended. Add catch(), or keep the field out of their grant.`,
+        `someone other than the owner can write ${field ? `"${field}"` : 'a record'} so that it fails a check that only the trigger makes (${constraint}). The record would then leave every view until it is corrected. ${hidingFix(model, source, field)}`,
     );
 }
 
@@ -49,15 +76,20 @@ function resetting(model: Model, source: Source): string[] {
   if (owned(remove).length === 0) return [];
   const guarded = owned(update).flatMap(({ except }) => except);
   const open = owned(update).flatMap(fieldsOf);
-  const chosen = owned(create).flatMap((by) =>
-    fieldsOf(by).filter((name) => !recordConditions(by).some(({ field }) => field === name)),
-  );
-  return [...new Set(guarded)]
-    .filter((name) => chosen.includes(name) && !open.includes(name))
-    .map(
-      (name) =>
-        `the owner may not update "${name}", yet can delete the record and create it with another value. Add except('${name}') to the create grant.`,
+  const stamps = [...serverTimeFields(source, 'create'), ...serverTimeFields(source, 'write')];
+  return [...new Set(guarded)].flatMap((name) => {
+    const choosers = owned(create).filter(
+      (by) =>
+        fieldsOf(by).includes(name) &&
+        !by.manages.includes(name) &&
+        !recordConditions(by).some(({ field }) => field === name),
     );
+    if (choosers.length === 0 || open.includes(name) || stamps.includes(name)) return [];
+    const fix = choosers.every((by) => canLeaveOut(source, by, name))
+      ? `Add except('${name}') to the create grant`
+      : 'Remove the delete grant';
+    return `the owner may not update "${name}", yet can delete the record and create it with another value. ${fix}, or confirm it with manages('${name}') on the create grant.`;
+  });
 }
 
 function subtreeDeletes({ subtree, pattern, allow }: Source): string[] {
@@ -80,7 +112,7 @@ function capturedViews(model: Model): Warning[] {
     );
     if (!readsSource(view) || !isDeletable(model, view.from) || takers.length === 0) return [];
     const message = `whoever creates a record at a deleted one's path in ${view.from.path} can read the old entry until the trigger replaces it. Give the source an owner field, and grant create with owner().`;
-    return [{ declaration: model.nameOf(view), message }];
+    return [{ declaration: model.nameOf(view), code: 'reused-id' as const, message }];
   });
 }
 
@@ -92,8 +124,29 @@ function capturedLookups(model: Model, { name, pattern, alternative }: Held): Wa
     const takable = isDeletable(model, target) && openCreators(model, target).length > 0;
     if (!compares || aboutCaller || !takable) return [];
     const message = `once a record of ${target.path} is deleted, whoever creates one at its path gains what via() grants through it. Mark such records as closed instead of deleting them, or let only an admin create them.`;
-    return [{ declaration: name, message }];
+    return [{ declaration: name, code: 'reused-id' as const, message }];
   });
+}
+
+/** A claim lets a grant write what grants trust, although it may be one that most users have. */
+function trustedClaims(model: Model, grants: readonly Held[]): Warning[] {
+  return forgeriesIn({ ...model, onlyAdminClaims: true }, grants)
+    .filter(({ by }) => hasClaim(model, by))
+    .map((forgery) => {
+      const { declaration, problem } = problemOf(model, forgery);
+      const claims = forgery.by.conditions.flatMap((it) =>
+        it.kind === 'claim'
+          ? [`claim('${it.name}', ${JSON.stringify(it.value).replaceAll('"', "'")})`]
+          : [],
+      );
+      const { operation, field, source } = forgery;
+      const limit =
+        operation === 'update' && !source.subtree
+          ? `add except('${field}')`
+          : 'use a claim that only admins have';
+      const message = `${problem}. Everyone with ${claims.join(' and ')} can do that. If that is meant, confirm it with ${confirmationOf(forgery)} on that grant. If not, ${limit}.`;
+      return { declaration, code: 'trusted-claim', message };
+    });
 }
 
 export function warningsOf(
@@ -101,16 +154,18 @@ export function warningsOf(
   grants: readonly Held[],
   deferred: ReadonlyMap<Source, readonly Deferred[]>,
 ): Warning[] {
-  const all = [
-    ...model
+  const ofSources = (code: WarningCode, find: (source: Source) => string[]): Warning[] =>
+    model
       .all('source')
-      .flatMap((source) =>
-        [
-          ...hiding(model, source, deferred.get(source) ?? []),
-          ...resetting(model, source),
-          ...subtreeDeletes(source),
-        ].map((message) => ({ declaration: model.nameOf(source), message })),
-      ),
+      .flatMap((it) =>
+        find(it).map((message) => ({ declaration: model.nameOf(it), code, message })),
+      );
+  const all = [
+    ...ofSources('hidden-record', (it) => hiding(model, it, deferred.get(it) ?? [])),
+    ...ofSources('reset-field', (it) => resetting(model, it)),
+    ...ofSources('subtree-grants', subtreeDeletes),
+    ...trustedClaims(model, grants),
+    ...checkResults(model).warnings,
     ...capturedViews(model),
     ...grants.flatMap((held) => capturedLookups(model, held)),
   ];

@@ -1,5 +1,5 @@
 import type { DerivedField } from '../derived-field.js';
-import { ModelError } from '../model-error.js';
+import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import type { Source } from '../source.js';
 
@@ -9,20 +9,27 @@ function inputsOf(model: Model, field: DerivedField): Source[] {
 }
 
 /** Only derived fields write to sources for as long as their inputs change, so only they can loop. */
-export function checkCycles(model: Model): void {
+export function checkCycles(model: Model): Problem[] {
+  const problems: Problem[] = [];
+  const visited = new Set<DerivedField>();
   const visit = (trail: readonly DerivedField[], field: DerivedField): void => {
     if (trail.includes(field)) {
       const names = [...trail.slice(trail.indexOf(field)), field].map(model.nameOf);
-      throw new ModelError(
-        model.nameOf(field),
-        `it is part of a cycle of triggers (${names.join(' reads what is written by ')})`,
-        'Keep one of these values in a view or a total, not in a derived field.',
-      );
+      problems.push({
+        code: 'trigger-cycle',
+        declaration: model.nameOf(field),
+        option: field.value.kind === 'tally' ? 'from' : 'join',
+        problem: `it is part of a cycle of triggers (${names.join(' reads what is written by ')})`,
+        fix: 'Keep one of these values in a view or a total, not in a derived field.',
+      });
     }
+    if (visited.has(field)) return;
+    visited.add(field);
     const inputs = inputsOf(model, field);
     for (const next of model.all('derivedField')) {
       if (inputs.includes(next.host)) visit([...trail, field], next);
     }
   };
   for (const field of model.all('derivedField')) visit([], field);
+  return problems;
 }

@@ -1,5 +1,5 @@
 import { databaseOf, INTERNAL, ledgerPattern, violationsPattern } from '../layout.js';
-import { ModelError } from '../model-error.js';
+import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import { contains, parsePattern } from '../path.js';
 import type { Pattern } from '../path.js';
@@ -45,38 +45,43 @@ function mixesNameAndParam(first: Pattern, second: Pattern): boolean {
   return false;
 }
 
-function checkLedgers(model: Model): void {
+function checkLedgers(model: Model, problems: Problem[]): void {
   const taken = new Map<string, string>();
   for (const it of (['view', 'total', 'latest', 'derivedField'] as const).flatMap(model.all)) {
     const folder = `${databaseOf(it)}/${ledgerPattern(it, 'links').text}`;
     const other = taken.get(folder);
-    if (other !== undefined) {
-      throw new ModelError(
-        model.nameOf(it),
-        `it would share its bookkeeping with ${other}`,
-        'Keep one of them, or change a path or field name.',
-      );
+    const declaration = model.nameOf(it);
+    if (other !== undefined && !problems.some((one) => one.declaration === declaration)) {
+      problems.push({
+        code: 'path-overlap',
+        declaration,
+        option: it.kind === 'derivedField' ? 'field' : 'path',
+        problem: `it would share its bookkeeping with ${other}`,
+        fix: 'Keep one of them, or change a path or field name.',
+      });
     }
     taken.set(folder, model.nameOf(it));
   }
 }
 
-export function checkPaths(model: Model): void {
+export function checkPaths(model: Model): Problem[] {
+  const problems: Problem[] = [];
   const places = placesOf(model);
   for (const [index, place] of places.entries()) {
-    for (const other of places.slice(0, index)) {
-      if (
-        covers(place, other) ||
-        covers(other, place) ||
-        mixesNameAndParam(place.pattern, other.pattern)
-      ) {
-        throw new ModelError(
-          place.name,
-          `its path ${place.pattern.text} overlaps ${other.pattern.text} (${other.name})`,
-          'Move one of them under a top-level name of its own.',
-        );
-      }
-    }
+    const other = places.find(
+      (it, earlier) =>
+        earlier < index &&
+        (covers(place, it) || covers(it, place) || mixesNameAndParam(place.pattern, it.pattern)),
+    );
+    if (!other) continue;
+    problems.push({
+      code: 'path-overlap',
+      declaration: place.name,
+      option: 'path',
+      problem: `its path ${place.pattern.text} overlaps ${other.pattern.text} (${other.name})`,
+      fix: 'Move one of them under a top-level name of its own.',
+    });
   }
-  checkLedgers(model);
+  checkLedgers(model, problems);
+  return problems;
 }

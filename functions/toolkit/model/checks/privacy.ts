@@ -1,17 +1,10 @@
 import type { Alternative } from '../grant.js';
-import { ModelError } from '../model-error.js';
+import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import { piiFields } from '../shape.js';
+import { isOwner } from '../source.js';
 import type { Source } from '../source.js';
 import type { View } from '../view.js';
-
-function isOwner({ owner }: Source, { conditions }: Alternative): boolean {
-  return conditions.some((condition) =>
-    owner?.kind === 'field'
-      ? condition.kind === 'owner' && condition.field === owner.name
-      : condition.kind === 'self' && condition.param === owner?.name,
-  );
-}
 
 /**
  * The parameters of a `forSubject` view that name its readers. An entry is made only where each of
@@ -23,36 +16,38 @@ export function readerParams(view: View): string[] {
   );
 }
 
-function checkSource(name: string, source: Source): void {
+function checkSource(declaration: string, source: Source): Problem[] {
   if (source.shape.privacy) {
-    throw new ModelError(name, 'the whole schema is tagged as PII', 'Tag its fields.');
+    const [problem, fix] = ['the whole schema is tagged as PII', 'Tag its fields.'];
+    return [{ code: 'invalid-schema', declaration, option: 'schema', problem, fix }];
   }
   const fields = piiFields(source.shape);
-  const readers = [...source.allow.read, ...source.allow.list];
-  if (fields.length > 0 && !readers.every((reader) => isOwner(source, reader))) {
-    throw new ModelError(
-      name,
-      `users other than a record's owner may read it, and it holds PII (${fields.join(', ')}), which a client's write stores until the trigger runs`,
-      'Grant read and list to the owner alone, and show the other fields through a view.',
-    );
-  }
+  if (fields.length === 0) return [];
+  return (['read', 'list'] as const)
+    .filter((operation) => !source.allow[operation].every((reader) => isOwner(source, reader)))
+    .map((operation) => ({
+      code: 'pii-exposed',
+      declaration,
+      option: `allow.${operation}`,
+      problem: `users other than a record's owner may read it, and it holds PII (${fields.join(', ')}), which a client's write stores until the trigger runs`,
+      fix: 'Grant read and list to the owner alone, and show the other fields through a view.',
+    }));
 }
 
-function checkSubjectView(name: string, view: View): void {
+function checkSubjectView(declaration: string, view: View): Problem[] {
   const alone = (reader: Alternative): boolean =>
     isOwner(view.from, reader) || reader.conditions.some(({ kind }) => kind === 'self');
-  if (!view.from.owner || !view.read.every(alone)) {
-    throw new ModelError(
-      name,
-      "it is forSubject, so it receives PII, yet its readers are not just the record's owner",
-      'Give the source an owner and grant read with self() or owner() alone, or remove forSubject.',
-    );
-  }
+  if (!view.forSubject || (view.from.owner && view.read.every(alone))) return [];
+  const problem =
+    "it is forSubject, so it receives PII, yet its readers are not just the record's owner";
+  const fix =
+    'Give the source an owner and grant read with self() or owner() alone, or remove forSubject.';
+  return [{ code: 'pii-exposed', declaration, option: 'forSubject', problem, fix }];
 }
 
-export function checkPrivacy(model: Model): void {
-  for (const source of model.all('source')) checkSource(model.nameOf(source), source);
-  for (const view of model.all('view')) {
-    if (view.forSubject) checkSubjectView(model.nameOf(view), view);
-  }
+export function checkPrivacy(model: Model): Problem[] {
+  return [
+    ...model.all('source').flatMap((source) => checkSource(model.nameOf(source), source)),
+    ...model.all('view').flatMap((view) => checkSubjectView(model.nameOf(view), view)),
+  ];
 }

@@ -1,0 +1,44 @@
+import { collect, ModelError } from '../model-error.js';
+import type { Problem, ProblemCode } from '../model-error.js';
+import type { Model } from '../model.js';
+import type { Shape } from '../shape.js';
+import type { Source } from '../source.js';
+
+/** Checks one option of one declaration, and adds what it finds to `problems`. */
+export class Checker {
+  constructor(
+    readonly model: Model,
+    readonly declaration: string,
+    readonly option: string | undefined,
+    readonly problems: Problem[],
+  ) {}
+
+  protected problem(code: ProblemCode, problem: string, fix: string): Problem {
+    return { code, declaration: this.declaration, option: this.option, problem, fix };
+  }
+
+  /** Records a problem unless `holds`, and goes on. */
+  expect(holds: unknown, code: ProblemCode, problem: string, fix: string): void {
+    if (!holds) this.problems.push(this.problem(code, problem, fix));
+  }
+
+  /** Records a problem unless `holds`, and then ends the current `step`. */
+  require(holds: unknown, code: ProblemCode, problem: string, fix: string): asserts holds {
+    if (!holds) throw new ModelError([this.problem(code, problem, fix)]);
+  }
+
+  /** Runs checks that depend on each other. Those after the step run even if it fails. */
+  step(checks: () => unknown): void {
+    collect(this.problems, checks);
+  }
+
+  /** The shape of a field, which is required to exist. */
+  field(source: Source, name: string): Shape {
+    const shape = source.shape.fields.get(name);
+    if (shape) return shape;
+    const fix = `Its fields are: ${[...source.shape.fields.keys()].join(', ')}.`;
+    throw new ModelError([
+      this.problem('unknown-field', `${source.path} has no field "${name}"`, fix),
+    ]);
+  }
+}

@@ -1,0 +1,61 @@
+/** A grant that lets a user write what another grant trusts, and what to do about that. */
+import { WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
+import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
+import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
+import { recordConditions } from '../access.js';
+import { requiredFields } from '../admitted.js';
+import type { Held } from './held.js';
+
+/** One grant that may write something which `user` trusts. */
+export interface Forgery {
+  readonly source: Source;
+  readonly operation: 'create' | 'update' | 'delete' | 'ingest';
+  readonly by: Alternative;
+  /** The trusted field, or `WHOLE_RECORD` for the record's existence. */
+  readonly field: string;
+  readonly user: Held;
+  /** What the grant allows, up to the name of the field: "an update grant lets a user change". */
+  readonly act: string;
+}
+
+/** Whether a create grant can still pass once it may not write the field. */
+export function canLeaveOut(source: Source, by: Alternative, field: string): boolean {
+  return (
+    !requiredFields(source.pattern.database, source.shape.fields).includes(field) &&
+    !recordConditions(by).some((it) => it.field === field)
+  );
+}
+
+/** The call that confirms that the write is meant. */
+export function confirmationOf({ field }: Forgery): string {
+  return field === WHOLE_RECORD ? 'manages()' : `manages('${field}')`;
+}
+
+/** Only advice that builds. A field that a default fills in is still written without the grant. */
+function fixOf(forgery: Forgery): string {
+  const { source, operation, by, field } = forgery;
+  const confirm = `or confirm it with ${confirmationOf(forgery)}.`;
+  if (field === WHOLE_RECORD)
+    return `Grant it to an admin or to the owner of what it opens, ${confirm}`;
+  if (operation === 'delete') return `Grant delete to the owner or an admin alone, ${confirm}`;
+  if (operation === 'ingest' || source.subtree) return `Grant it to an admin alone, ${confirm}`;
+  const filled = source.schema.shape[field]?.safeParse(undefined).data !== undefined;
+  return operation === 'update' || (canLeaveOut(source, by, field) && !filled)
+    ? `Add except('${field}') to that grant, grant it to an admin alone, ${confirm}`
+    : `Require a safe value with owner() or where(), grant it to an admin alone, ${confirm}`;
+}
+
+/** The forgery as a reason to refuse the model. */
+export function problemOf(model: Model, forgery: Forgery): Problem {
+  const { source, operation, field, user, act } = forgery;
+  const what = field === WHOLE_RECORD ? 'the record whose existence' : `"${field}", which`;
+  return {
+    code: 'forgeable-grant',
+    declaration: model.nameOf(source),
+    option: operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`,
+    problem: `${act} ${what} the ${user.operation} grant of ${user.name} trusts`,
+    fix: fixOf(forgery),
+  };
+}

@@ -1,0 +1,71 @@
+/** Runs the checks that only `build` makes, and gathers all that they find. */
+import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import { collect } from '../../../functions/toolkit/model/model-error.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
+import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
+import { allConditions, isLookup } from '../access.js';
+import type { TrustModel } from './authority.js';
+import { problemOf, type Forgery } from './forgery.js';
+import { GrantChecker } from './grants.js';
+import { grantsOf, type Held } from './held.js';
+import { checkLinks } from './links.js';
+import { checkResults } from './results.js';
+import { checkSources } from './sources.js';
+import { checkTrust } from './trust.js';
+
+/** What the checks found. */
+export interface Checked {
+  readonly problems: Problem[];
+  /** Rules can be written for the model, although they may not be safe to deploy. */
+  readonly compilable: boolean;
+}
+
+/** One for each grant and each field that it should not write, however many grants trust that. */
+export function forgeriesIn(model: TrustModel, grants: readonly Held[]): Forgery[] {
+  const found: Forgery[] = [];
+  for (const check of [checkLinks, checkTrust]) {
+    for (const user of grants) {
+      collect([], () => {
+        for (const it of check(model, user)) {
+          if (!found.some((earlier) => isSameWrite(earlier, it))) found.push(it);
+        }
+      });
+    }
+  }
+  return found;
+}
+
+function isSameWrite(first: Forgery, second: Forgery): boolean {
+  return (['source', 'operation', 'by', 'field'] as const).every((it) => first[it] === second[it]);
+}
+
+/** Until a misspelt owner is corrected, every grant of the source would look like a stranger's. */
+function hasUnknownOwner({ owner, shape }: Source): boolean {
+  return owner?.kind === 'field' && !shape.fields.has(owner.name);
+}
+
+function looksUp(alternative: Alternative, paths: readonly string[]): boolean {
+  return allConditions(alternative).some(
+    (it) => isLookup(it) && typeof it.target === 'string' && paths.includes(it.target),
+  );
+}
+
+/** `unusablePaths` are those of sources that could not be made. Grants that need one are skipped. */
+export function checkRules(model: Model, unusablePaths: readonly string[] = []): Checked {
+  const problems = checkSources(model);
+  const sound = grantsOf(model).filter((held) => {
+    if (looksUp(held.alternative, unusablePaths)) return false;
+    const found = new GrantChecker(model, held).check();
+    problems.push(...found);
+    return found.length === 0;
+  });
+  const compilable = problems.length === 0;
+  const forgeries = forgeriesIn(model, sound).filter(
+    ({ source, by }) =>
+      !hasUnknownOwner(source) &&
+      sound.some((it) => it.alternative === by && it.name === model.nameOf(source)),
+  );
+  problems.push(...forgeries.map((it) => problemOf(model, it)), ...checkResults(model).problems);
+  return { problems, compilable };
+}

@@ -1,0 +1,207 @@
+/**
+ * A model's functions give values of the kind that their options need. Only a function that gives
+ * the wrong kind for every sample record is reported, so one that works for some records builds.
+ */
+import type { DerivedField } from '../../../functions/toolkit/model/derived-field.js';
+import type { Fields, Join } from '../../../functions/toolkit/model/join.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
+import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Params } from '../../../functions/toolkit/model/path.js';
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
+import type { Placement } from '../../../functions/toolkit/model/view.js';
+import { tryOnSamples, type Trial } from './samples.js';
+import type { Warning } from './warnings.js';
+
+type Run = (record: Fields, params: Params) => unknown;
+
+const KIND_NAMES = {
+  string: 'text',
+  number: 'a number',
+  boolean: 'a boolean',
+  date: 'a date',
+  list: 'a list',
+  object: 'an object',
+  promise: 'a promise',
+  other: 'something else',
+};
+type ResultKind = keyof typeof KIND_NAMES;
+
+function kindOf(value: unknown): ResultKind {
+  if (Array.isArray(value)) return 'list';
+  if (value instanceof Date) return 'date';
+  if (value instanceof Promise) return 'promise';
+  const type = typeof value;
+  return type in KIND_NAMES ? (type as ResultKind) : 'other';
+}
+
+/** The kinds of value that a field can hold, or undefined if that is not known. */
+function kindsIn(shape: Shape): ResultKind[] | undefined {
+  if (shape.admits !== 'declared') return undefined;
+  switch (shape.kind) {
+    case 'string':
+    case 'number':
+    case 'boolean':
+      return [shape.kind];
+    case 'enum':
+      return shape.values.map(kindOf);
+    case 'date':
+      // Realtime Database stores a date as a number, and text in ISO form is read as one too.
+      return ['date', 'number', 'string'];
+    case 'list':
+    case 'object':
+    case 'map':
+      return shape.kind === 'list' ? ['list'] : ['object', 'list'];
+    default:
+      return undefined;
+  }
+}
+
+function setsOf({ result }: Trial): Record<string, unknown>[] {
+  return [result].flat().filter((it) => kindOf(it) === 'object') as Record<string, unknown>[];
+}
+
+class Results {
+  readonly problems: Problem[] = [];
+  readonly warnings: Warning[] = [];
+
+  constructor(private readonly model: Model) {}
+
+  /** `needed` are the kinds that the option can use. Without it, all but a promise. */
+  expect(
+    [declaration, option]: [string, string],
+    trials: readonly Trial[],
+    needed?: readonly ResultKind[],
+    fix = `Return ${needed?.map((it) => KIND_NAMES[it]).join(' or ')}.`,
+  ): void {
+    const kinds = trials.map(({ result }) => kindOf(result));
+    const [first] = kinds;
+    if (!first || kinds.some((it) => (needed ? needed.includes(it) : it !== 'promise'))) return;
+    this.problems.push({
+      code: 'wrong-result',
+      declaration,
+      option,
+      problem: `the option "${option}" gives ${KIND_NAMES[first]}, which cannot be used there`,
+      fix: first === 'promise' ? 'Return the value itself, since triggers await nothing.' : fix,
+    });
+  }
+
+  placement(name: string, placement: Placement): void {
+    const { from, where, keys } = placement;
+    if (where) this.expect([name, 'where'], tryOnSamples(from, where));
+    if (!keys) return;
+    const trials = tryOnSamples(from, keys);
+    // `record.owner && { uid }` gives false or empty text for a record that feeds nothing.
+    const given = trials.filter(({ result }) => result);
+    const members = given.flatMap((it) => [it.result].flat().map((result) => ({ ...it, result })));
+    const example = `{ ${placement.pattern.params[0] ?? 'uid'}: … }`;
+    const fix = `Return the parameters by name, as in ${example}, or a list of such objects.`;
+    this.expect(
+      [name, 'keys'],
+      members.filter(({ result }) => result),
+      ['object'],
+      fix,
+    );
+    this.ignoredKeys(name, placement, trials);
+  }
+
+  private ignoredKeys(declaration: string, placement: Placement, trials: readonly Trial[]): void {
+    const { kind, from, pattern } = placement;
+    const warn = (message: string): void =>
+      void this.warnings.push({ declaration, code: 'ignored-key', message });
+    const names = new Set(trials.flatMap(setsOf).flatMap(Object.keys));
+    if (names.size > 0 && !pattern.params.some((it) => names.has(it))) {
+      warn(
+        `keys returns ${[...names].join(', ')}, but the path has no such parameter. Return ${pattern.params.join(', ') || 'nothing'}, or rename the parameter in the path.`,
+      );
+    }
+    if (kind !== 'view') return;
+    for (const name of from.pattern.params.filter((it) => names.has(it))) {
+      if (trials.every((it) => setsOf(it).every((set) => set[name] === it.params[name]))) continue;
+      warn(
+        `keys returns "${name}", but a view copies {${name}} from the record's own path, so that value is ignored. Leave it out, or add a parameter of another name to the view's path.`,
+      );
+    }
+  }
+
+  sums(
+    from: Source,
+    name: string,
+    sums: Record<string, Run>,
+    option: (sum: string) => string,
+  ): void {
+    for (const [sum, run] of Object.entries(sums)) {
+      this.expect([name, option(sum)], tryOnSamples(from, run), ['number']);
+    }
+  }
+
+  derivedField(name: string, { host, field, value }: DerivedField): void {
+    const shape = host.shape.fields.get(field);
+    if (value.kind === 'tally') {
+      this.placement(name, value);
+      this.sums(value.from, name, value.sums, () => 'sum');
+    }
+    if (!shape) return;
+    const stored = value.kind === 'tally' ? [1] : this.joined(host, value);
+    const needed = kindsIn(shape);
+    const [first] = stored;
+    if (first === undefined || kindOf(first) === 'promise' || !needed) return;
+    if (stored.some((it) => fits(it, shape))) return;
+    this.problems.push({
+      code: 'wrong-result',
+      declaration: name,
+      option: 'field',
+      problem: `it would store ${describe(first)} in "${field}", which that field's schema does not allow`,
+      fix: `Declare "${field}" in ${this.model.nameOf(host)} to hold that, or name a field that does.`,
+    });
+  }
+
+  /** One id gives one value, a list of ids gives a list, and a map gives a map. */
+  private joined(host: Source, { source, by, value }: Join): unknown[] {
+    const form = host.pattern.params.includes(by) ? 'string' : host.shape.fields.get(by)?.kind;
+    if (form === undefined) return [];
+    return tryOnSamples(source, value).map(({ result }) =>
+      form === 'list' ? [result] : form === 'map' ? { id: result } : result,
+    );
+  }
+}
+
+function describe(value: unknown): string {
+  const name = KIND_NAMES[kindOf(value)];
+  return Array.isArray(value) && value[0] !== undefined
+    ? `${name} that holds ${describe(value[0])}`
+    : name;
+}
+
+/** Whether the value, and each element of a list or a map, is of a kind that the shape allows. */
+function fits(value: unknown, shape: Shape): boolean {
+  if (value === undefined || value === null) return true;
+  const kind = kindOf(value);
+  const needed = kindsIn(shape);
+  if (!needed || kind === 'other') return true;
+  if (!needed.includes(kind)) return false;
+  const inner =
+    shape.kind === 'list' ? shape.element : shape.kind === 'map' ? shape.value : undefined;
+  return !inner || Object.values(value).every((it) => fits(it, inner));
+}
+
+/** Tries each function of the model on sample records. */
+export function checkResults(model: Model): { problems: Problem[]; warnings: Warning[] } {
+  const results = new Results(model);
+  for (const [name, it] of Object.entries(model.declarations)) {
+    if (it.kind === 'derivedField') results.derivedField(name, it);
+    if (it.kind !== 'view' && it.kind !== 'total' && it.kind !== 'latest') continue;
+    results.placement(name, it);
+    if (it.kind === 'total') results.sums(it.from, name, it.sums, (sum) => `sum.${sum}`);
+    else {
+      const params = [...it.from.pattern.params, ...it.pattern.params];
+      results.expect([name, 'value'], tryOnSamples(it.from, it.value, params));
+    }
+    if (it.kind === 'latest') results.expect([name, 'by'], tryOnSamples(it.from, it.by));
+  }
+  for (const { root, name, join } of model.joinSites) {
+    const trials = tryOnSamples(join.source, join.value);
+    results.expect([model.nameOf(root), `join.${name}.value`], trials);
+  }
+  return results;
+}
