@@ -8,7 +8,6 @@ import {
   join,
   pii,
   realtime,
-  total,
   view,
 } from 'firebreak';
 import { z } from 'zod';

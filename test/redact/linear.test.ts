@@ -43,6 +43,9 @@ const CRAFTED = [
   'a dot b at ',
   'iban DE89 ',
   '４',
+  '\\',
+  '\\u0031',
+  '01/02 ',
 ];
 
 describe('the time that redact takes', () => {

@@ -89,6 +89,66 @@ describe('redact', () => {
     );
   });
 
+  it('reads JSON escapes as their characters, and leaves the JSON valid', () => {
+    const escaped = (text) =>
+      text.replace(/[^]/g, (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    const values = { email: 'mira@example.org', phone: '+4915112345678', card: '4111111111111111', iban: 'DE89370400440532013000' };
+    for (const [kind, value] of Object.entries(values)) {
+      for (const edge of ['\\n', '\\r\\n', '\\t', '\\"', '\\\\', '\\u0022', '\\u003c', '\\u00a0']) {
+        for (const written of [value, escaped(value), escaped(value[0]) + value.slice(1)]) {
+          const json = (middle) => `{"m":"Hi${edge}${middle}${edge}"}`;
+          expect(redact(json(written))).to.equal(json(`[${kind}]`));
+        }
+      }
+    }
+    expect(redact('"C:\\\\nina@example.org"')).to.equal('"C:\\\\[email]"');
+    expect(redact('"\\\\u002B4915112345678"')).to.equal('"[phone]"');
+    expect(redact('{"handle":"@mira.org"}')).to.equal('{"handle":"@mira.org"}');
+  });
+
+  it('leaves date ranges, decimal commas and the numbers of orders and customers in any region', () => {
+    for (const text of [
+      'Urlaub 03/07 - 10/07',
+      'Urlaub 03.07. - 10.07.',
+      'vom 03.07-10.07.2027',
+      'closed 07/03-07/10',
+      '03/07/27 – 10/07/27',
+      '03/2019 - 10/2021',
+      'Termine 03/07 10/07 17/07',
+      'p=0,4111111111111111',
+      'Wert 3,4111111111111111.',
+      'x = -12,4155550132',
+      '0,03012345678',
+      'Kundennummer 0049301234567',
+      'Kunden-Nr.: 030 1234567',
+      'Vertragsnummer 015112345678',
+      'klantnummer 0612345678',
+      'customer number 4155550132',
+      'numéro de client 0612345678',
+      'Заказ № 89161234567',
+      '订单号13812345678',
+      '快递单号:13812345678',
+      '订单编号是13812345678',
+      '注文番号は09012345678',
+      '주문번호 01012345678',
+    ]) {
+      for (const region of [undefined, 'DE', 'CN', 'FR']) expect(redact(text, { region })).to.equal(text);
+    }
+  });
+
+  it('still removes values that stand next to such things', () => {
+    for (const [text, expected] of [
+      ['7,4111111111111111', '7,[card]'],
+      ['0,4111111111111111,Ann', '0,[card],Ann'],
+      ['Ann,0,4111111111111111', 'Ann,0,[card]'],
+      ['Handynummer 0049301234567', 'Handynummer [phone]'],
+      ['Kundennummer 12, Tel. 030/1234567', 'Kundennummer 12, Tel. [phone]'],
+      ['订单有问题,手机号13812345678', '订单有问题,手机号[phone]'],
+    ]) {
+      expect(redact(text, { region: 'DE' })).to.equal(expected);
+    }
+  });
+
   it('removes each of a long list of numbers, and no more', () => {
     for (const number of ['+99 123 456 789', '07700 900123', '4155550132']) {
       expect(redact(`To ${`${number} `.repeat(40)}all`)).to.equal(`To ${'[phone] '.repeat(40)}all`);
@@ -125,6 +185,9 @@ describe('redact', () => {
         ']',
         'call ',
         '[phone]',
+        '\\',
+        '\\n',
+        '\\u00',
         '\u200b',
       ),
       fc.nat(9999).map(String),

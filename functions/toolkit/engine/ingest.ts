@@ -1,6 +1,6 @@
 /** Loads records from outside. PII and undeclared fields are gone before the first write. */
 import { changedFields, clean } from '../derive/clean.js';
-import { encode } from '../derive/codec.js';
+import { decode, encode } from '../derive/codec.js';
 import { flawOf } from '../derive/limits.js';
 import type { Problem } from '../derive/parse.js';
 import { revive } from '../derive/revive.js';
@@ -9,6 +9,7 @@ import type { Data } from '../derive/values.js';
 import { encodeKey } from '../model/key.js';
 import { pathOf } from '../model/path.js';
 import type { Source } from '../model/source.js';
+import { checkPii } from '../privacy/check-pii.js';
 import type { Row, Store } from '../stores/store.js';
 import type { Actor } from './log.js';
 import type { Run } from './run.js';
@@ -78,9 +79,10 @@ function prepare(
   const { shape, pattern } = source;
   const { database } = pattern;
   const sent = (encode(database, shape, revive(shape, value, store.revive)) ?? {}) as Data;
+  const invalidPii = checkPii(shape, decode(database, shape, sent));
   const given = withServerFields(run, source, sent, existing);
   const { record, problems } = clean(source, given, run.hashKey);
-  if (!record) return { status: 'rejected', problems };
+  if (!record || invalidPii.length > 0) return { status: 'rejected', problems: [...invalidPii, ...problems] };
   const stored = encode(database, shape, record);
   if (stored === undefined) return rejected('', 'It has no value to store');
   const tooLarge = database === 'realtime' && sizeOf(stored) > MAX_RECORD_BYTES;

@@ -12,7 +12,8 @@ type Treat = (privacy: Privacy, value: unknown) => unknown;
 
 const tagged = new WeakMap<Shape, boolean>();
 
-function holdsPii(shape: Shape): boolean {
+/** Whether the shape, or any below it, has a privacy policy. */
+export function holdsPii(shape: Shape): boolean {
   const known = tagged.get(shape) ?? piiFields(shape).length > 0;
   tagged.set(shape, known);
   return known;

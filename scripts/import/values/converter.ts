@@ -4,6 +4,8 @@ import { get, isData, put } from '../../../functions/toolkit/derive/values.js';
 import type { Data } from '../../../functions/toolkit/derive/values.js';
 import { decodeKey } from '../../../functions/toolkit/model/key.js';
 import type { ObjectShape, Shape } from '../../../functions/toolkit/model/shape.js';
+import { isHash } from '../../../functions/toolkit/privacy/hash.js';
+import { isMask } from '../../../functions/toolkit/privacy/mask.js';
 import { JsonFlaw, parseJson } from '../json/value.js';
 import { ID, POINT, spelled } from '../names.js';
 import type { Notes } from '../notes.js';
@@ -57,6 +59,8 @@ export class Converter {
 
   convert(shape: Shape | undefined, given: unknown, place: Place): unknown {
     if (shape?.privacy?.policy === 'drop') return given === '' ? undefined : given;
+    // An export of this source holds masks and hashes, whatever type their fields declare.
+    if (shape?.privacy && (isMask(given) || isHash(given))) return given;
     const value = this.read(shape, given, place);
     if (!(value instanceof Unread)) return value;
     if (shape?.admits === 'anything' && !value.ambiguous) {

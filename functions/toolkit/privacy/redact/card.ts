@@ -1,4 +1,4 @@
-import { contextOf, isCalled, isDoubtful, isOther, isPiece } from './context.js';
+import { contextOf, isAfterDecimalComma, isCalled, isDoubtful, isOther, isPiece } from './context.js';
 import type { Context } from './context.js';
 import type { Span } from './folded.js';
 import { scan } from './runs.js';
@@ -58,6 +58,7 @@ function isCard(text: string, candidate: Candidate): boolean {
 
   const context = contextOf(text, candidate);
   const called = isCalled('card', context);
+  if (!called && written === digits && isAfterDecimalComma(context)) return false;
   const typed = usual || (digits.length >= 15 && LOOSELY_GROUPED.test(written));
   if (!called && (!issued || !typed || isBarcode(digits))) return false;
   if (issued && FOUR_BY_FOUR.test(written)) return called || !isInLongerCode(context);

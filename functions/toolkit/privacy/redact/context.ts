@@ -13,7 +13,7 @@ export interface Context {
 
 const REACH = 48;
 
-const FILLER = String.raw`(?:[ .:=#"'(_-]|number|num|no|nr|n°|is|was){0,8}$`;
+const FILLER = String.raw`(?:[ .:=#№"'(_-]|number|num|no|nr|n°|is|was){0,8}$`;
 const nextTo = (cue: string): RegExp => new RegExp(`(?:${cue})${FILLER}`, 'iu');
 /** The cue is in the same sentence, with no other number between. */
 const near = (cue: string): RegExp =>
@@ -100,6 +100,17 @@ export function isInCode({ before, after }: Context): boolean {
     CODE_AFTER.test(after) ||
     /[a-z\d][_-]$/i.test(before) ||
     /^[_-][a-z]/i.test(after)
+  );
+}
+
+/**
+ * Whether the digits follow a decimal comma, as in `p=0,4111`. In a row of comma-separated values,
+ * such as `7,4111,Ann`, they do not.
+ */
+export function isAfterDecimalComma({ before, after }: Context): boolean {
+  return (
+    /(?:^|[(;:"\t])[+-]?0,$|[^,\n] [+-]?\d,$|[=<>≈~] ?[+-]?\d{1,6},$/.test(before) &&
+    !/^,\S/.test(after)
   );
 }
 

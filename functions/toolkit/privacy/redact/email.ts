@@ -23,7 +23,7 @@ const DOMAIN = new RegExp(
   'iuy',
 );
 const LOCAL_PART = new RegExp(
-  String.raw`(?<=("[^"\n@]{1,64}"|${WORD}(?:${WORD}|[.%&+'’-]|${SPELLED_DOT}){0,127}|${UNSPACED}{1,16}))`,
+  String.raw`(?<=("[\p{L}\d][^"\n@]{0,63}"|${WORD}(?:${WORD}|[.%&+'’-]|${SPELLED_DOT}){0,127}|${UNSPACED}{1,16}))`,
   'iuy',
 );
 const SCALED_IMAGE = /^\dx\.(?:png|jpe?g|gif|webp|avif|svg)$/i;

@@ -37,7 +37,7 @@ function countryOf(region: string | undefined): CountryCode | undefined {
 }
 
 function findOnce(text: string, taken: readonly Span[], region?: CountryCode): Finding[] {
-  const { folded, origins } = fold(text, taken);
+  const { folded, starts, ends } = fold(text, taken);
   const detectors = { email: findEmails, iban: findIbans, card: findCards, phone: findPhones };
   let rest = folded;
   return KINDS.flatMap((kind) => {
@@ -45,8 +45,8 @@ function findOnce(text: string, taken: readonly Span[], region?: CountryCode): F
     rest = kind === 'email' ? hideUuidsAndPlaces(hide(rest, spans)) : hide(rest, spans);
     return spans.map(({ start, end }) => ({
       kind,
-      start: origins[start] ?? 0,
-      end: (origins[end - 1] ?? 0) + 1,
+      start: starts[start] ?? 0,
+      end: ends[end - 1] ?? 0,
     }));
   });
 }

@@ -5,12 +5,16 @@ const YEAR = '(?:19|20)\\d\\d';
 const DAY = '(?:0?[1-9]|[12]\\d|3[01])';
 const MONTH = '(?:0?[1-9]|1[0-2])';
 const BYTE = '(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
+/** A day and a month in either order, or a month and a year. */
+const SHORT_DATE = String.raw`${DAY}[./](?:${YEAR}|\d\d?(?:[./](?:${YEAR}|\d\d))?)`;
 
 const FORMS = [
   String.raw`${YEAR}([./-])${MONTH}\1${DAY}(?:[T_-]\d{2,6})?`,
   String.raw`${DAY}([./-] ?)${DAY}\2${YEAR}`,
   String.raw`(?<!\d )(?:${DAY} ${MONTH} ${YEAR}|${YEAR} ${MONTH} ${DAY})(?! \d)`,
   String.raw`${YEAR} ?[/-] ?${YEAR}`,
+  String.raw`${SHORT_DATE}\.? ?- ?${SHORT_DATE}`,
+  String.raw`${DAY}/${DAY}(?:(?: | / )${DAY}/${DAY}){1,9}`,
   String.raw`[0-2]?\d(?::[0-5]\d){1,2}(?:[.,]\d{1,9})?(?: ?[+-]\d\d:?\d\d)?`,
   String.raw`[0-2]?\d\.[0-5]\d ?- ?[0-2]?\d\.[0-5]\d`,
   String.raw`(?<!\d )(?:0[6-9]|1[0-2])[03]0 ?- ?(?:1[2-9]|2[0-3])[03]0(?! \d)`,

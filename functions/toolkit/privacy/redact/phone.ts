@@ -1,6 +1,7 @@
 import type { CountryCode } from 'libphonenumber-js/max';
 import {
   contextOf,
+  isAfterDecimalComma,
   isCalled,
   isDoubtful,
   isInCode,
@@ -47,6 +48,7 @@ function international(text: string, candidates: Candidate[]): Candidate | undef
     if (!exit || isOtherForm(longest)) return undefined;
     const context = contextOf(text, longest);
     if ([isOther, isDoubtful, isPiece].some((test) => test('phone', context))) return undefined;
+    if (longest.written === longest.digits && isAfterDecimalComma(context)) return undefined;
   }
 
   const parsed = candidates
@@ -106,6 +108,7 @@ function isNational(text: string, candidate: Candidate, region?: CountryCode): b
   const called = opens && (closes || !!form) && isCalled('phone', context);
   if (!called && (!form || unlikely)) return false;
   if (isOther('phone', context)) return false;
+  if (written === digits && isAfterDecimalComma(context)) return false;
   if (!written.startsWith('(') && isPiece('phone', context)) return false;
   if (form === 'telling') return true;
   if (isDoubtful('phone', context)) return false;

@@ -24,12 +24,27 @@ export const CARD = words(
   'カ-ド|卡|카드',
 );
 
+/** German, Dutch and Scandinavian things that have a number, as in "Kundennummer". */
+const NUMBERED_IN_COMPOUNDS =
+  'kunden|auftrags|artikel|vertrags|mitglieds|steuer|versicherungs|versicherten|serien|personal|' +
+  'matrikel|vorgangs|referenz|buchungs|paket|beleg|konto|ticket|zähler|klant|factuur|ordre|order|kunde?';
+
+/** Orders, invoices, parcels and the like in Chinese, Japanese and Korean. */
+const NUMBERED_UNSPACED =
+  '订单|訂單|单号|單號|编号|編號|发票|發票|流水号|序列号|交易号|注文番号|伝票|追跡番号|請求書|会員番号|予約番号|' +
+  '顧客番号|お客様番号|주문 ?번호|송장|예약 ?번호|고객 ?번호';
+
 /** A number right after one of these is something else, whatever its form. */
 export const OTHER = words(
   String.raw`(?<!\bto\s)order ord invoice inv trk s/n receipt tracking shipment parcel booking confirmation transaction txn sku
   serial po uid uuid isbn issn ean upc gtin imei barcode doi version firmware build commit revision
   timestamp epoch routing licen[sc]e passport ssn vat zip postcode dhl fedex usps
-  bestell\p{L}{0,6} rechnung\p{L}{0,7} sendung\p{L}{0,7} commande facture pedido factura ordine`,
+  bestell\p{L}{0,6} rechnung\p{L}{0,7} sendung\p{L}{0,7} commande facture pedido factura ordine
+  fattura fatura encomenda zamówieni\p{L} faktur\p{L}{0,8} заказ\p{L}? накладн\p{L}{2} артикул
+  (?:customer|client|member(?:ship)?|employee|student)[\s_-]?(?:number|no|id)
+  (?:${NUMBERED_IN_COMPOUNDS})-?(?:nummer|nr) kd\.?-?nr
+  (?:n[uú°º]|num[eé]ro|número|codice|código)\s(?:d[eio]\s)?(?:cliente?|contra(?:t{1,2}o?)|dossier|série)`,
+  `(?:${NUMBERED_UNSPACED})(?:号码|號碼|[号號]|番号| ?번호)?[是为為は은는]?`,
 );
 
 /** These have everyday meanings too, as in "any time" and "in that case". */
