@@ -1,15 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import {
-  anyone,
-  defineModel,
-  derivedField,
-  firestore,
-  join,
-  pii,
-  realtime,
-  view,
-} from 'firebreak';
+import { anyone, defineModel, derivedField, firestore, join, pii, realtime, view } from 'firebreak';
 import { z } from 'zod';
 import { clean } from '../../functions/toolkit/derive/clean.js';
 import { encode, toTree } from '../../functions/toolkit/derive/codec.js';

@@ -35,7 +35,9 @@ describe('hashes', () => {
 
   it('differ for any two IP addresses', () => {
     const address = fc.array(fc.constantFrom(1, 11, 111), { minLength: 4, maxLength: 4 });
-    const addresses = new Set(fc.sample(address, { seed: 1, numRuns: 500 }).map((it) => it.join('.')));
+    const addresses = new Set(
+      fc.sample(address, { seed: 1, numRuns: 500 }).map((it) => it.join('.')),
+    );
     expect(new Set([...addresses].map(hash)).size).to.equal(addresses.size);
   });
 
@@ -60,7 +62,13 @@ const fields = {
   card: pii(z.string().min(12).optional(), 'mask'),
   born: pii(z.date().optional(), 'hash'),
   dropped: pii(z.email()),
-  quoted: pii(z.string().refine(() => false, { error: (it) => `No ${it.input}` }).optional(), 'mask'),
+  quoted: pii(
+    z
+      .string()
+      .refine(() => false, { error: (it) => `No ${it.input}` })
+      .optional(),
+    'mask',
+  ),
   friends: z.record(z.string(), z.array(pii(z.email(), 'hash'))).optional(),
   contact: z
     .discriminatedUnion('by', [

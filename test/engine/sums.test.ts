@@ -41,6 +41,7 @@ describe('totals and latest views of inexact numbers', () => {
         ['a', 0.1, 1, 0.1],
         ['b', 0.2, 2, 0.3],
         ['c', 4.5, 3, 4.8],
+        ['c', 4.7, 3, 5],
         ['c', 4, 3, 4.3],
         ['c', undefined, 2, 0.3],
         ['c', 1e15, 3, 1e15],

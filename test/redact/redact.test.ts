@@ -92,7 +92,12 @@ describe('redact', () => {
   it('reads JSON escapes as their characters, and leaves the JSON valid', () => {
     const escaped = (text) =>
       text.replace(/[^]/g, (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`);
-    const values = { email: 'mira@example.org', phone: '+4915112345678', card: '4111111111111111', iban: 'DE89370400440532013000' };
+    const values = {
+      email: 'mira@example.org',
+      phone: '+4915112345678',
+      card: '4111111111111111',
+      iban: 'DE89370400440532013000',
+    };
     for (const [kind, value] of Object.entries(values)) {
       for (const edge of ['\\n', '\\r\\n', '\\t', '\\"', '\\\\', '\\u0022', '\\u003c', '\\u00a0']) {
         for (const written of [value, escaped(value), escaped(value[0]) + value.slice(1)]) {
@@ -132,7 +137,8 @@ describe('redact', () => {
       '注文番号は09012345678',
       '주문번호 01012345678',
     ]) {
-      for (const region of [undefined, 'DE', 'CN', 'FR']) expect(redact(text, { region })).to.equal(text);
+      for (const region of [undefined, 'DE', 'CN', 'FR'])
+        expect(redact(text, { region })).to.equal(text);
     }
   });
 

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { amountsOf, ExactSums, LARGE_AMOUNT, roundAmount } from '../derive/amounts.js';
 import { outputId } from '../derive/derivation.js';
+import { plainNumber } from '../derive/exact.js';
 import { markPath, marksIn, tallyOf, totalPath } from '../derive/groups.js';
 import type { Counted } from '../derive/groups.js';
 import { get, isData, mapValues, withKey } from '../derive/values.js';
@@ -28,7 +29,11 @@ function sequelOf(of: Counted, { group, of: name }: CountJob | GroupJob): Job[] 
 /** A total without its floating-point error. An empty group's total can go at any time. */
 function tidied(total: Data): Data | undefined {
   if (total.count === 0 && total[RECOUNT_STAMP] === undefined) return undefined;
-  return mapValues(total, (it) => (typeof it === 'number' ? roundAmount(it) : it));
+  // On Firestore, 4.5 + 4.5 is a double, which is stored again as the integer that a recount gives.
+  return mapValues(total, (stored) => {
+    const amount = plainNumber(stored);
+    return typeof amount === 'number' ? roundAmount(amount) : stored;
+  });
 }
 
 /**

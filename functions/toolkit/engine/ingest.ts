@@ -82,7 +82,8 @@ function prepare(
   const invalidPii = checkPii(shape, decode(database, shape, sent));
   const given = withServerFields(run, source, sent, existing);
   const { record, problems } = clean(source, given, run.hashKey);
-  if (!record || invalidPii.length > 0) return { status: 'rejected', problems: [...invalidPii, ...problems] };
+  if (!record || invalidPii.length > 0)
+    return { status: 'rejected', problems: [...invalidPii, ...problems] };
   const stored = encode(database, shape, record);
   if (stored === undefined) return rejected('', 'It has no value to store');
   const tooLarge = database === 'realtime' && sizeOf(stored) > MAX_RECORD_BYTES;

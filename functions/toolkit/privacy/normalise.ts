@@ -11,7 +11,8 @@ const DATE = new RegExp(
 );
 
 /** Phone numbers that look like one of the forms below. */
-const DOTTED_PHONE = /^\+\d{1,3}\.\d{7,}$|^0[1-9]\d*\.\d{4,}$|^\d{3}\.\d{4}(?:\d{3})?$|^\d\d(?:\.\d\d){2,}$/;
+const DOTTED_PHONE =
+  /^\+\d{1,3}\.\d{7,}$|^0[1-9]\d*\.\d{4,}$|^\d{3}\.\d{4}(?:\d{3})?$|^\d\d(?:\.\d\d){2,}$/;
 
 /** Numbers whose meaning changes when their punctuation moves. */
 const PUNCTUATION_MATTERS = [

@@ -1,4 +1,11 @@
-import { contextOf, isAfterDecimalComma, isCalled, isDoubtful, isOther, isPiece } from './context.js';
+import {
+  contextOf,
+  isAfterDecimalComma,
+  isCalled,
+  isDoubtful,
+  isOther,
+  isPiece,
+} from './context.js';
 import type { Context } from './context.js';
 import type { Span } from './folded.js';
 import { scan } from './runs.js';

@@ -55,9 +55,9 @@ export function fold(
   let at = 0;
   const put = (units: string, next: number): void => {
     for (let index = 0; index < units.length; index++) {
- starts[folded.length + index] = at + index;
- ends[folded.length + index] = index === units.length - 1 ? next : at + index + 1;
-}
+      starts[folded.length + index] = at + index;
+      ends[folded.length + index] = index === units.length - 1 ? next : at + index + 1;
+    }
     folded += units;
     at = next;
   };
