@@ -26,7 +26,8 @@ export function fragmentFileOf(file: string): string {
   return join(dirname(file), basename(file).replace(/(?<=.)\.|$/, '.fragment$&'));
 }
 
-function uses(model: Model, database: Database): boolean {
+/** Whether the model has anything in this database. */
+export function uses(model: Model, database: Database): boolean {
   return Object.values(model.declarations).some(
     (it) => 'pattern' in it && it.pattern.database === database,
   );

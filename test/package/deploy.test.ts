@@ -76,6 +76,35 @@ describe('firebreak deploy', () => {
     expect([status, called()]).to.deep.equal([2, false]);
   });
 
+  it('lets the user choose the location of a Firestore database that does not exist yet', async () => {
+    const missing = { STAND_IN_LOOKUP_ERROR: 'HTTP Error: 404' };
+    const { status, stderr } = await deploy(
+      '-P live --only firestore:rules --account=a@b.c',
+      missing,
+    );
+    expect(stderr).to.include('HTTP Error: 404').and.include('add "location"');
+    expect([status, called()]).to.deep.equal([2, false]);
+    expect(app.json('lookup.json').join(' ')).to.match(
+      /^firestore:databases:get \(default\) --json .* --project live --account a@b.c$/,
+    );
+
+    expect((await deploy('-P live --only firestore')).status, 'once it exists').to.equal(0);
+    app.write({
+      'firebase.json': { ...CONFIG, firestore: { ...CONFIG.firestore, location: 'eur3' } },
+    });
+    expect((await deploy('-P live --only firestore', missing)).status).to.equal(0);
+  });
+
+  it('names all that would fail after the upload, and calls no CLI', async () => {
+    app.write({
+      'firebase.json': { ...CONFIG, functions: { ...CONFIG.functions, runtime: 'nodejs20' } },
+      'functions/src/index.ts': `${shippedText('functions/src/index.ts')} export { app as my_app };`,
+    });
+    const { status, stderr } = await deploy('-P live');
+    expect(stderr).to.include('no longer takes Node.js 20').and.include('my_app-resume is not');
+    expect([status, called(), existsSync(app.at('lookup.json'))]).to.deep.equal([2, false, false]);
+  });
+
   it('stops at a demo project', async () => {
     const { status, stderr } = await deploy('');
     expect(stderr).to.include('demo-app is a demo project').and.include('--project ID');

@@ -1,0 +1,95 @@
+/** What would make Cloud Build fail, minutes after the upload and after the rules have gone out. */
+import { existsSync } from 'node:fs';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { readJsonObject, type JsonObject } from '../project/json-file.js';
+import { section, type Project } from '../project/project.js';
+import type { Finding } from './findings.js';
+
+/** Cloud Functions stopped taking Node.js 20 on 2026-10-30. */
+const OLDEST_NODE = 22;
+
+/** The pattern of functions.ignore that keeps a file from being uploaded. Negations are not read. */
+function patternIgnoring({ config, functionsDir }: Project, file: string): string | undefined {
+  const path = relative(functionsDir, file).split(sep).join('/');
+  const patterns = [section(config, 'functions').ignore ?? []].flat().map(String);
+  return patterns.find((pattern) => {
+    // The CLI matches absolute paths, so a pattern with a slash counts only after `**/`.
+    if (pattern.includes('/') && !pattern.startsWith('**/')) return false;
+    const source = pattern
+      .replace(/^\*\*\/|\/\*\*$/g, '')
+      .replace(/[^\w*]/g, '\\$&')
+      .replace(/\*+/g, '[^/]*');
+    return new RegExp(`(^|/)${source}(/|$)`).test(path);
+  });
+}
+
+function runtimeFindings({ config }: Project, manifest: JsonObject): Finding[] {
+  const { runtime = `nodejs${section(manifest, 'engines').node}` } = section(config, 'functions');
+  const version = Number(/^nodejs(\d+)$/.exec(String(runtime))?.[1]);
+  if (!(version < OLDEST_NODE)) return [];
+  const advice = `Set "runtime": "nodejs${OLDEST_NODE}" under "functions" in firebase.json.`;
+  return [{ message: `Cloud Functions no longer takes Node.js ${version}. ${advice}` }];
+}
+
+/** Why Cloud Build, which has only the upload, could not install a dependency. */
+function whyNotInstallable(project: Project, range: string): string | undefined {
+  if (range.startsWith('workspace:')) return 'the workspace is not uploaded';
+  const path = /^(?:file:|link:|(?=\.{0,2}\/))(.+)/.exec(range)?.[1];
+  if (path === undefined) return undefined;
+  const file = resolve(project.functionsDir, path);
+  if (isAbsolute(path) || relative(project.functionsDir, file).split(sep)[0] === '..') {
+    return 'only the functions folder is uploaded';
+  }
+  if (!existsSync(file)) return 'there is no such file';
+  const pattern = patternIgnoring(project, file);
+  return pattern && `"${pattern}" in functions.ignore keeps it from being uploaded`;
+}
+
+function dependencyFindings(project: Project, manifest: JsonObject, name: string): Finding[] {
+  const dependencies = section(manifest, 'dependencies');
+  const findings = Object.entries(dependencies).flatMap(([dependency, range]): Finding[] => {
+    const reason = whyNotInstallable(project, String(range));
+    if (reason === undefined) return [];
+    const advice = 'Pack it into the functions folder with `npm pack`, and install that file.';
+    return [{ message: `${name} takes ${dependency} from ${range}, but ${reason}. ${advice}` }];
+  });
+  // npm installs the SDKs as peers of Firebreak, too.
+  if (!('firebase-functions' in dependencies || 'firebreak' in dependencies)) {
+    const message = `${name} does not list firebase-functions under "dependencies", so the deployed functions may not find it.`;
+    findings.push({ message, warning: true });
+  }
+  return findings;
+}
+
+/** Cloud Build runs `npm ci` when there is a lock file, and that fails if the file is out of date. */
+function lockFindings(project: Project, manifest: JsonObject): Finding[] {
+  const file = join(project.functionsDir, 'package-lock.json');
+  if (!existsSync(file) || patternIgnoring(project, file)) return [];
+  const lock = readJsonObject(file);
+  if (lock.packages === undefined) return [];
+  const missing = ['dependencies', 'devDependencies']
+    .flatMap((kind) => Object.keys(section(manifest, kind)))
+    .filter((name) => !(`node_modules/${name}` in section(lock, 'packages')));
+  if (missing.length === 0) return [];
+  const message = `${relative(project.root, file)} lacks ${missing.join(', ')}, so Cloud Build could not install from it. Run \`npm install\` in that folder.`;
+  return [{ message }];
+}
+
+/** Checks the functions' package.json, its lock file and its runtime. */
+export function packageFindings(project: Project): Finding[] {
+  const file = join(project.functionsDir, 'package.json');
+  const manifest = readJsonObject(file);
+  const main = resolve(project.functionsDir, String(manifest.main ?? 'index.js'));
+  const leftOut = [file, main].flatMap((needed): Finding[] => {
+    const pattern = patternIgnoring(project, needed);
+    if (pattern === undefined) return [];
+    const message = `"${pattern}" in functions.ignore keeps ${relative(project.root, needed)} from being uploaded. Remove it from firebase.json.`;
+    return [{ message }];
+  });
+  return [
+    ...runtimeFindings(project, manifest),
+    ...leftOut,
+    ...dependencyFindings(project, manifest, relative(project.root, file)),
+    ...lockFindings(project, manifest),
+  ];
+}
