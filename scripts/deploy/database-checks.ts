@@ -53,7 +53,7 @@ function parseAnswer(output: string): JsonObject {
 
 /**
  * The CLI creates a missing Firestore database without asking, in `nam5` unless firebase.json names
- * a location, and a database can never be moved. `cli` is its script and the flags for the project.
+ * a location, and a database can never be moved. `flags` tell the CLI which project to look in.
  */
 export function locationFindings(project: Project, cli: string, flags: string[]): Finding[] {
   const { location, database = '(default)' } = section(project.config, 'firestore');
