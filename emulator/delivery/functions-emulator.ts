@@ -11,6 +11,8 @@ export interface LoadedTrigger extends Trigger {
 export type Outcome =
   { readonly kind: 'done' } | { readonly kind: 'failed' | 'unreached'; readonly reason: string };
 
+type FirstGenTrigger = Pick<LoadedTrigger, 'id' | 'service'>;
+
 interface Definition {
   readonly id: string;
   readonly name: string;
@@ -39,22 +41,24 @@ export class FunctionsEmulator {
   }
 
   /**
-   * Lists the database triggers, and the ids of 1st gen ones, which get no events. The emulator
+   * Lists the database triggers, and apart from them the 1st gen ones, which get no events. The emulator
    * omits `retry` and goes on listing deleted functions, so the manifest decides both.
    */
-  async triggers(manifest: Manifest): Promise<{ loaded: LoadedTrigger[]; firstGen: string[] }> {
+  async triggers(
+    manifest: Manifest,
+  ): Promise<{ loaded: LoadedTrigger[]; firstGen: FirstGenTrigger[] }> {
     const { backends } = JSON.parse((await send(`${this.#origin}/backends`)).body) as {
       backends: { functionTriggers: Definition[] }[];
     };
     const newest = new Map(backends[0]?.functionTriggers.map((each) => [each.id, each]));
     const loaded: LoadedTrigger[] = [];
-    const firstGen: string[] = [];
+    const firstGen: FirstGenTrigger[] = [];
     for (const { id, name, platform, timeoutSeconds, eventTrigger } of newest.values()) {
       const declared = manifest.endpoints[name]?.eventTrigger;
       const service = eventTrigger && serviceOf(eventTrigger.eventType);
       if (!declared || !service) continue;
       if (platform === 'gcfv1') {
-        firstGen.push(id);
+        firstGen.push({ id, service });
         continue;
       }
       const filters = { ...eventTrigger.eventFilters, ...eventTrigger.eventFilterPathPatterns };

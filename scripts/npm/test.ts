@@ -1,111 +1,69 @@
-import { createRequire } from 'node:module';
-import { PassThrough } from 'node:stream';
+/** `npm test` and `npm run test:official`: which groups each runs, and on which back ends. */
 import type { Command } from 'commander';
 import { loadProject } from '../project/index.js';
-import { chooseBackend, findFirebaseTools, type Backend } from '../suite/backend.js';
-import { runCommand, signalStatus } from '../suite/command.js';
-import { findGoogleEmulator } from '../suite/google-emulators.js';
-import { backendOption, interruptible } from '../suite/session.js';
-import { startSuite, type Suite } from '../suite/suite.js';
-import { startBareEmulator, type BareEmulator } from './bare-emulator.js';
-import { findGroups, readTotals, type Group, type Totals } from './test-groups.js';
+import {
+  chooseBackends,
+  DATABASES,
+  findFirebaseTools,
+  type BackendOptions,
+} from '../suite/backend.js';
+import { DATABASE_TITLES, findGoogleEmulator } from '../suite/google-emulators.js';
+import { addBackendOptions } from '../suite/session.js';
+import { findGroups } from './test-groups.js';
+import { runGroups } from './test-runner.js';
 
-const MOCHA = createRequire(import.meta.url).resolve('mocha/bin/mocha.js');
-const LOG_LINES_ON_FAILURE = 40;
-
-interface TestOptions {
-  readonly backend: Backend;
+interface TestOptions extends BackendOptions {
   readonly grep?: string;
 }
 
+function addTestOptions(command: Command): Command {
+  return command
+    .argument('[tests...]', 'groups (unit, databases, google, starter, app), folders or files')
+    .option('--grep <text>', 'run only the tests whose title matches');
+}
+
 export function configureTest(command: Command): void {
-  command
+  addBackendOptions(addTestOptions(command), 'embedded')
     .description('run the tests, each group inside the suite that it needs')
-    .argument('[tests...]', 'groups (unit, google, starter, app), folders or files')
-    .addOption(backendOption('the databases to test on').default('embedded'))
-    .option('--grep <text>', 'run only the tests whose title matches')
-    .action(async (wanted: string[], options: TestOptions) => {
+    .action(async (wanted: string[], { grep, ...flags }: TestOptions) => {
       const project = loadProject();
-      const groups = findGroups(project.root, wanted);
-      if (groups.some(({ config }) => config)) chooseBackend(findFirebaseTools(project), options);
-      process.exitCode = await interruptible(({ signal }) => runGroups(groups, options, signal));
-    });
-}
-
-/** The unit tests run beside the suites, which take turns. Output is printed a group at a time. */
-async function runGroups(
-  groups: readonly Group[],
-  options: TestOptions,
-  signal: AbortSignal,
-): Promise<number> {
-  let lastSuite: Promise<unknown> = Promise.resolve();
-  const runs = groups.map((group) => {
-    const output = new PassThrough();
-    const totals = (group.config ? lastSuite : Promise.resolve())
-      .then(() => runGroup(group, options, signal, (text) => output.write(text)))
-      .finally(() => output.end());
-    if (group.config) lastSuite = totals;
-    return { output, totals };
-  });
-  for (const { output } of runs) for await (const chunk of output) process.stdout.write(chunk);
-
-  const results = await Promise.all(runs.map(({ totals }) => totals));
-  if (signal.aborted) return signalStatus(signal.reason as NodeJS.Signals);
-  const sum = (key: keyof Totals): number => results.reduce((total, each) => total + each[key], 0);
-  console.log(`${sum('passed')} passed, ${sum('failed')} failed, ${sum('skipped')} skipped`);
-  return sum('failed') === 0 && sum('passed') + sum('skipped') > 0 ? 0 : 1;
-}
-
-async function runGroup(
-  { name, config, files }: Group,
-  { backend, grep }: TestOptions,
-  signal: AbortSignal,
-  print: (text: string) => void,
-): Promise<Totals> {
-  if (signal.aborted) return { passed: 0, failed: 0, skipped: 0 };
-  print(`== ${name} tests${config ? `, on the ${backend} back end` : ''}\n`);
-  let suite: Suite | undefined;
-  let bare: BareEmulator | undefined;
-  try {
-    if (name === 'google') {
-      const { emulator, problems } = findGoogleEmulator(
-        'firestore',
-        findFirebaseTools(loadProject()),
-      );
-      if (!emulator) {
-        print(`NOT RUN: these tests need Google's Firestore emulator. ${problems.join(' ')}\n\n`);
-        return { passed: 0, failed: 0, skipped: 0 };
+      const toolsDir = findFirebaseTools(project);
+      const google = chooseBackends(project, toolsDir, { backend: 'embedded', ...flags });
+      let groups = findGroups(project.root, wanted);
+      if (wanted.length === 0 && !google.firestore) {
+        console.log(
+          "test/google needs Google's Firestore emulator: `npm run test:official` runs it.",
+        );
+        groups = groups.filter(({ name }) => name !== 'google');
       }
-      bare = await startBareEmulator('firestore', emulator);
-    }
-    if (config) {
-      const onWarning = (message: string): void => print(`firebreak: ${message}\n`);
-      const project = loadProject({ config });
-      suite = await startSuite(project, { backend, freePorts: true, onWarning, signal });
-    }
-    let output = '';
-    const flags = [...(process.stdout.isTTY ? ['--color'] : []), ...(grep ? ['--grep', grep] : [])];
-    const status = await runCommand([MOCHA, ...flags, ...files], {
-      env: {
-        METADATA_SERVER_DETECTION: 'none',
-        ...(bare && { FIRESTORE_EMULATOR_HOST: bare.host }),
-        ...suite?.env,
-      },
-      signal,
-      onOutput(text) {
-        output += text;
-        print(text);
-      },
+      process.exitCode = await runGroups(groups, { google, toolsDir, grep });
     });
-    const logs = status === 0 ? [] : ((await suite?.control.logs()) ?? []);
-    if (logs.length > 0) {
-      print(`The functions' last log lines:\n${logs.slice(-LOG_LINES_ON_FAILURE).join('\n')}\n\n`);
-    }
-    return readTotals(output, status);
-  } catch (error) {
-    print(`The ${name} tests could not run: ${(error as Error).message}\n\n`);
-    return { passed: 0, failed: 1, skipped: 0 };
-  } finally {
-    await Promise.all([suite?.stop(), bare?.stop()]);
-  }
+}
+
+export function configureOfficialTest(command: Command): void {
+  addTestOptions(command)
+    .description("run the tests that use a database, on whichever of Google's emulators are here")
+    .option('--check', "run no test, and exit with 1 if neither of Google's emulators is here")
+    .action(async (wanted: string[], { grep, check }: TestOptions & { check?: boolean }) => {
+      const project = loadProject();
+      const toolsDir = findFirebaseTools(project);
+      const groups = findGroups(project.root, wanted).filter(({ name }) => name !== 'unit');
+      const google = chooseBackends(project, toolsDir, {});
+
+      if (check) {
+        process.exitCode = google.realtime || google.firestore ? 0 : 1;
+      } else if (groups.length === 0) {
+        console.log("None of these tests can run on Google's emulators. Use `npm test` for them.");
+        process.exitCode = 1;
+      } else if (google.realtime || google.firestore) {
+        process.exitCode = await runGroups(groups, { google, toolsDir, grep });
+      }
+      for (const database of DATABASES.filter((it) => !google[it])) {
+        const { problems = [] } = findGoogleEmulator(database, toolsDir);
+        const title = DATABASE_TITLES[database];
+        console.log(
+          `NOT RUN on Google's ${title} emulator, which is not here. ${problems.join(' ')}`,
+        );
+      }
+    });
 }

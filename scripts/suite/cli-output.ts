@@ -11,6 +11,7 @@ const ROUTINE = [
   /^\s*$/,
   /^(i|✔|\+) {2}(?!functions: Failed|Your function timed out)/,
   /^(⚠|!) {2}(functions: Your requested "node" version|emulators: The Emulator UI is not)/,
+  /^(⚠|!) {2}(firestore|database): Env variable override detected/,
 ];
 
 export function readCliLine(raw: string): CliLine {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Control } from '../../emulator/delivery/control.js';
 import type { DeliveryQueue } from '../../emulator/delivery/queue.js';
+import type { GoogleEmulators } from './backend.js';
 import type { Embedded } from './embedded.js';
 import type { FirebaseCli } from './firebase-cli.js';
 
@@ -8,14 +9,25 @@ import type { FirebaseCli } from './firebase-cli.js';
 const OFFICIAL_QUIET_MS = 1000;
 const POLL_MS = 5;
 
-/** `logs` is the live list of log lines. Without `embedded`, the back end is the official one. */
-export function createControl(cli: FirebaseCli, logs: string[], embedded?: Embedded): Control {
+/** `logs` is the live list of log lines. Without `embedded`, both databases are Google's. */
+export function createControl(
+  cli: FirebaseCli,
+  logs: string[],
+  google: GoogleEmulators,
+  embedded?: Embedded,
+): Control {
+  const allEmbedded = !google.realtime && !google.firestore;
+  const quietMs = allEmbedded ? 0 : OFFICIAL_QUIET_MS;
   const parts = (): Embedded => {
-    if (embedded) return embedded;
-    throw new Error('Faults, holds, latency, counts and the journal need the embedded back end.');
+    // With one database on Google's emulator, a hold or a count would silently miss its half.
+    if (embedded && allEmbedded) return embedded;
+    throw new Error(
+      'Faults, holds, latency, counts and the journal need the embedded back end. ' +
+        'Start the suite with --backend embedded.',
+    );
   };
   return {
-    idle: (timeoutMs = 120_000) => waitUntilIdle(cli, embedded?.queue, timeoutMs),
+    idle: (timeoutMs = 120_000) => waitUntilIdle(cli, embedded?.queue, quietMs, timeoutMs),
     logs: async () => [...logs],
     clearLogs: async () => void logs.splice(0),
     killWorkers: () => cli.ask('killWorkers'),
@@ -34,11 +46,11 @@ export function createControl(cli: FirebaseCli, logs: string[], embedded?: Embed
 async function waitUntilIdle(
   cli: FirebaseCli,
   queue: DeliveryQueue | undefined,
+  quietMs: number,
   timeoutMs: number,
 ): Promise<void> {
   const deadline = Date.now() + timeoutMs;
   const givenUp: string[] = [];
-  const quietMs = queue ? 0 : OFFICIAL_QUIET_MS;
 
   const isQuiet = async (): Promise<boolean> => {
     const before = queue?.progress;

@@ -13,7 +13,7 @@ const NO_SDK =
   "The embedded Firestore needs firebase-admin's optional @google-cloud/firestore, which is not " +
   'installed. npm leaves it out of firebase-admin 14 on Node 20: install on Node 22, or use version 13.';
 
-/** The two embedded databases, and the delivery of their events to the Functions emulator. */
+/** The databases that are not on Google's emulators, and the delivery of their events to the Functions emulator. */
 export interface Embedded {
   readonly queue: DeliveryQueue;
   readonly meter: Meter;
@@ -25,7 +25,7 @@ export interface Embedded {
 }
 
 export async function startEmbedded(
-  { project, ports }: Settings,
+  { project, ports, google }: Settings,
   warn: (message: string) => void,
 ): Promise<Embedded> {
   const projectId = demoProjectId(project);
@@ -41,15 +41,17 @@ export async function startEmbedded(
     observe: meter.observe.bind(meter),
     latency: () => latency,
   };
-  const realtime = await startRealtime({ ...shared, port: ports.database });
-  const firestore = await startFirestore({ ...shared, port: ports.firestore }).catch(
-    async (error: unknown) => {
-      await realtime.close();
-      throw (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND'
-        ? new UsageError(NO_SDK, { cause: error })
-        : error;
-    },
-  );
+  const realtime = google.realtime
+    ? undefined
+    : await startRealtime({ ...shared, port: ports.database });
+  const firestore = google.firestore
+    ? undefined
+    : await startFirestore({ ...shared, port: ports.firestore }).catch(async (error: unknown) => {
+        await realtime?.close();
+        throw (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND'
+          ? new UsageError(NO_SDK, { cause: error })
+          : error;
+      });
 
   return {
     queue,
@@ -58,21 +60,23 @@ export async function startEmbedded(
       latency = milliseconds;
     },
     loadRules() {
-      load(project.databaseRulesFile, (source) => realtime.setRules(source));
+      if (realtime) load(project.databaseRulesFile, (source) => realtime.setRules(source));
+      if (!firestore) return;
       load(project.firestoreRulesFile, (source) => firestore.setRules(source));
       load(project.firestoreIndexesFile, (source) => firestore.setIndexes(source));
     },
     async learnTriggers(manifest) {
       const { loaded, firstGen } = await functions.triggers(manifest);
       queue.setTriggers(loaded);
-      for (const id of firstGen.filter((each) => !warned.has(each))) {
+      for (const { id, service } of firstGen) {
+        if (warned.has(id) || !(service === 'firestore' ? firestore : realtime)) continue;
         warned.add(id);
         warn(`${id} will not run: the embedded databases raise no 1st gen events.`);
       }
     },
     async close() {
       queue.setTriggers([]);
-      await Promise.all([realtime.close(), firestore.close()]);
+      await Promise.all([realtime?.close(), firestore?.close()]);
     },
   };
 }

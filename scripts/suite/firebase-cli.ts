@@ -1,17 +1,19 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, extname, join } from 'node:path';
+import { basename, delimiter, dirname, extname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Manifest } from '../../emulator/delivery/manifest.js';
 import { compile } from '../project/compiler.js';
 import { UsageError } from '../usage-error.js';
 import { readCliLine, type CliLine } from './cli-output.js';
+import { FIRESTORE_MAIN_CLASS, jarVariable } from './google-emulators.js';
+import { launcherJar } from './launcher-jar.js';
 import type { ProbeAnswers } from './probe.js';
 import { signalGroup } from './process-group.js';
 import { cliConfig, cliEmulators, cliEnvironment, demoProjectId } from './settings.js';
-import type { Settings } from './settings.js';
+import type { Environment, Settings } from './settings.js';
 
 const STOP_GRACE_MS = 3000;
 
@@ -24,6 +26,21 @@ export interface FirebaseCli {
   manifest(): Manifest;
   ask<Name extends keyof ProbeAnswers>(name: Name): Promise<ProbeAnswers[Name]>;
   stop(): Promise<void>;
+}
+
+/** The variables that make the CLI use the Java and the JARs that were found. */
+function googleEnvironment({ google }: Settings, scratchDir: string): Environment {
+  const { realtime, firestore } = google;
+  const env: Record<string, string> = {};
+  const java = (realtime ?? firestore)?.java;
+  if (java) env.PATH = [dirname(realpathSync(java)), process.env.PATH].join(delimiter);
+  if (realtime && !realtime.downloaded) env[jarVariable('realtime')] = realtime.jar;
+  if (firestore && !firestore.downloaded) {
+    const launcher = join(scratchDir, 'firestore-launcher.jar');
+    writeFileSync(launcher, launcherJar(firestore.jar, FIRESTORE_MAIN_CLASS));
+    env[jarVariable('firestore')] = launcher;
+  }
+  return env;
 }
 
 /** Starts the CLI. `onLine` gets what it prints once it is ready. */
@@ -51,7 +68,7 @@ export async function launchCli(
     ],
     {
       cwd: scratchDir,
-      env: cliEnvironment(settings, scratchDir),
+      env: { ...cliEnvironment(settings, scratchDir), ...googleEnvironment(settings, scratchDir) },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       detached: true,
     },

@@ -20,6 +20,8 @@ const CLOUD_SDK_JAR = 'platform/cloud-firestore-emulator/cloud-firestore-emulato
 export interface GoogleEmulator {
   readonly jar: string;
   readonly java: string;
+  /** Whether `jar` is the Firebase CLI's own download, which it finds without being told. */
+  readonly downloaded: boolean;
 }
 
 /** An emulator that can run, or else one sentence for each thing that it lacks. */
@@ -33,9 +35,12 @@ export function findGoogleEmulator(
   toolsDir: string,
   javaFinder: () => Found = findJava,
 ): EmulatorSearch {
-  const jar = findJar(database, toolsDir);
+  const download = downloadPath(database, toolsDir);
+  const jar = findJar(database, download);
   const java = javaFinder();
-  if (jar.path && java.path) return { emulator: { jar: jar.path, java: java.path } };
+  if (jar.path && java.path) {
+    return { emulator: { jar: jar.path, java: java.path, downloaded: jar.path === download } };
+  }
   return { problems: [jar.problem ?? [], java.problem ?? []].flat() };
 }
 
@@ -44,7 +49,16 @@ export function jarVariable(database: Database): string {
   return `${CLI_NAMES[database].toUpperCase()}_EMULATOR_BINARY_PATH`;
 }
 
-function findJar(database: Database, toolsDir: string): Found {
+function downloadPath(database: Database, toolsDir: string): string {
+  const downloads = readJsonObject(join(toolsDir, 'lib/emulator/downloadableEmulatorInfo.json'));
+  const cache = process.env.FIREBASE_EMULATORS_PATH || join(homedir(), '.cache/firebase/emulators');
+  return resolve(
+    cache,
+    String(section(downloads, CLI_NAMES[database]).downloadPathRelativeToCacheDir),
+  );
+}
+
+function findJar(database: Database, download: string): Found {
   const variable = jarVariable(database);
   const named = process.env[variable];
   if (named) {
@@ -53,14 +67,12 @@ function findJar(database: Database, toolsDir: string): Found {
       : { problem: `${variable} names ${named}, which does not exist. Correct it or unset it.` };
   }
 
-  const name = CLI_NAMES[database];
-  const downloads = readJsonObject(join(toolsDir, 'lib/emulator/downloadableEmulatorInfo.json'));
-  const cache = process.env.FIREBASE_EMULATORS_PATH || join(homedir(), '.cache/firebase/emulators');
-  const cached = resolve(cache, String(section(downloads, name).downloadPathRelativeToCacheDir));
-  const path = [cached, ...(database === 'firestore' ? cloudSdkJars() : [])].find(existsSync);
+  const path = [download, ...(database === 'firestore' ? cloudSdkJars() : [])].find(existsSync);
   return path
     ? { path }
-    : { problem: `${cached} is missing. Run \`npx firebase setup:emulators:${name}\`.` };
+    : {
+        problem: `${download} is missing. Run \`npx firebase setup:emulators:${CLI_NAMES[database]}\`.`,
+      };
 }
 
 /** Where the Firestore emulator would be in each Cloud SDK whose `gcloud` is on the PATH. */

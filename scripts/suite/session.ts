@@ -1,23 +1,25 @@
 import { Option, type Command } from 'commander';
 import { addProjectOptions, type Project } from '../project/index.js';
-import { BACKENDS } from './backend.js';
+import { BACKENDS, describeBackends } from './backend.js';
 import { signalStatus } from './command.js';
 import { say, startSuite, type Suite, type SuiteOptions } from './suite.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-const DESCRIPTIONS = {
-  embedded: "embedded back end (Firebreak's databases, Google's Functions and Auth emulators)",
-  official: "official back end (Google's emulators)",
-};
-
-export function backendOption(description: string): Option {
-  return new Option('--backend <name>', description).choices(BACKENDS);
+/** Adds the flags that choose the back ends. `byDefault` says what happens without them. */
+export function addBackendOptions(command: Command, byDefault: string): Command {
+  const option = (flag: string, description: string): Option =>
+    new Option(`${flag} <name>`, description).choices(BACKENDS);
+  return command
+    .addOption(option('--backend', `what runs both databases (default: ${byDefault})`))
+    .addOption(option('--firestore-backend', 'what runs Firestore, whatever --backend says'))
+    .addOption(
+      option('--realtime-backend', 'what runs Realtime Database, whatever --backend says'),
+    );
 }
 
 export function addSuiteOptions(command: Command): Command {
-  return addProjectOptions(command)
-    .addOption(backendOption('the databases (default: official if Java 21 and its JARs are here)'))
+  return addBackendOptions(addProjectOptions(command), "Google's emulator for each, if it is here")
     .option('--faults <seed>', 'repeat, reorder, delay and fail event deliveries from this seed')
     .option('--free-ports', 'pick free ports instead of those in firebase.json');
 }
@@ -54,7 +56,7 @@ export function withSuite(
     }
     const seconds = process.uptime().toFixed(1);
     const faults = options.faults === undefined ? '' : `, with faults from seed ${options.faults}`;
-    say(`ready in ${seconds} s on the ${DESCRIPTIONS[suite.backend]}${faults}`);
+    say(`ready in ${seconds} s ${describeBackends(suite.google)}${faults}`);
 
     let died = false;
     void suite.exited.then(() => {

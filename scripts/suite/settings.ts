@@ -1,6 +1,7 @@
 import { LOOPBACK } from '../../emulator/delivery/http.js';
 import { section, type Project } from '../project/project.js';
-import type { Backend } from './backend.js';
+import { backendEnvironment, DATABASES, type GoogleEmulators } from './backend.js';
+import { CLI_NAMES } from './google-emulators.js';
 import type { SuitePorts } from './ports.js';
 
 export type Environment = Readonly<Record<string, string>>;
@@ -8,7 +9,7 @@ export type Environment = Readonly<Record<string, string>>;
 /** Everything that is decided before a suite starts. */
 export interface Settings {
   readonly project: Project;
-  readonly backend: Backend;
+  readonly google: GoogleEmulators;
   readonly ports: SuitePorts;
   /** The folder of the firebase-tools package. */
   readonly toolsDir: string;
@@ -27,12 +28,12 @@ function databaseUrl(project: Project): string {
 }
 
 /** The emulators that the Firebase CLI runs. Tasks and Eventarc come with Functions. */
-export function cliEmulators({ project, backend }: Settings): string[] {
+export function cliEmulators({ project, google }: Settings): string[] {
   return [
     'functions',
     'auth',
     ...(project.config.hosting ? ['hosting'] : []),
-    ...(backend === 'official' ? ['database', 'firestore'] : []),
+    ...DATABASES.filter((database) => google[database]).map((database) => CLI_NAMES[database]),
   ];
 }
 
@@ -58,7 +59,7 @@ export function cliConfig({ project: { config }, ports }: Settings): object {
 
 /** The variables that point the SDKs at the suite. */
 export function emulatorEnvironment(settings: Settings): Environment {
-  const { project, backend, ports, metadataHost } = settings;
+  const { project, google, ports, metadataHost } = settings;
   const projectId = demoProjectId(project);
   const host = (name: keyof SuitePorts): string => `${LOOPBACK}:${ports[name]}`;
   return {
@@ -78,7 +79,7 @@ export function emulatorEnvironment(settings: Settings): Environment {
     // Workers have K_SERVICE set, so the SDKs ask a metadata server despite the line above.
     GCE_METADATA_HOST: metadataHost,
     GCE_METADATA_IP: metadataHost,
-    FIREBREAK_BACKEND: backend,
+    ...backendEnvironment(google),
     FIREBREAK_FUNCTIONS_HOST: host('functions'),
     ...(Boolean(project.config.hosting) && { FIREBREAK_HOSTING_HOST: host('hosting') }),
   };
@@ -87,8 +88,9 @@ export function emulatorEnvironment(settings: Settings): Environment {
 /** The CLI's environment, which its function workers inherit. */
 export function cliEnvironment(settings: Settings, scratchDir: string): NodeJS.ProcessEnv {
   // Credentials and proxies lead off this machine, and a version override starts a download.
+  // `googleEnvironment` names the JARs that were chosen.
   const unwanted =
-    /^(GOOGLE_APPLICATION_CREDENTIALS|FIREBASE_TOKEN|(https?|grpc)_proxy|\w+_EMULATOR_VERSION|DEBUG)$/i;
+    /^(GOOGLE_APPLICATION_CREDENTIALS|FIREBASE_TOKEN|(https?|grpc)_proxy|\w+_EMULATOR_(VERSION|BINARY_PATH)|DEBUG)$/i;
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !unwanted.test(name))),
     ...emulatorEnvironment(settings),

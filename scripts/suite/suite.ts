@@ -2,7 +2,12 @@ import type { Control } from '../../emulator/delivery/control.js';
 import { serveControl } from '../../emulator/delivery/control-server.js';
 import { serve } from '../../emulator/delivery/http.js';
 import type { Project } from '../project/index.js';
-import { chooseBackend, findFirebaseTools, type Backend } from './backend.js';
+import {
+  chooseBackends,
+  findFirebaseTools,
+  type BackendOptions,
+  type GoogleEmulators,
+} from './backend.js';
 import { build } from './build.js';
 import type { CliLine } from './cli-output.js';
 import { createControl } from './control.js';
@@ -15,10 +20,7 @@ import { emulatorEnvironment, type Environment, type Settings } from './settings
 const MAX_LOG_LINES = 100_000;
 const PORT_TAKEN = /port taken|EADDRINUSE/i;
 
-export interface SuiteOptions {
-  readonly backend?: Backend;
-  /** The seed of the delivery faults. */
-  readonly faults?: string;
+export interface SuiteOptions extends BackendOptions {
   readonly freePorts?: boolean;
   /** Gets each line that a function logs. They are kept for `control.logs()` in any case. */
   readonly onLog?: (line: string) => void;
@@ -29,7 +31,7 @@ export interface SuiteOptions {
 }
 
 export interface Suite {
-  readonly backend: Backend;
+  readonly google: GoogleEmulators;
   /** What to add to a process's environment to put it inside the suite, secrets included. */
   readonly env: Environment;
   readonly control: Control;
@@ -48,12 +50,12 @@ export function say(message: string): void {
 /** Builds the project and starts its emulators. If it rejects, nothing is left running. */
 export async function startSuite(project: Project, options: SuiteOptions = {}): Promise<Suite> {
   const toolsDir = findFirebaseTools(project);
-  const backend = chooseBackend(toolsDir, options);
+  const google = chooseBackends(project, toolsDir, options);
   await build(project);
   for (let attempt = 1; ; attempt++) {
     const ports = await choosePorts(project, options.freePorts ?? false);
     try {
-      return await launch({ project, backend, ports, toolsDir }, options);
+      return await launch({ project, google, ports, toolsDir }, options);
     } catch (error) {
       // Another process can take a free port before the emulator opens it.
       if (!options.freePorts || attempt === 3 || !PORT_TAKEN.test(String(error))) throw error;
@@ -65,7 +67,7 @@ async function launch(
   chosen: Omit<Settings, 'metadataHost'>,
   options: SuiteOptions,
 ): Promise<Suite> {
-  const { project, backend } = chosen;
+  const { project, google } = chosen;
   const { onLog, onWarning: warn = say, signal } = options;
   const cleanups: (() => unknown)[] = [];
   let stopping: Promise<void> | undefined;
@@ -77,7 +79,8 @@ async function launch(
     cleanups.push(() => metadata.close());
     const settings = { ...chosen, metadataHost: metadata.host };
 
-    const embedded = backend === 'embedded' ? await startEmbedded(settings, warn) : undefined;
+    const embedded =
+      google.realtime && google.firestore ? undefined : await startEmbedded(settings, warn);
     cleanups.push(() => embedded?.close());
     embedded?.loadRules();
     embedded?.queue.setFaults(options.faults);
@@ -110,11 +113,11 @@ async function launch(
     await cli.ready.finally(() => signal?.removeEventListener('abort', abandon));
     const secrets = await learn();
 
-    const control = createControl(cli, logs, embedded);
+    const control = createControl(cli, logs, google, embedded);
     const server = await serveControl(control);
     cleanups.push(() => server.close());
     return {
-      backend,
+      google,
       env: { ...secrets, ...emulatorEnvironment(settings), FIREBREAK_CONTROL_HOST: server.host },
       control,
       exited: cli.exited,

@@ -1,5 +1,6 @@
 import { getFirestore } from 'firebase/firestore';
-import { DATABASES, type User } from '../support/clients.js';
+import { TESTED_DATABASES } from '../support/backends.js';
+import type { User } from '../support/clients.js';
 import { modelIn } from './models.js';
 import { useStage, type Stage } from './stage.js';
 
@@ -11,7 +12,7 @@ export function example(
   name: string,
   tests: (stage: Stage, onFirestore: typeof it, call: Call) => void,
 ) {
-  for (const database of DATABASES) {
+  for (const database of TESTED_DATABASES) {
     describe(`the ${name} example on ${database}`, () => {
       const stage = useStage(database, () => modelIn(`examples/${name}.ts`, database));
       const call: Call = async (user, exported, ...args) => {

@@ -3,15 +3,15 @@ import { expect } from 'chai';
 import { arrayRemove, arrayUnion, doc, getFirestore, updateDoc } from 'firebase/firestore';
 import { z } from 'zod';
 import * as f from '../../functions/toolkit/index.js';
-import { ADMIN, DATABASES, REMOVE } from '../support/clients.js';
-import { embeddedOnly } from '../support/suite.js';
+import { allEmbedded, TESTED_DATABASES } from '../support/backends.js';
+import { ADMIN, REMOVE } from '../support/clients.js';
 import { modelIn } from './models.js';
 import { denies, grants, useStage } from './stage.js';
 
 const mine = f.owner('user');
 const mover = { uid: 'max', claims: { mover: true } };
 
-for (const database of DATABASES) {
+for (const database of TESTED_DATABASES) {
   const declare = f[database];
 
   describe(`a record with 50 protected fields on ${database}`, () => {
@@ -152,10 +152,10 @@ describe('a list of members on firestore', () => {
 describe('a lookup that needs a user, on firestore', () => {
   const { as, billed } = useStage('firestore', () => modelIn('examples/private-chat.ts'));
 
-  embeddedOnly('A16: is not made for someone who is signed out', async () => {
+  it('A16: is not made for someone who is signed out', async () => {
     const read = (uid: string | null) => billed(() => denies(as(uid).get('chat_logs/c1/posts/p1')));
-    expect(await read(null)).to.eql([]);
-    expect(await read('eve')).to.eql(['chats/c1']);
+    const reads = [await read(null), await read('eve')];
+    if (allEmbedded) expect(reads).to.eql([[], ['chats/c1']]);
   });
 });
 
@@ -163,7 +163,7 @@ describe('lookups on firestore, which bills them', () => {
   // In this model the grants with lookups are declared before the owner's.
   const { as, seed, billed } = useStage('firestore', () => modelIn('examples/roles.ts'));
 
-  embeddedOnly('A16: are made only when no free check decides', async () => {
+  it('A16: are made only when no free check decides', async () => {
     const admin = { uid: 'root', claims: { admin: true } };
     await seed({
       'tickets/t1': { user: 'ann', text: 'Help' },
@@ -171,11 +171,15 @@ describe('lookups on firestore, which bills them', () => {
     });
     const edit = (user: Parameters<typeof as>[0], text: unknown) =>
       as(user).update('tickets/t1', { text });
-    expect(await billed(() => as('ann').get('tickets/t1'))).to.eql(['tickets/t1']);
-    expect(await billed(() => edit('ann', 'Please'))).to.eql([]);
-    expect(await billed(() => edit(admin, 'Done'))).to.eql([]);
-    expect(await billed(() => denies(edit(null, 'Spam')))).to.eql([]);
-    expect(await billed(() => denies(edit('dana', 5)))).to.eql([]);
-    expect(await billed(() => edit('dana', 'Closed'))).to.eql(['users/dana']);
+    const costs = async (act: () => Promise<unknown>, paths: string[]) => {
+      const reads = await billed(act);
+      if (allEmbedded) expect(reads).to.eql(paths);
+    };
+    await costs(() => grants(as('ann').get('tickets/t1')), ['tickets/t1']);
+    await costs(() => grants(edit('ann', 'Please')), []);
+    await costs(() => grants(edit(admin, 'Done')), []);
+    await costs(() => denies(edit(null, 'Spam')), []);
+    await costs(() => denies(edit('dana', 5)), []);
+    await costs(() => grants(edit('dana', 'Closed')), ['users/dana']);
   });
 });

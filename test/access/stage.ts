@@ -1,13 +1,12 @@
-/** Serves a model's rules, on Google's emulators if the suite runs those, and otherwise embedded. */
+/** Serves a model's rules, on the back end that the test run chose for the database. */
 import { expect } from 'chai';
 import type { Operation } from '../../emulator/contract.js';
-import { startFirestore } from '../../emulator/firestore/index.js';
-import { startRealtime } from '../../emulator/realtime/index.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { compileRules } from '../../rules/compile/index.js';
-import { ADMIN, allowed, at, clientOf, closeClients, suiteTarget } from '../support/clients.js';
+import { ADMIN, allowed, at, clientOf, closeClients } from '../support/clients.js';
 import type { Client, Target, User } from '../support/clients.js';
+import { startDatabase, type DatabaseServer } from '../support/database-server.js';
 
 export interface Stage {
   readonly database: Database;
@@ -34,7 +33,7 @@ export function useStage(database: Database, makeModel: () => Model): Stage {
   let model: Model;
   let target: Target;
   let reads: string[] = [];
-  let server: { port: number; close(): Promise<void> } | undefined;
+  let server: DatabaseServer | undefined;
   const url = (realtime: string, firestore: string) =>
     database === 'realtime'
       ? `http://${target.realtime}/${realtime}.json?ns=${projectId}-default-rtdb`
@@ -42,15 +41,11 @@ export function useStage(database: Database, makeModel: () => Model): Stage {
 
   before(async () => {
     model = makeModel();
-    if (process.env.FIREBREAK_BACKEND === 'official') target = { ...suiteTarget(), projectId };
-    else {
-      const start = database === 'realtime' ? startRealtime : startFirestore;
-      const observe = ({ kind, actor, path }: Operation) =>
-        void (kind === 'read' && actor === 'client' && reads.push(path));
-      server = await start({ port: 0, projectId, observe });
-      const host = `127.0.0.1:${server.port}`;
-      target = { projectId, realtime: host, firestore: host };
-    }
+    const observe = ({ kind, actor, path }: Operation) =>
+      void (kind === 'read' && actor === 'client' && reads.push(path));
+    server = await startDatabase(database, { projectId, observe });
+    const host = `127.0.0.1:${server.port}`;
+    target = { projectId, realtime: host, firestore: host };
     const content = compileRules(model)[database];
     const upload = JSON.stringify({ rules: { files: [{ content }] } });
     await send(

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
 import { collectionGroup, getDocs, getFirestore, query, where } from 'firebase/firestore';
-import { ADMIN, allowed, DATABASES, NOW, REMOVE } from '../support/clients.js';
+import { TESTED_DATABASES } from '../support/backends.js';
+import { ADMIN, allowed, NOW, REMOVE } from '../support/clients.js';
 import { modelIn, STARTER } from './models.js';
 import { denies, grants, useStage } from './stage.js';
 
-for (const database of DATABASES) {
+for (const database of TESTED_DATABASES) {
   describe(`the starter's access patterns on ${database}`, () => {
     const { as, at, seed } = useStage(database, () => modelIn(STARTER, database));
     const note = { owner: 'ann', title: 'Plan', collaborators: { eve: 'editor', vic: 'viewer' } };

@@ -4,11 +4,12 @@ import { describeAsk, pathOf, type Ask } from '../compile/ask.js';
 import { judgeOf } from '../compile/judges.js';
 import { reading } from '../compile/reading.js';
 import { Walk } from '../compile/walk.js';
-import { ADMIN, allowed, DATABASES } from '../support/clients.js';
+import { TESTED_DATABASES } from '../support/backends.js';
+import { ADMIN, allowed } from '../support/clients.js';
 import { modelIn, STARTER } from './models.js';
 import { useStage } from './stage.js';
 
-for (const database of DATABASES) {
+for (const database of TESTED_DATABASES) {
   describe(`a walk over the starter's paths, all moved to ${database}`, () => {
     const model = modelIn(STARTER, database);
     const walk = new Walk(model, database);

@@ -5,7 +5,8 @@ import { survey } from '../../functions/toolkit/engine/sweep.js';
 import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import { connect } from '../../functions/toolkit/stores/connect.js';
-import { ADMIN, at, clientOf, closeClients, DATABASES } from '../support/clients.js';
+import { TESTED_DATABASES } from '../support/backends.js';
+import { ADMIN, at, clientOf, closeClients } from '../support/clients.js';
 import { suite } from '../support/suite.js';
 import { model } from './functions/src/model.js';
 
@@ -49,7 +50,7 @@ function appOn(database) {
 }
 
 export function onBothDatabases(title, tests: (app: ReturnType<typeof appOn>) => void) {
-  for (const database of DATABASES) {
+  for (const database of TESTED_DATABASES) {
     describe(`${title} on ${database}`, () => {
       after(closeClients);
       tests(appOn(database));

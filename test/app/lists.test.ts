@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { encodeKey } from 'firebreak';
+import { allEmbedded } from '../support/backends.js';
 import { allowed, REMOVE } from '../support/clients.js';
 import { embeddedOnly, suite } from '../support/suite.js';
 import { logsAbout, onBothDatabases } from './app.js';
@@ -85,7 +86,7 @@ onBothDatabases(
         ]);
         const [line, ...more] = await logsAbout(item);
         expect([line.firebreak, line.fields, more]).to.deep.equal(['correction', ['text'], []]);
-        if (process.env.FIREBREAK_BACKEND !== 'official') expect(line.actor.id).to.equal(ada);
+        if (allEmbedded) expect(line.actor.id).to.equal(ada);
       }
     });
 
@@ -248,7 +249,7 @@ onBothDatabases(
       expect(await app.operationsOf(edit)).to.deep.equal({ reads: [], writes: [] });
     });
 
-    embeddedOnly('writes one entry to add one member to a note that has 1,000', async () => {
+    it('writes one entry to add one member to a note that has 1,000', async () => {
       const [ada, id] = fresh('ada', 'note');
       const note = path('notes', id);
       const collaborators = Object.fromEntries(
@@ -256,12 +257,14 @@ onBothDatabases(
       );
       await settled(admin().set(note, { owner: ada, title: 'T', body: '', collaborators }));
       expect(await get('notesPerUser', `${id}-999`, id)).to.include({ role: 'viewer' });
-      expect(
-        await app.operationsOf(() => as(ada).update(note, { 'collaborators/new': 'editor' })),
-      ).to.deep.equal({
-        reads: database === 'realtime' ? [note, note] : [note],
-        writes: [path('notesPerUser', 'new', id)],
-      });
+      const add = () => as(ada).update(note, { 'collaborators/new': 'editor' });
+      if (allEmbedded) {
+        expect(await app.operationsOf(add)).to.deep.equal({
+          reads: database === 'realtime' ? [note, note] : [note],
+          writes: [path('notesPerUser', 'new', id)],
+        });
+      } else await settled(add());
+      expect(await get('notesPerUser', 'new', id)).to.include({ role: 'editor' });
       await settled(admin().remove(note));
       expect(await get('notesPerUser', `${id}-999`, id)).to.equal(null);
     });

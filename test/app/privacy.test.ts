@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { getAuth } from 'firebase-admin/auth';
+import { allEmbedded } from '../support/backends.js';
 import { allowed } from '../support/clients.js';
-import { embeddedOnly, eventually, suite } from '../support/suite.js';
+import { eventually, suite } from '../support/suite.js';
 import { adminApp, logsAbout, onBothDatabases } from './app.js';
 
 const env = process.env;
@@ -44,39 +45,34 @@ onBothDatabases(
       return { status: reply.status, ...(await reply.json()) };
     }
 
-    embeddedOnly(
-      'strips PII before the first write, and changes nothing when a batch comes again',
-      async () => {
-        const [id] = fresh('person');
-        const batch = [{ id, name: ' Ada ', born: '1990-02-14', handle: null, ...PLANTED }];
-        await suite.startJournal();
-        const reply = await post(batch);
-        await settled();
-        const journal = await suite.stopJournal();
-        expect(reply).to.deep.equal({
-          status: 200,
-          stored: [{ index: 0, status: 'created', path: path('people', id) }],
-          rejected: [],
-          failed: [],
-        });
-        expect(journal.filter(({ kind }) => kind === 'write').map((it) => it.path)).to.deep.equal([
-          path('people', id),
-          path('cards', id),
-        ]);
-        expect(JSON.stringify([journal, await suite.logs()])).not.to.match(TRACES);
-        const stored = await get('people', id);
-        expect(stored).to.have.keys('name', 'born', 'bio', 'card', 'email');
-        expect(stored).to.include({ name: 'Ada', bio: 'Call [phone]', card: '•••4242' });
-        expect(await get('cards', id)).to.have.keys('name', 'born', 'bio');
-        expect((await logsAbout(path('people', id)))[0]).to.deep.include({
-          firebreak: 'ingest',
-          actor: { type: 'secret', id: 'INGEST_SECRET' },
-        });
-        const again = async () =>
-          expect((await post(batch)).stored[0].status).to.equal('unchanged');
-        expect((await app.operationsOf(again)).writes).to.deep.equal([]);
-      },
-    );
+    it('strips PII before the first write, and changes nothing when a batch comes again', async () => {
+      const [id] = fresh('person');
+      const batch = [{ id, name: ' Ada ', born: '1990-02-14', handle: null, ...PLANTED }];
+      if (allEmbedded) await suite.startJournal();
+      const reply = await post(batch);
+      await settled();
+      const journal = allEmbedded ? await suite.stopJournal() : [];
+      expect(reply).to.deep.equal({
+        status: 200,
+        stored: [{ index: 0, status: 'created', path: path('people', id) }],
+        rejected: [],
+        failed: [],
+      });
+      const written = journal.filter(({ kind }) => kind === 'write').map((it) => it.path);
+      if (allEmbedded) expect(written).to.deep.equal([path('people', id), path('cards', id)]);
+      expect(JSON.stringify([journal, await suite.logs()])).not.to.match(TRACES);
+      const stored = await get('people', id);
+      expect(stored).to.have.keys('name', 'born', 'bio', 'card', 'email');
+      expect(stored).to.include({ name: 'Ada', bio: 'Call [phone]', card: '•••4242' });
+      expect(await get('cards', id)).to.have.keys('name', 'born', 'bio');
+      expect((await logsAbout(path('people', id)))[0]).to.deep.include({
+        firebreak: 'ingest',
+        actor: { type: 'secret', id: 'INGEST_SECRET' },
+      });
+      const again = async () => expect((await post(batch)).stored[0].status).to.equal('unchanged');
+      if (allEmbedded) expect((await app.operationsOf(again)).writes).to.deep.equal([]);
+      else await again();
+    });
 
     it('stores the good records of a batch, and reports the others by index and field', async () => {
       const [good, bad] = fresh('person', 'person');

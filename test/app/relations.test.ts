@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { allEmbedded } from '../support/backends.js';
 import { allowed } from '../support/clients.js';
 import { embeddedOnly, eventually, suite } from '../support/suite.js';
 import { drift, onBothDatabases } from './app.js';
@@ -10,7 +11,10 @@ onBothDatabases(
       as(user).set(path('likes', id), { user, post, stars });
     const post = (user, id, memberIds = []) => as(user).set(path('posts', id), { user, memberIds });
 
-    embeddedOnly('F2 keeps exact totals when votes repeat, are withdrawn and move', async () => {
+    it('F2 keeps exact totals when votes repeat, are withdrawn and move', async () => {
+      // Google's emulators cannot hold events back, so there each arrives once.
+      const hold = () => allEmbedded && suite.hold();
+      const releaseTwice = () => allEmbedded && suite.release({ duplicated: true });
       const [ada, one, two, id, other] = fresh('ada', 'post', 'post', 'like', 'like');
       await settled(post(ada, one), post(ada, two), like(ada, other, one, 2));
       const totals = async (it) => [
@@ -18,15 +22,15 @@ onBothDatabases(
         (await get('posts', it)).likeCount,
         await get('best', it),
       ];
-      await suite.hold();
+      await hold();
       await like(ada, id, one, 5);
       await as(ada).remove(path('likes', id));
       await like(ada, id, one, 3);
-      await settled(suite.release({ duplicated: true }));
+      await settled(releaseTwice());
       expect(await totals(one)).to.deep.equal([{ count: 2, stars: 5 }, 2, { items: [3, 2] }]);
-      await suite.hold();
+      await hold();
       await like(ada, id, two, 3);
-      await settled(suite.release({ duplicated: true }));
+      await settled(releaseTwice());
       expect(await totals(one)).to.deep.equal([{ count: 1, stars: 2 }, 1, { items: [2] }]);
       expect(await totals(two)).to.deep.equal([{ count: 1, stars: 3 }, 1, { items: [3] }]);
     });
@@ -103,6 +107,20 @@ onBothDatabases(
       await eventually(async () => expect(await get('stars', id)).to.equal(null));
       expect(Object.keys(await list('likes')).filter((it) => it.startsWith(id))).to.deep.equal([]);
     });
+
+    // The next test covers this on the embedded back end, where it can also count and crash.
+    if (!allEmbedded) {
+      it('updates thousands of entries in pages', async () => {
+        const [ada, id] = fresh('ada', 'post');
+        const crowded = { user: ada, memberIds: [], audience: 2500, likeCount: 0 };
+        await settled(admin().set(path('posts', id), crowded));
+        await settled(as(ada).set(path('people', ada), { name: 'Ada' }));
+        expect(await get('feeds', '2499', id)).to.deep.equal({ user: ada, author: 'Ada' });
+        expect(await drift(database, 'feeds')).to.deep.equal([]);
+        await settled(admin().remove(path('posts', id)));
+        expect(await get('feeds', '2499', id)).to.equal(null);
+      });
+    }
 
     embeddedOnly('F6 updates over 10,000 entries in pages, and resumes after a crash', async () => {
       const [ada, id] = fresh('ada', 'post');

@@ -2,17 +2,23 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { allEmbedded } from '../support/backends.js';
 import { allowed, closeClients, clientOf, DATABASES, at } from '../support/clients.js';
-import { embeddedOnly, eventually, suite } from '../support/suite.js';
+import { eventually, suite } from '../support/suite.js';
 import { model } from './functions/src/model.js';
 
 const CLIENTS = 8;
-const WRITES = 2000;
+/** Google's emulators inject no faults and retry no event, so there the storm is only of writes. */
+const WRITES = allEmbedded ? 2000 : 200;
 /** After so many writes, the workers are killed once they have begun so many invocations. */
-const KILLS = new Map([
-  [400, 10],
-  [1400, 700],
-]);
+const KILLS = new Map(
+  allEmbedded
+    ? [
+        [400, 10],
+        [1400, 700],
+      ]
+    : [],
+);
 
 /** Clients can outrun the start of every worker, so a kill waits until the backlog is under way. */
 async function killAfter(invocations) {
@@ -23,11 +29,11 @@ async function killAfter(invocations) {
   }, 600_000);
 }
 
-describe('a storm of writes, faults and killed workers', function () {
+describe(`a storm of writes${allEmbedded ? ', faults and killed workers' : ''}`, function () {
   this.timeout(1_800_000);
   after(closeClients);
 
-  embeddedOnly(`leaves nothing for verify to find after ${WRITES} writes`, async () => {
+  it(`leaves nothing for verify to find after ${WRITES} writes`, async () => {
     const uids = Array.from({ length: CLIENTS }, (_, n) => `storm${n}`);
     const uid = fc.constantFrom(...uids);
     const step = fc.record({
@@ -57,8 +63,10 @@ describe('a storm of writes, faults and killed workers', function () {
       return client.update(path, { memberIds: others }).catch(() => client.set(path, { user }));
     }
 
-    await suite.resetCounts();
-    await suite.setFaults(7);
+    if (allEmbedded) {
+      await suite.resetCounts();
+      await suite.setFaults(7);
+    }
     try {
       await Promise.all(
         uids.map(async (user, seed) => {
@@ -73,7 +81,7 @@ describe('a storm of writes, faults and killed workers', function () {
       );
       await suite.idle(1_400_000);
     } finally {
-      await suite.setFaults(null);
+      if (allEmbedded) await suite.setFaults(null);
     }
     expect(await Promise.all(kills)).to.have.length(KILLS.size);
 

@@ -1,4 +1,6 @@
 import { expect } from 'chai';
+import { allEmbedded } from '../support/backends.js';
+import { embeddedOnly } from '../support/suite.js';
 import { CLUB_RECORDS, many, onBoth, staged } from './stage.js';
 
 describe('firebreak backfill', () => {
@@ -37,12 +39,12 @@ describe('firebreak backfill', () => {
 
     const { json } = await stage.run('backfill --view titles --json');
     expect(written().filter((it) => !it.includes(' titles/'))).to.deep.equal([]);
-    expect(json.operations.writes).to.equal(written().length);
+    if (allEmbedded) expect(json.operations.writes).to.equal(written().length);
     const headings = ['ONE', 'TWO', 'ONE', 'TWO'].map((it) => ({ heading: `SECRET ${it}` }));
     expect(await onBoth(titles)).to.deep.equal([headings, headings]);
   });
 
-  it('reads a Firestore record once, and writes its entry once', async () => {
+  embeddedOnly('reads a Firestore record once, and writes its entry once', async () => {
     await stage.put('firestore', notes);
     await stage.run('backfill --view firestore_titles');
     const read = stage.operations.filter(({ path }) => path.startsWith('notes/'));
@@ -69,7 +71,7 @@ describe('firebreak backfill', () => {
   it('starts again if the model has changed since the kill', async () => {
     await stage.put('firestore', notes);
     const words = 'backfill --view firestore_titles --json';
-    await stage.kill(`${words} --rate 50`, ({ path }) => /^titles.*n055/.test(path));
+    await stage.killAtCheckpoint(`${words} --rate 20`, 'notes/n0');
     stage.deploy({ reshaped: true });
     expect((await stage.run(words)).json.resumed).to.equal(false);
     expect(await titles('firestore')).to.deep.equal(Array(60).fill({ heading: 'SECRET' }));
@@ -88,12 +90,12 @@ describe('firebreak backfill', () => {
       ),
     );
     expect(workers.map(({ json }) => json.counts.orphaned)).to.deep.equal([3, 7, 8]);
-    expect(written()).to.have.length(4 * ids.length);
+    if (allEmbedded) expect(written()).to.have.length(4 * ids.length);
     const due = ids.map(() => ({ title: 'x' }));
     expect(await onBoth(titles)).to.deep.equal([due, due]);
   });
 
-  it('keeps to its rate, and shows progress', async () => {
+  embeddedOnly('keeps to its rate, and shows progress', async () => {
     await stage.put('firestore', notes);
     const times = [];
     stage.listeners.push(() => times.push(performance.now()));

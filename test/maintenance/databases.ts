@@ -1,4 +1,4 @@
-/** Both embedded databases in this process, with the engine standing in for deployed triggers. */
+/** Both databases, with the engine standing in for deployed triggers. */
 import { deleteApp, initializeApp } from 'firebase-admin/app';
 import { startFirestore } from '../../emulator/firestore/index.js';
 import { startRealtime } from '../../emulator/realtime/index.js';
@@ -16,7 +16,8 @@ export const HASH_KEY = 'an invented key';
 const projectId = 'demo-firebreak';
 let made = 0;
 
-export async function startDatabases() {
+/** Both are embedded, unless `firestore` starts another. Only embedded ones add to `operations`. */
+export async function startDatabases(firestore = startFirestore) {
   const operations = [];
   const listeners = [];
   const observe = (operation) => {
@@ -24,7 +25,7 @@ export async function startDatabases() {
     for (const listener of listeners) listener(operation);
   };
   const servers = await Promise.all(
-    [startRealtime, startFirestore].map((start) => start({ port: 0, projectId, observe })),
+    [startRealtime, firestore].map((start) => start({ port: 0, projectId, observe })),
   );
   const env = {
     FIREBASE_DATABASE_EMULATOR_HOST: `127.0.0.1:${servers[0].port}`,
@@ -73,7 +74,8 @@ export async function startDatabases() {
     loadRules(model) {
       const compiled = compileRules(model);
       servers[0].setRules(compiled.realtime);
-      servers[1].setIndexes(compiled.indexes);
+      // Google's emulator needs no indexes.
+      servers[1].setIndexes?.(compiled.indexes);
     },
     get: async (database, path) => (await stores[database].read([path]))[0],
     writes: () => operations.filter(({ kind }) => kind !== 'read'),

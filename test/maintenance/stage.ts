@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { ledgerPattern, violationsPattern } from '../../functions/toolkit/model/layout.js';
 import { firebreak, scratchProject } from '../suite/scratch-project.js';
 import { at } from '../support/clients.js';
+import { startDatabase } from '../support/database-server.js';
 import { DATABASES, HASH_KEY, startDatabases } from './databases.js';
 import { clubModel, type Edition } from './fixtures/club.js';
 
@@ -14,7 +15,7 @@ const LEDGERS = { pages: 'links', stars: 'marks', best: 'ranks' } as const;
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 
 export async function openStage() {
-  const databases = await startDatabases();
+  const databases = await startDatabases((options) => startDatabase('firestore', options));
   const project = scratchProject();
   const model = clubModel();
   const folder = join(project.root, '.firebreak', 'checkpoints');
@@ -58,7 +59,7 @@ export async function openStage() {
       const audit = stderr.split('\n').flatMap((it) => (it[0] === '{' ? [JSON.parse(it)] : []));
       return { status, stdout, stderr, audit, json: stdout[0] === '{' && JSON.parse(stdout) };
     },
-    /** Kills the command at the first operation for which `now` holds. */
+    /** Kills the command at the first operation for which `now` holds. Google's emulator reports none. */
     async kill(words: string, now: (operation) => boolean) {
       const run = start(words);
       databases.listeners.push((operation) => now(operation) && run.child.kill('SIGKILL'));
@@ -66,6 +67,16 @@ export async function openStage() {
       databases.listeners.pop();
       if (status !== null) throw new Error(`It ended before it was killed.\n${run.stderr}`);
       return run;
+    },
+    /** Kills the command once it has saved a checkpoint that holds `text`. */
+    async killAtCheckpoint(words: string, text: string) {
+      const run = start(words);
+      const timer = setInterval(
+        () => checkpoints()[0]?.includes(text) && run.child.kill('SIGKILL'),
+        5,
+      );
+      const status = await run.status.finally(() => clearInterval(timer));
+      if (status !== null) throw new Error(`It ended before it was killed.\n${run.stderr}`);
     },
     /** All that one database holds, by path. */
     async contents(database) {

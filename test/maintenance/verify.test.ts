@@ -130,7 +130,7 @@ describe('firebreak verify', () => {
     const people = many(60, (id) => [`people/p${id}`, { name: id }]);
     await stage.put('firestore', people);
     const words = 'verify --json --view firestore_cards --settle 0.7';
-    await stage.kill(`${words} --rate 25`, () => stage.checkpoints()[0]?.includes('confirm'));
+    await stage.killAtCheckpoint(`${words} --rate 25`, 'confirm');
     const { json } = await stage.run(words);
     expect([json.resumed, json.counts.missing, json.rows]).to.deep.equal([true, 60, 64]);
     expect(json.findings.map(({ path }) => path.replace('cards', 'people'))).to.have.members(

@@ -4,6 +4,7 @@ import { getDatabase } from 'firebase-admin/database';
 import { getFirestore } from 'firebase-admin/firestore';
 import { FEED, PLANTED_PII } from '../../fixtures/conference.js';
 import { ingest } from '../../fixtures/suite.js';
+import { allEmbedded } from '../support/backends.js';
 import { embeddedOnly, suite } from '../support/suite.js';
 
 /** Every document below a parent, those under missing documents included. */
@@ -23,7 +24,6 @@ function expectNoPii(found: unknown, kept: string) {
 }
 
 describe("the conference feed's personal details, after ingest", () => {
-  const journalled = process.env.FIREBREAK_BACKEND === 'embedded';
   let app, journal;
 
   before(async () => {
@@ -31,10 +31,10 @@ describe("the conference feed's personal details, after ingest", () => {
     // Records that are stored already would not be written again.
     await getFirestore(app).recursiveDelete(getFirestore(app).collection('raw_data'));
     await suite.idle();
-    if (journalled) await suite.startJournal();
+    if (allEmbedded) await suite.startJournal();
     await ingest(FEED);
     await suite.idle();
-    if (journalled) journal = await suite.stopJournal();
+    if (allEmbedded) journal = await suite.stopJournal();
   });
   after(() => deleteApp(app));
 

@@ -1,28 +1,27 @@
 import { expect } from 'chai';
 import { deleteApp, initializeApp } from 'firebase-admin/app';
-import { startFirestore } from '../../emulator/firestore/index.js';
-import { startRealtime } from '../../emulator/realtime/index.js';
 import { parsePattern, pathOf } from '../../functions/toolkit/model/path.js';
 import { firestoreStore } from '../../functions/toolkit/stores/firestore.js';
 import { realtimeStore } from '../../functions/toolkit/stores/realtime.js';
+import { TESTED_DATABASES } from '../support/backends.js';
+import { startDatabase } from '../support/database-server.js';
 
 const projectId = 'demo-stores';
 const DATABASES = {
   realtime: {
-    start: startRealtime,
     variable: 'FIREBASE_DATABASE_EMULATOR_HOST',
     open: (app) => realtimeStore(app, `https://${projectId}-default-rtdb.firebaseio.com`),
     order: ['-1', '2', '10', '%2F', 'a b', 'constructor', 'é?'],
   },
   firestore: {
-    start: startFirestore,
     variable: 'FIRESTORE_EMULATOR_HOST',
     open: (app) => firestoreStore(app),
     order: ['%2F', '-1', '10', '2', 'a b', 'constructor', 'é?'],
   },
 };
 
-for (const [database, { start, variable, open, order }] of Object.entries(DATABASES)) {
+for (const database of TESTED_DATABASES) {
+  const { variable, open, order } = DATABASES[database];
   describe(`the ${database} store`, () => {
     let server, app, store, saved;
     const nested = parsePattern(database, 'lists/{uid}/{id}');
@@ -39,7 +38,7 @@ for (const [database, { start, variable, open, order }] of Object.entries(DATABA
     }
 
     before(async () => {
-      server = await start({ port: 0, projectId });
+      server = await startDatabase(database, { projectId });
       saved = process.env[variable];
       process.env[variable] = `127.0.0.1:${server.port}`;
       app = initializeApp({ projectId }, `stores-${database}`);
@@ -109,7 +108,14 @@ for (const [database, { start, variable, open, order }] of Object.entries(DATABA
 
     if (database === 'realtime') {
       it('says that the rules must be deployed when they refuse a count', async () => {
-        server.setRules('{"rules": {}}');
+        await fetch(
+          `http://127.0.0.1:${server.port}/.settings/rules.json?ns=${projectId}-default-rtdb`,
+          {
+            method: 'PUT',
+            body: '{"rules": {}}',
+            headers: { authorization: 'Bearer owner' },
+          },
+        );
         const error = await store
           .writeIfCounted('marks/m', '', [{ path: 't', add: { count: 1 } }])
           .catch((it) => it);

@@ -1,7 +1,6 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { chooseBackend } from '../../scripts/suite/backend.js';
 import { eventually } from '../support/suite.js';
 import { descendants, firebreak, scratchProject, stillAlive } from './scratch-project.js';
 
@@ -15,18 +14,14 @@ describe('the official back end, with stand-ins for Java, the JARs and the CLI',
   const at = (path: string) => join(project.root, path);
   const recorded = () => JSON.parse(readFileSync(at('record.json'), 'utf8'));
 
-  function choose(options: Parameters<typeof chooseBackend>[1] = {}) {
-    const original = process.env;
-    process.env = { PATH: at('bin'), FIREBASE_EMULATORS_PATH: at('jars') };
-    try {
-      return chooseBackend(at(TOOLS), options);
-    } finally {
-      process.env = original;
-    }
-  }
-
   beforeEach(() => {
     project = scratchProject({
+      'firebase.json': JSON.stringify({
+        functions: { ignore: ['*.local'] },
+        database: {},
+        firestore: {},
+        hosting: { public: 'public' },
+      }),
       'bin/java': java('21.0.2'),
       'jars/database.jar': '',
       'jars/firestore.jar': '',
@@ -43,6 +38,8 @@ describe('the official back end, with stand-ins for Java, the JARs and the CLI',
     env = {
       PATH: `${at('bin')}:${process.env.PATH}`,
       FIREBASE_EMULATORS_PATH: at('jars'),
+      FIRESTORE_EMULATOR_BINARY_PATH: '',
+      DATABASE_EMULATOR_BINARY_PATH: '',
       STAND_IN_RECORD: at('record.json'),
     };
   });
@@ -52,28 +49,6 @@ describe('the official back end, with stand-ins for Java, the JARs and the CLI',
     await run?.status;
     project.remove();
   });
-
-  it('is the default with Java 21 and both JARs, unless faults are asked for', () => {
-    expect(choose()).to.equal('official');
-    expect(choose({ faults: '1' })).to.equal('embedded');
-    expect(() => choose({ backend: 'official', faults: '1' })).to.throw('needs the embedded');
-  });
-
-  for (const [lack, spoil, message] of [
-    ['a JAR', () => rmSync(at('jars/firestore.jar')), 'firebase setup:emulators:firestore'],
-    ['Java', () => rmSync(at('bin/java')), 'No Java is on the PATH'],
-    [
-      'a recent Java',
-      () => project.write('bin/java', java('1.8.0')),
-      'is version 8. Install Java 21',
-    ],
-  ] as const) {
-    it(`without ${lack} is passed over, or refused with the mend`, () => {
-      spoil();
-      expect(choose()).to.equal('embedded');
-      expect(() => choose({ backend: 'official' })).to.throw(message);
-    });
-  }
 
   it('has the CLI run both databases, with no UI and no credentials', async () => {
     const command = 'echo $FIRESTORE_EMULATOR_HOST $FIREBREAK_BACKEND';
@@ -91,6 +66,33 @@ describe('the official back end, with stand-ins for Java, the JARs and the CLI',
     expect(config.emulators.ui).to.deep.equal({ enabled: false });
     expect(given).to.not.have.property('FIREBASE_TOKEN');
     expect(given.GCE_METADATA_HOST).to.match(/^127\.0\.0\.1:/);
+  });
+
+  it("runs Google's Firestore beside the embedded Realtime Database, and says so", async () => {
+    project.write('elsewhere/firestore.jar', '');
+    const command = [
+      'echo $FIREBREAK_REALTIME_BACKEND $FIREBREAK_FIRESTORE_BACKEND',
+      'curl -s "http://$FIREBASE_DATABASE_EMULATOR_HOST/a.json?ns=x" -H "Authorization: Bearer owner"',
+      'curl -sd "[]" http://$FIREBREAK_CONTROL_HOST/hold',
+    ].join(' && ');
+    run = firebreak(
+      project.root,
+      ['exec', '--free-ports', '--realtime-backend', 'embedded', command],
+      {
+        ...env,
+        FIRESTORE_EMULATOR_BINARY_PATH: 'elsewhere/firestore.jar',
+      },
+    );
+    expect(await run.status, run.stderr).to.equal(0);
+    expect(run.stderr).to.include(
+      "on Google's Firestore emulator and Firebreak's embedded Realtime Database",
+    );
+    expect(run.stdout).to.match(/^embedded official\nnull\s*\{"error":".*--backend embedded/);
+    const { words, env: given } = recorded();
+    expect(words).to.include('functions,auth,hosting,firestore');
+    expect(given.FIRESTORE_EMULATOR_BINARY_PATH).to.equal(
+      join(given.TMPDIR, 'firestore-launcher.jar'),
+    );
   });
 
   for (const { what, words, stall, signal, status } of [

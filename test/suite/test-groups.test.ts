@@ -6,8 +6,18 @@ import { scratchProject } from './scratch-project.js';
 describe('npm test', () => {
   let project: ReturnType<typeof scratchProject>;
   before(() => {
-    const names = ['app/a', 'app/node_modules/x', 'apple/b', 'apple/fixtures/y', 'starter/c'];
+    const names = [
+      'app/a',
+      'app/node_modules/x',
+      'apple/b',
+      'apple/fixtures/y',
+      'starter/c',
+      'google/d',
+    ];
     project = scratchProject(Object.fromEntries(names.map((name) => [`test/${name}.test.ts`, ''])));
+    project.write('test/apple/e.test.ts', "import { stage } from './stage.js';");
+    project.write('test/apple/stage.ts', "import { start } from '../support/database-server.js';");
+    project.write('test/support/database-server.ts', '');
   });
   after(() => project.remove());
 
@@ -19,6 +29,8 @@ describe('npm test', () => {
   it('puts each test in the suite that it needs', () => {
     expect(groups()).to.deep.equal([
       'unit test/apple/b.test.ts',
+      'databases test/apple/e.test.ts',
+      'google test/google/d.test.ts',
       'starter firebase.json test/starter/c.test.ts',
       'app test/app/firebase.json test/app/a.test.ts',
     ]);
@@ -26,7 +38,7 @@ describe('npm test', () => {
 
   it('takes groups, folders and files, and refuses what matches nothing', () => {
     expect(groups('unit')).to.deep.equal([groups()[0]]);
-    expect(groups('test/app/', 'test/starter/c.test.ts')).to.deep.equal(groups().slice(1));
+    expect(groups('test/app/', 'test/starter/c.test.ts')).to.deep.equal(groups().slice(3));
     expect(() => groups('tset')).to.throw('No tests match "tset"');
   });
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Control } from '../../emulator/delivery/control.js';
 import { CONTROL_METHODS } from '../../emulator/delivery/control-server.js';
 import { send } from '../../emulator/delivery/http.js';
+import { allEmbedded } from './backends.js';
 
 /** A client of the control server at `host`. */
 export function controlAt(host: string | undefined): Control {
@@ -20,11 +21,9 @@ export function controlAt(host: string | undefined): Control {
 /** The suite that this process runs inside. */
 export const suite = controlAt(process.env.FIREBREAK_CONTROL_HOST);
 
-/** A test that needs faults, holds or counts. The official back end skips it by name. */
+/** A test that needs faults, holds or counts. On Google's emulators it is skipped by name. */
 export function embeddedOnly(title: string, test: Mocha.AsyncFunc) {
-  return process.env.FIREBREAK_BACKEND === 'official'
-    ? it.skip(`${title} (needs the embedded back end)`, test)
-    : it(title, test);
+  return allEmbedded ? it(title, test) : it.skip(`${title} (needs the embedded back end)`, test);
 }
 
 /** Repeats `assertion` until it passes and returns its result, or throws its last failure. */
