@@ -52,7 +52,8 @@ export function importFile(name: string, file: string, options: ImportOptions): 
   const offlineDryRun = Boolean(options.dryRun) && options.project === undefined;
   return withTarget(options, { writes: true, offlineDryRun }, async (target) => {
     const source = sourceNamed(target.model, name);
-    const records = readRecords(file, source, options);
+    const { revive } = await target.run.store(source.pattern.database);
+    const records = readRecords(file, source, options, revive);
     const offline = offlineDryRun ? await withoutEmulators(target) : undefined;
     const report = options.json ? jsonReport() : textReport(file, records.format);
     const loaded = await load(offline ?? target, source, records, report.problem);

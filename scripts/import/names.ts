@@ -1,5 +1,6 @@
 /** Which field a header or key stands for. */
-import { piiFields } from '../../functions/toolkit/model/shape.js';
+import { optionsOf } from '../../functions/toolkit/derive/union-option.js';
+import { concreteShape, piiFields } from '../../functions/toolkit/model/shape.js';
 import type { ObjectShape, Shape } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { UsageError } from '../usage-error.js';
@@ -19,6 +20,9 @@ export const POINT: ObjectShape = {
     ['longitude', COORDINATE],
   ]),
 };
+
+/** The columns into which an export flattens a Timestamp. */
+const TIMESTAMP_PART = /^_?(?:seconds|nanoseconds|nanos)$/;
 
 /** `First Name`, `first_name` and `firstName` are one name. */
 export function fold(name: string): string {
@@ -44,7 +48,16 @@ export function spelled(given: string, names: Iterable<string>): string | undefi
 }
 
 /** The steps from a shape to what a header names: `Address City`, or `members.ada` in a map. */
-export function stepsTo(shape: Shape, header: string): string[] | undefined {
+export function stepsTo(declared: Shape, header: string): string[] | undefined {
+  const shape = concreteShape(declared);
+  if (shape.kind === 'union') {
+    // A map takes any name, so the options that declare theirs come first.
+    const options = optionsOf(shape).sort(
+      (a, b) => Number(a.kind === 'map') - Number(b.kind === 'map'),
+    );
+    return options.map((option) => stepsTo(option, header)).find(Boolean);
+  }
+  if (shape.kind === 'date') return TIMESTAMP_PART.test(header) ? [header] : undefined;
   if (shape.kind === 'map') return header === '' ? undefined : [header];
   const fields = shape.kind === 'geoPoint' ? POINT.fields : shape.kind === 'object' && shape.fields;
   if (!fields) return undefined;
@@ -53,8 +66,10 @@ export function stepsTo(shape: Shape, header: string): string[] | undefined {
   for (const { index } of header.slice(0, 100).matchAll(/[./_ -]|(?<=\p{Ll})(?=\p{Lu})/gu)) {
     const name = spelled(header.slice(0, index), fields.keys());
     const inner = name === undefined ? undefined : fields.get(name);
-    // Only a dot or a slash leads into a map: "members count" is no member.
-    if (!name || !inner || (inner.kind === 'map' && !/[./]/.test(header.charAt(index)))) continue;
+    // Only a dot or a slash leads into a map or a date: "members count" is no member.
+    if (!name || !inner) continue;
+    const needsDot = optionsOf(inner).some(({ kind }) => kind === 'map' || kind === 'date');
+    if (needsDot && !/[./]/.test(header.charAt(index))) continue;
     const rest = stepsTo(inner, header.slice(index).replace(/^[./_ -]/, ''));
     if (rest) return [name, ...rest];
   }

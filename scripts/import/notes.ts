@@ -9,7 +9,10 @@ export class Notes {
   private readonly ignored = new Set<string>();
 
   add(note: string): void {
-    if (this.notes.size < MAX_NOTES) this.notes.add(note);
+    if (this.notes.has(note)) return;
+    this.notes.add(
+      this.notes.size < MAX_NOTES ? note : `Only the first ${MAX_NOTES} notes are shown.`,
+    );
   }
 
   /** A column or key that the source does not declare. */

@@ -3,8 +3,10 @@
  * so that the last row can settle how the first is read, and then to give its records.
  */
 import { extname } from 'node:path';
-import { get, isData, put } from '../../functions/toolkit/derive/values.js';
+import { get, isData, mapValues, put } from '../../functions/toolkit/derive/values.js';
 import type { Data } from '../../functions/toolkit/derive/values.js';
+import { decodeKey } from '../../functions/toolkit/model/key.js';
+import { keysOf } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { printable } from '../../rules/printable.js';
 import { UsageError } from '../usage-error.js';
@@ -20,6 +22,8 @@ import type { Row, Table } from './row.js';
 import { openText } from './text/file.js';
 import { Conventions } from './values/conventions.js';
 import { Converter } from './values/converter.js';
+import { readRestDocument } from './values/exported.js';
+import type { MakeNative } from './values/natives.js';
 
 export interface Records {
   readonly format: Table['format'];
@@ -54,7 +58,20 @@ function idOf({ pattern: { params } }: Source, record: unknown): string {
   return JSON.stringify(ids.map((id) => (typeof id === 'number' ? String(id) : id)));
 }
 
-function survey(path: string, source: Source, options: ReadOptions): Records {
+/** A document of Firestore's REST API as a record, if its path fits. Other objects pass as they are. */
+function fromRestDocument({ pattern }: Source, value: Data): Data | undefined {
+  const document = readRestDocument(value);
+  if (!document) return value;
+  const keys = keysOf(pattern, document.path);
+  return keys && { ...document.fields, ...mapValues(keys, (key) => decodeKey(key as string)) };
+}
+
+function survey(
+  path: string,
+  source: Source,
+  options: ReadOptions,
+  makeNative: MakeNative,
+): Records {
   const notes = new Notes();
   const reading = { source, options, notes, mappings: mappingsOf(source, options) };
   const file = openText(path, options.encoding, notes);
@@ -64,6 +81,7 @@ function survey(path: string, source: Source, options: ReadOptions): Records {
   const setting = {
     conventions,
     notes,
+    makeNative,
     lossy: file.lossy,
     pointIsUsual: (table.delimiter ?? ',') === ',',
   };
@@ -75,7 +93,9 @@ function survey(path: string, source: Source, options: ReadOptions): Records {
     if (row.problems) return row;
     if (!isData(row.value)) return badRow(row.line, 'A record must be an object');
     const converter = new Converter(setting, row.storedKeys);
-    const given = cell ? row.value : withMappings(row.value, reading);
+    const record = fromRestDocument(source, row.value);
+    if (!record) return badRow(row.line, `Its name is not a path of ${source.path}`, 'name');
+    const given = cell ? record : withMappings(record, reading);
     const value = converter.convert(input, given, { field: '', cell }) as Data;
     // Defaults alone could make a valid record of something that was never meant as one.
     const isForeign = (key: string): boolean => !input.fields.has(key);
@@ -113,9 +133,14 @@ function survey(path: string, source: Source, options: ReadOptions): Records {
 }
 
 /** Throws a UsageError, before anything can have been stored, if the file as a whole is unreadable. */
-export function readRecords(path: string, source: Source, options: ReadOptions = {}): Records {
+export function readRecords(
+  path: string,
+  source: Source,
+  options: ReadOptions = {},
+  makeNative?: MakeNative,
+): Records {
   try {
-    return survey(path, source, options);
+    return survey(path, source, options, makeNative);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     throw new UsageError(printable(`${path}: ${error.message} Nothing was stored.`));

@@ -20,15 +20,16 @@ export function saved(name: string, content: string | Buffer) {
 export const sourceWith = (fields, path = 'things/{thingId}') =>
   firestore(path, { schema: z.object(fields) });
 
-/** Beside the reader's options: `refuses` fails writes, and `perSecond` is the rate. */
+/** Beside the reader's options: `refuses` fails writes, `revive` is the store's, and `perSecond` is the rate. */
 export async function imported(
   source,
   name,
   content,
-  { refuses, perSecond = Infinity, ...options } = {},
+  { refuses, revive, perSecond = Infinity, ...options } = {},
 ) {
   const [rows, writes, problems] = [new Map(), [], []];
   const store = {
+    revive,
     batch: { bytes: 2 ** 20 },
     read: async (paths) => paths.map((path) => rows.get(path)),
     async write(batch) {
@@ -39,7 +40,7 @@ export async function imported(
   };
   const run = new Run({ model: defineModel({ source }), store: async () => store, log() {} });
   const target = { run, limiter: { perSecond, ready() {} }, writes: true };
-  const records = readRecords(saved(name, content), source, options);
+  const records = readRecords(saved(name, content), source, options, revive);
   const counts = await load(target, source, records, (problem) => problems.push(problem));
   return {
     counts,

@@ -124,9 +124,13 @@ describe('files as people save them', () => {
     ['windows-1251', 'Мария Иванова'],
     ['windows-1250', 'Małgorzata Dąbrowska'],
     ['shift_jis', '山田さくら'],
+    ...['東京', '山田', '田中', '日本', '猫', '花', 'ねこ', 'Tシャツ', 'ﾀﾅｶ'].map((word) => [
+      'shift_jis',
+      word,
+    ]),
     ['gbk', '王小明'],
   ]) {
-    it(`asks for --encoding rather than misread ${encoding}`, async () => {
+    it(`asks for --encoding rather than misread ${name} in ${encoding}`, async () => {
       const file = iconv.encode(csv([HEADER, ROWS[2].with(1, name)]), encoding);
       expect(await refusal(things, 'a.csv', file)).to.include('--encoding');
       expect((await imported(things, 'a.csv', file, { encoding })).stored.c.fullName).to.equal(
@@ -134,6 +138,24 @@ describe('files as people save them', () => {
       );
     });
   }
+
+  it('still reads one Western word whose bytes are valid Shift-JIS too', async () => {
+    for (const name of [
+      'O’Brien',
+      'Renée',
+      'Müller',
+      'Škoda',
+      'Ärzte',
+      'ça',
+      'étés',
+      '£5',
+      '20°C',
+      'a—b',
+    ]) {
+      const file = iconv.encode(csv([HEADER, ROWS[2].with(1, name)]), 'windows-1252');
+      expect((await imported(things, 'a.csv', file)).stored.c.fullName).to.equal(name);
+    }
+  });
 
   it('rejects only the row that has a stray byte', async () => {
     const file = Buffer.from(CLEAN.csv);

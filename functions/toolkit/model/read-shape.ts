@@ -204,7 +204,12 @@ export function readShape(root: Schema, declaration: string, database?: Database
       case 'readonly':
         return read(def.innerType);
       case 'catch':
-        return { ...read(def.innerType), optional: true, admits: 'anything' };
+        return {
+          ...read(def.innerType),
+          optional: true,
+          admits: 'anything',
+          beforeCatch: def.innerType,
+        };
       case 'pipe':
         return pipeOf(def);
       default: {

@@ -27,6 +27,8 @@ export interface Traits {
    * schema. It may lead back to itself, so follow it only along a value. See `concreteShape`.
    */
   readonly inside?: () => Shape;
+  /** Under `.catch()`: the schema that a value must fit, or be replaced. */
+  readonly beforeCatch?: z.core.$ZodType;
   /** On an option of a union: its schema, which decides whether a value belongs to that option. */
   readonly schema?: z.core.$ZodType;
 }
@@ -114,6 +116,7 @@ export function concreteShape<Given extends Shape | undefined>(shape: Given): Gi
       optional: shape.optional || inner.optional,
       nullable: shape.nullable || inner.nullable,
       admits: shape.admits === 'declared' ? inner.admits : shape.admits,
+      beforeCatch: shape.beforeCatch ?? inner.beforeCatch,
       schema: shape.schema,
     };
     concrete.set(shape, known);

@@ -1,5 +1,5 @@
 import type { App } from 'firebase-admin/app';
-import { FieldPath, FieldValue, GeoPoint, getFirestore } from 'firebase-admin/firestore';
+import { FieldPath, FieldValue, GeoPoint, getFirestore, Timestamp } from 'firebase-admin/firestore';
 import type { DocumentReference, DocumentSnapshot, Transaction } from 'firebase-admin/firestore';
 import type { WriteBatch } from 'firebase-admin/firestore';
 import { equal, get, isData } from '../derive/values.js';
@@ -123,6 +123,9 @@ export function firestoreStore(app: App, databaseId?: string): Store {
     revive(kind, json) {
       try {
         if (kind === 'reference') return db.doc(json as string);
+        if (kind === 'vector') return FieldValue.vector(json as number[]);
+        if (kind === 'date')
+          return new Timestamp(get(json, 'seconds') as number, get(json, 'nanoseconds') as number);
         return new GeoPoint(get(json, 'latitude') as number, get(json, 'longitude') as number);
       } catch {
         return undefined;

@@ -68,5 +68,5 @@ export interface Store extends Reader {
   /** Deletes what lies below a path yet is not part of its value. */
   deleteBelow?(path: string): Promise<void>;
   /** The database's own value for the JSON spelling of one, or undefined if it is not one. */
-  revive?(kind: 'geoPoint' | 'reference', json: unknown): unknown;
+  revive?(kind: 'date' | 'geoPoint' | 'reference' | 'vector', json: unknown): unknown;
 }

@@ -4,6 +4,7 @@ import { get, isData } from '../../../functions/toolkit/derive/values.js';
 import { UsageError } from '../../usage-error.js';
 import { inputShape, spelled } from '../names.js';
 import type { Reading } from '../reading.js';
+import { readRestDocument } from '../values/exported.js';
 
 /**
  * One level on the way down: the member with a given `key`, or each element of a list, or each member
@@ -37,6 +38,9 @@ export function layoutOf(head: string, { source, options, mappings }: Reading): 
 
   const root = parseHead(head);
   if (!isData(root)) return listed;
+  const { documents } = root;
+  if (Array.isArray(documents) && readRestDocument(documents[0]))
+    return under(['documents'], listed);
   const names = [...inputShape(source).fields.keys(), ...mappings.map(({ header }) => header)];
   const isKnown = (key: string): boolean => spelled(key, names) !== undefined;
   const scoreOf = (value: unknown): number =>

@@ -27,6 +27,10 @@ const NOT_WESTERN = new RegExp(
 );
 /** Western text in UTF-8. The same bytes make no sense as Windows-1252. */
 const WESTERN_UTF8 = /[\u00a0-\u017f\u2010-\u20ac]/;
+const KANA = /[\u3041-\u30ff]{2}|[\uff66-\uff9f]{3}/;
+/** Full-width characters that touch no Latin letter. */
+const JAPANESE_WORD =
+  /(?<![a-z\u3000-\u9fff\uff01-\uff5e])[\u3000-\u9fff\uff01-\uff5e]{1,64}(?![a-z\u3000-\u9fff\uff01-\uff5e])/gi;
 
 export function* decoded(bytes: Bytes, encoding: string): Generator<string> {
   const decoder = iconv.getDecoder(encoding as Parameters<typeof iconv.getDecoder>[0]);
@@ -61,6 +65,23 @@ export function declaredEncoding(head: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+/**
+ * Whether the bytes are valid Shift-JIS, with a Japanese word in them. `O’Brien` in Windows-1252 is
+ * valid too, but gives a single kanji between Latin letters.
+ */
+function readsAsJapanese(bytes: Bytes): boolean {
+  // Kana and the common kanji start with a byte that is rarely a letter in Windows-1252.
+  const isCommon = (character: string): boolean =>
+    (iconv.encode(character, 'shift_jis')[0] ?? 0) <= 0x9f;
+  let found = false;
+  for (const text of decoded(bytes, 'shift_jis')) {
+    if (text.includes('\ufffd')) return false;
+    found ||=
+      KANA.test(text) || (text.match(JAPANESE_WORD) ?? []).some((word) => [...word].some(isCommon));
+  }
+  return found;
+}
+
 /** For a file that is not valid UTF-8: UTF-8 with a few stray bytes, or else Windows-1252. */
 export function likelyEncoding(bytes: Bytes): 'utf-8' | 'windows-1252' {
   let balance = 0;
@@ -70,8 +91,9 @@ export function likelyEncoding(bytes: Bytes): 'utf-8' | 'windows-1252' {
     mixed ||= WESTERN_UTF8.test(text);
   }
   if (balance > 0) return 'utf-8';
+  const foreign = mixed || readsAsJapanese(bytes);
   for (const text of decoded(bytes, 'windows-1252')) {
-    if (!mixed && !NOT_WESTERN.test(text)) continue;
+    if (!foreign && !NOT_WESTERN.test(text)) continue;
     throw new UsageError(
       'It is neither UTF-8 throughout nor Western text in Windows-1252. Name its encoding with ' +
         '--encoding, such as windows-1250, windows-1251, shift_jis or utf-8.',

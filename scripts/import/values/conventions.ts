@@ -1,5 +1,5 @@
 /** Settles a value with several readings by an option, or by the values that have only one. */
-import type { Notes } from '../notes.js';
+import { Notes } from '../notes.js';
 import type { ReadOptions } from '../options.js';
 import { Unread } from './unread.js';
 
@@ -16,7 +16,7 @@ const WHOLE_FILE = '';
 
 export class Conventions {
   /** By question and field, the answers that fit every value so far. */
-  private readonly fitting = new Map<string, readonly string[]>();
+  private fitting = new Map<string, readonly string[]>();
   private surveyed = false;
 
   constructor(
@@ -27,6 +27,14 @@ export class Conventions {
   /** Every value has been seen once, so what `choose` gives from now on is final. */
   settle(): void {
     this.surveyed = true;
+  }
+
+  /** A copy for a reading that may be thrown away. It learns nothing, and leaves no note. */
+  forTrial(): Conventions {
+    const copy = new Conventions(this.options, new Notes());
+    copy.fitting = this.fitting;
+    copy.settle();
+    return copy;
   }
 
   /**

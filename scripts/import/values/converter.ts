@@ -1,22 +1,31 @@
 /** Gives a record the names and the types that its source declares. The schema then judges it. */
+import { decode, encode } from '../../../functions/toolkit/derive/codec.js';
 import type { Problem } from '../../../functions/toolkit/derive/parse.js';
+import { revive } from '../../../functions/toolkit/derive/revive.js';
+import { accepts, optionsOf } from '../../../functions/toolkit/derive/union-option.js';
 import { get, isData, put } from '../../../functions/toolkit/derive/values.js';
 import type { Data } from '../../../functions/toolkit/derive/values.js';
 import { decodeKey } from '../../../functions/toolkit/model/key.js';
+import { childShape, concreteShape } from '../../../functions/toolkit/model/shape.js';
 import type { ObjectShape, Shape } from '../../../functions/toolkit/model/shape.js';
 import { isHash } from '../../../functions/toolkit/privacy/hash.js';
 import { isMask } from '../../../functions/toolkit/privacy/mask.js';
 import { JsonFlaw, parseJson } from '../json/value.js';
 import { ID, POINT, spelled } from '../names.js';
-import type { Notes } from '../notes.js';
+import { Notes } from '../notes.js';
+import { documentPath, readExported, withoutRestWrappers } from './exported.js';
+import { valueFor } from './natives.js';
+import type { MakeNative } from './natives.js';
 import { readScalar } from './scalars.js';
 import type { Locale } from './scalars.js';
+import { candidatesFor, countLeftOut, isEmpty } from './unions.js';
 import { Unread } from './unread.js';
 
 interface Setting extends Locale {
   readonly notes: Notes;
   /** U+FFFD may stand for bytes that could not be decoded. */
   readonly lossy: boolean;
+  readonly makeNative: MakeNative;
 }
 
 /** Where a value stands: its dotted name with `*` for each key and index, and whether in a CSV cell. */
@@ -25,6 +34,7 @@ interface Place {
   readonly cell: boolean;
 }
 
+const NESTED = ['list', 'map', 'object', 'geoPoint'];
 const NOTHING = /^\s*(?:null|\\N)?\s*$/i;
 const DECOMPOSED = /\P{M}\p{Mn}{1,8}|[\u1100-\u11ff]{2,3}/gu;
 /** What a spreadsheet makes of a long number. */
@@ -35,10 +45,6 @@ const inside = ({ field, cell }: Place, step: string): Place => ({
   field: field === '' ? step : `${field}.${step}`,
   cell,
 });
-
-function isEmpty(value: unknown): boolean {
-  return value === '' || (isData(value) && Object.values(value).every(isEmpty));
-}
 
 function emptyValue(shape: Shape): unknown {
   if (shape.optional) return undefined;
@@ -55,34 +61,101 @@ export class Converter {
   constructor(
     private readonly setting: Setting,
     private readonly storedKeys = false,
+    /** Without this, each level of a recursive union would try all the levels below it again. */
+    private readonly chosen = new Map<object, Map<Shape, Shape | undefined>>(),
   ) {}
 
-  convert(shape: Shape | undefined, given: unknown, place: Place): unknown {
-    if (shape?.privacy?.policy === 'drop') return given === '' ? undefined : given;
+  convert(declared: Shape | undefined, given: unknown, place: Place): unknown {
+    if (declared?.privacy?.policy === 'drop') return given === '' ? undefined : given;
     // An export of this source holds masks and hashes, whatever type their fields declare.
-    if (shape?.privacy && (isMask(given) || isHash(given))) return given;
+    if (declared?.privacy && (isMask(given) || isHash(given))) return given;
+    const shape = concreteShape(declared);
     const value = this.read(shape, given, place);
-    if (!(value instanceof Unread)) return value;
-    if (shape?.admits === 'anything' && !value.ambiguous) {
+    const unread = value instanceof Unread;
+    if (unread && (shape?.admits !== 'anything' || value.ambiguous)) {
+      this.problems.push({ field: place.field, reason: value.reason });
+    } else if (unread || this.isCaught(shape, value)) {
       this.setting.notes.add(
-        `Some values of ${place.field} are not of its type, and are left to the schema's correction.`,
+        `Some values of ${place.field || 'the record'} do not fit its schema, and are left to its correction, which may replace them.`,
       );
-    } else this.problems.push({ field: place.field, reason: value.reason });
-    return given;
+    }
+    return unread ? given : value;
   }
 
-  private read(shape: Shape | undefined, given: unknown, place: Place): unknown {
-    if (typeof given === 'string') return this.readText(shape, given, place);
+  /** Whether a schema takes a converted value, as ingest will hand it over. */
+  private fits(shape: Shape, schema: Shape['schema'], value: unknown): boolean {
+    const revived = revive(shape, value, this.setting.makeNative);
+    return accepts(
+      { ...shape, schema },
+      decode('firestore', shape, encode('firestore', shape, revived)),
+    );
+  }
+
+  private isCaught(shape: Shape | undefined, value: unknown): boolean {
+    if (!shape?.beforeCatch || value === undefined || value === null) return false;
+    return !this.fits(shape, shape.beforeCatch, value);
+  }
+
+  /** The first option that takes the value as it stands or else converted, or else the likeliest. */
+  private optionFor(union: Shape, given: Data | unknown[], place: Place): Shape | undefined {
+    const known = this.chosen.get(given) ?? new Map<Shape, Shape | undefined>();
+    if (known.has(union)) return known.get(union);
+    const candidates = candidatesFor(union, given);
+    const takesAsIs = (option: Shape): boolean =>
+      !place.cell && countLeftOut(option, given) === 0 && accepts(option, given);
+    const takesConverted = (option: Shape): boolean => {
+      const setting = {
+        ...this.setting,
+        notes: new Notes(),
+        conventions: this.setting.conventions.forTrial(),
+      };
+      const trial = new Converter(setting, this.storedKeys, this.chosen);
+      const value = trial.convert(option, given, place);
+      return trial.problems.length === 0 && this.fits(option, option.schema, value);
+    };
+    const fitting =
+      candidates.length > 1
+        ? (candidates.find(takesAsIs) ?? candidates.find(takesConverted))
+        : undefined;
+    this.chosen.set(given, known.set(union, fitting ?? candidates[0]));
+    return known.get(union);
+  }
+
+  /** What an object stands for if it is the exported form of a value, and otherwise undefined. */
+  private readExported(shape: Shape | undefined, given: Data, place: Place): unknown {
+    const options = shape ? optionsOf(shape) : [undefined];
+    const isDeclared = (option?: Shape): boolean =>
+      option?.kind === 'object' && Object.keys(given).every((key) => option.fields.has(key));
+    if (place.field === '' || options.some(isDeclared)) return undefined;
+    const exported = readExported(given);
+    for (const option of exported ? options : []) {
+      const value = exported && valueFor(option, exported, this.setting.makeNative);
+      if (value !== undefined)
+        return option?.kind === 'string' ? this.read(option, value, place) : value;
+    }
+    // Where any key is allowed, `stringValue` may be just that.
+    const takesAnyKey = options.some((it) => !it || it.kind === 'any' || it.kind === 'map');
+    const bare = takesAnyKey && !('mapValue' in given) ? given : withoutRestWrappers(given);
+    return bare === given ? undefined : this.read(shape, bare, place);
+  }
+
+  private read(declared: Shape | undefined, given: unknown, place: Place): unknown {
+    if (typeof given === 'string') return this.readText(declared, given, place);
     if (typeof given === 'number') {
-      return shape ? readScalar(shape, given, place.field, this.setting) : given;
+      return declared ? readScalar(declared, given, place.field, this.setting) : given;
     }
+    if (!isData(given) && !Array.isArray(given)) return given;
+    if (declared && place.cell && place.field !== '' && isEmpty(given)) {
+      if (declared.optional || declared.nullable) return emptyValue(declared);
+    }
+    const exported = isData(given) ? this.readExported(declared, given, place) : undefined;
+    if (exported !== undefined) return exported;
+    const shape = declared?.kind === 'union' ? this.optionFor(declared, given, place) : declared;
     if (Array.isArray(given)) {
-      const element = shape?.kind === 'list' ? shape.element : undefined;
-      return given.map((it) => this.convert(element, it, inside(place, '*')));
-    }
-    if (!isData(given)) return given;
-    if (shape && place.cell && place.field !== '' && isEmpty(given)) {
-      if (shape.optional || shape.nullable) return emptyValue(shape);
+      const list = shape?.kind === 'list' ? shape : undefined;
+      return given.map((it, index) =>
+        this.convert(childShape(list, String(index)), it, inside(place, '*')),
+      );
     }
     if (shape?.kind === 'object') return this.readObject(shape, given, place);
     if (shape?.kind === 'geoPoint') return this.readObject(POINT, given, place);
@@ -109,8 +182,9 @@ export class Converter {
       if (Object.hasOwn(record, name)) {
         this.problems.push({ field: inside(place, name).field, reason: 'Two keys stand for it' });
       } else if (field) put(record, name, this.convert(field, child, inside(place, name)));
-      else if (shape.open) put(record, name, this.convert(undefined, child, inside(place, '*')));
-      else {
+      else if (shape.open) put(record, name, this.convert(shape.rest, child, inside(place, '*')));
+      // The columns of a union's other options are empty in this row.
+      else if (!place.cell || !isEmpty(child)) {
         put(record, name, child);
         this.setting.notes.ignore(inside(place, name).field);
       }
@@ -132,13 +206,20 @@ export class Converter {
       return new Unread('A spreadsheet has rounded it. Export the column as text', true);
     }
 
-    const nested = ['list', 'map', 'object', 'geoPoint'];
-    const options = shape.kind === 'union' ? shape.options : [shape];
-    if (options.some(({ kind }) => nested.includes(kind)) && /^\s*[[{]/.test(text)) {
+    const kinds = optionsOf(shape).map(({ kind }) => kind);
+    const isNested = kinds.some((kind) => NESTED.includes(kind));
+    if (/^\s*[[{]/.test(text) && (isNested || place.cell || !isText)) {
       const json = parseJson(text);
-      if (!(json instanceof JsonFlaw)) return this.read(shape, json, { ...place, cell: false });
-      if (!isText) return new Unread(json.reason, true);
+      const inJson = { ...place, cell: false };
+      if (isNested && !(json instanceof JsonFlaw)) return this.read(shape, json, inJson);
+      if (isNested && !isText) return new Unread((json as JsonFlaw).reason, true);
+      const exported =
+        isData(json) && !kinds.includes('string')
+          ? this.readExported(shape, json, inJson)
+          : undefined;
+      if (exported !== undefined) return exported;
     }
+    if (shape.kind === 'reference') return documentPath(text);
     if (shape.kind !== 'list') return readScalar(shape, text, place.field, this.setting);
     const { listSeparator } = this.setting.conventions.options;
     if (listSeparator === undefined && /[,;|\n]/.test(text)) {

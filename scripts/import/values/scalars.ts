@@ -1,4 +1,5 @@
 /** One text or number as the type that its field declares. */
+import { optionsOf } from '../../../functions/toolkit/derive/union-option.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { readBoolean } from './booleans.js';
 import type { Conventions } from './conventions.js';
@@ -57,8 +58,9 @@ export function readScalar(
     }
     case 'union': {
       const takesAsIs = ({ kind }: Shape): boolean => kind === typeof given || kind === 'any';
-      if (shape.options.some(takesAsIs)) return given;
-      const readings = shape.options
+      const options = optionsOf(shape);
+      if (options.some(takesAsIs)) return given;
+      const readings = options
         .toSorted((a, b) => Number(b.kind === 'number') - Number(a.kind === 'number'))
         .map((option) => readScalar(option, given, field, locale));
       return readings.find((it) => (it instanceof Unread ? it.ambiguous : it !== given)) ?? given;
