@@ -1,11 +1,12 @@
 /** Runs a source's schema, and says what is wrong without repeating any value. */
 import type { z } from 'zod';
-import { childShape, concreteShape } from '../model/shape.js';
+import { childShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
 import { plainNumber } from './exact.js';
 import { PROTO, restore, STAND_IN } from './restore.js';
 import { Trace, traced } from './trace.js';
+import { optionsOf } from './union-option.js';
 import { isData } from './values.js';
 import type { Data } from './values.js';
 
@@ -36,11 +37,11 @@ function copyForZod(value: unknown, copies: Map<unknown, unknown>): unknown {
 }
 
 function fieldName(root: Shape, path: readonly PropertyKey[]): string {
-  let shape: Shape | undefined = root;
+  let shapes = [root];
   const names = path.map((step) => {
-    shape = concreteShape(shape);
-    const declared = shape?.kind === 'object' && shape.fields.has(String(step));
-    shape = childShape(shape, String(step));
+    const options = [...new Set(shapes.flatMap(optionsOf))];
+    const declared = options.some((it) => it.kind === 'object' && it.fields.has(String(step)));
+    shapes = options.flatMap((it) => childShape(it, String(step)) ?? []);
     return declared || typeof step === 'number' ? String(step) : '*';
   });
   return names.join('.');
