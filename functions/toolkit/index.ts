@@ -32,4 +32,4 @@ export { redact } from './privacy/redact/index.js';
 export type { RedactOptions } from './privacy/redact/index.js';
 export { redacted } from './privacy/redacted.js';
 export { createFunctions } from './triggers/create-functions.js';
-export type { FunctionOptions } from './triggers/create-functions.js';
+export type { FunctionOptions } from './triggers/function-options.js';

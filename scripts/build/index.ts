@@ -1,12 +1,14 @@
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
-import { isModelError, ModelError } from '../../functions/toolkit/model/model-error.js';
+import { collect, isModelError, ModelError } from '../../functions/toolkit/model/model-error.js';
+import type { Problem } from '../../functions/toolkit/model/model-error.js';
 import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
 import { allProblemsOf, compileRules, GENERATED } from '../../rules/compile/index.js';
 import type { Compiled, Enforcement, Warning } from '../../rules/compile/index.js';
 import { auditBuilt, type BuiltFinding } from '../audit/built.js';
 import { bundleFunctions, loadModel, type Bundle, type Project } from '../project/index.js';
 import { UsageError } from '../usage-error.js';
+import { functionOptionProblems } from './function-options.js';
 import { readIfPresent, targetsOf, type Target } from './targets.js';
 
 export interface BuildOptions {
@@ -36,24 +38,28 @@ export interface Build {
 /** The notice stands within the first lines. */
 const NOTICE_LINES = 3;
 
-/** If `defineModel` refuses the model, the error also lists what is wrong with its rules. */
-async function load(project: Project): Promise<Model> {
+function refusal(problems: readonly Problem[], prefix = ''): UsageError {
+  const cause = new ModelError(problems);
+  return new UsageError(prefix + cause.message, { cause });
+}
+
+/** If `defineModel` refuses the model, the error also lists the problems of its rules and `others`. */
+async function load(project: Project, others: readonly Problem[]): Promise<Model> {
   try {
     return await loadModel(project);
   } catch (error) {
     const { cause } = error as Error;
     if (!isModelError(cause) || !('usable' in cause)) throw error;
-    const all = new ModelError(allProblemsOf(cause as RefusedModel));
-    throw new UsageError(`${project.modelFile}: ${all.message}`, { cause: all });
+    throw refusal([...allProblemsOf(cause as RefusedModel), ...others], `${project.modelFile}: `);
   }
 }
 
-function compile(model: Model, targets: readonly Target[]): Compiled {
-  try {
-    return compileRules(model, Object.fromEntries(targets.map((it) => [it.output, it.fragment])));
-  } catch (error) {
-    throw error instanceof ModelError ? new UsageError(error.message, { cause: error }) : error;
-  }
+function compile(model: Model, targets: readonly Target[], others: readonly Problem[]): Compiled {
+  const problems: Problem[] = [];
+  const fragments = Object.fromEntries(targets.map((it) => [it.output, it.fragment]));
+  const compiled = collect(problems, () => compileRules(model, fragments));
+  if (!compiled || others.length > 0) throw refusal([...problems, ...others]);
+  return compiled;
 }
 
 function statusOf(
@@ -88,9 +94,10 @@ function replace(file: string, text: string): void {
  * in which the audit finds an error, are a UsageError, and then no file is changed.
  */
 export async function buildProject(project: Project, options: BuildOptions = {}): Promise<Build> {
-  const model = await load(project);
+  const inEntry = await functionOptionProblems(project);
+  const model = await load(project, inEntry);
   const targets = targetsOf(project, model);
-  const compiled = compile(model, targets);
+  const compiled = compile(model, targets, inEntry);
   const planned = targets.map((target) => {
     const text = compiled[target.output];
     return { ...target, text, status: statusOf(project, target, text, options) };

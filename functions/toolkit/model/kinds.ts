@@ -83,7 +83,7 @@ export function choice<const Name extends string>(
 ): Kind<Name> {
   const fix = `Use ${names.join(', ')}.`;
   return kindOf({
-    expected: `the name of a ${what}`,
+    expected: 'text',
     fix,
     accepts: (value) => typeof value === 'string',
     parts: (value: Name, option, call) =>

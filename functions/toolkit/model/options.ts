@@ -214,17 +214,3 @@ export function checkArguments<Args extends readonly unknown[]>(of: Signature, a
   if (call.problems.length > 0) throw new ModelError(call.problems);
   return usable as unknown as Args;
 }
-
-/** Throws if an option is unknown. */
-export function checkOptions(
-  declaration: string,
-  options: object,
-  required: readonly string[],
-  optional: readonly string[],
-): void {
-  const known = [...required, ...optional];
-  const option = Object.keys(options).find((it) => !known.includes(it));
-  if (option === undefined) return;
-  const label = { code: 'unknown-option', option } as const;
-  throw new ModelError(declaration, `"${option}" is no option`, `Use ${known.join(', ')}.`, label);
-}

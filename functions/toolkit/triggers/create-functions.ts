@@ -1,15 +1,18 @@
-import type { CloudEvent, CloudFunction, MemoryOption } from 'firebase-functions/v2';
+import type { CloudEvent, CloudFunction } from 'firebase-functions/v2';
 import type { HttpsFunction } from 'firebase-functions/v2/https';
 import { cascadesFrom } from '../engine/cascade.js';
 import type { Job } from '../engine/job.js';
 import { sweepsFor } from '../engine/sweeps.js';
 import { accounts } from '../model/cascade.js';
 import { ModelError } from '../model/model-error.js';
+import type { Problem } from '../model/model-error.js';
 import type { Model } from '../model/model.js';
-import { checkOptions } from '../model/options.js';
+import { checkArguments } from '../model/options.js';
 import { walkShape } from '../model/shape.js';
 import { HASH_SECRET } from '../privacy/hash.js';
 import { firestoreTrigger } from './firestore.js';
+import { CREATE_FUNCTIONS } from './function-options.js';
+import type { FunctionOptions } from './function-options.js';
 import { ingestEndpoint } from './ingest.js';
 import { RESUME, TASK_FORMAT } from './queue.js';
 import type { Task } from './queue.js';
@@ -17,40 +20,6 @@ import { realtimeTrigger } from './realtime.js';
 import { DEFAULT_REGION, tasksRegionFor } from './regions.js';
 import { createRuntime } from './runtime.js';
 import sdk from './sdk.cjs';
-
-export interface FunctionOptions {
-  /** By default `us-central1`. Choose the region nearest to your Firestore database. */
-  readonly region?: string;
-  /** The region of the Realtime Database triggers. By default the one in the instance's URL. */
-  readonly realtimeRegion?: string;
-  /**
-   * The region of the `resume` and `repair` functions. By default `region`, or a nearby one if
-   * Cloud Tasks is not available there.
-   */
-  readonly tasksRegion?: string;
-  readonly memory?: MemoryOption;
-  /** By default 60. Work that takes over a third of it continues on Cloud Tasks. */
-  readonly timeoutSeconds?: number;
-  readonly minInstances?: number;
-  readonly maxInstances?: number;
-  readonly concurrency?: number;
-  readonly serviceAccount?: string;
-  /** A Cloud Scheduler schedule, such as `every day 03:00`, on which to verify and repair all views. */
-  readonly repairSchedule?: string;
-}
-
-const OPTIONS: readonly (keyof FunctionOptions)[] = [
-  'region',
-  'realtimeRegion',
-  'tasksRegion',
-  'memory',
-  'timeoutSeconds',
-  'minInstances',
-  'maxInstances',
-  'concurrency',
-  'serviceAccount',
-  'repairSchedule',
-];
 
 type Functions = Record<string, CloudFunction<CloudEvent<unknown>> | HttpsFunction>;
 
@@ -72,8 +41,8 @@ function usesHash(model: Model): boolean {
  * - `app-erase`, if a cascade starts from `accounts`;
  * - `app-repair`, with `repairSchedule`.
  */
-export function createFunctions(model: Model, options: FunctionOptions = {}): Functions {
-  checkOptions('createFunctions', options, [], OPTIONS);
+export function createFunctions(...args: [model: Model, options?: FunctionOptions]): Functions {
+  const [model, options = {}] = checkArguments(CREATE_FUNCTIONS, args);
   const { realtimeRegion, tasksRegion, repairSchedule, minInstances, ...given } = options;
   const { region = DEFAULT_REGION, timeoutSeconds = 60 } = given;
   const queueRegion = tasksRegion ?? tasksRegionFor(region);
@@ -84,11 +53,14 @@ export function createFunctions(model: Model, options: FunctionOptions = {}): Fu
   const finish = (jobs: readonly Job[]): Promise<void> => runtime.finish(runtime.start(), jobs);
 
   const functions: Functions = {};
+  const clashes: Problem[] = [];
   // A deploy reads every function, whereas a running instance reads, and so makes, only its own.
   const add = (name: string, make: () => Functions[string]): void => {
     const twin = Object.keys(functions).find((it) => it.toLowerCase() === name.toLowerCase());
     if (twin !== undefined) {
-      throw new ModelError(name, `its function's name is taken by ${twin}`, 'Rename the source.');
+      const problem = `its function's name is taken by ${twin}`;
+      clashes.push({ code: 'invalid-name', declaration: name, problem, fix: 'Rename the source.' });
+      return;
     }
     let made: Functions[string] | undefined;
     Object.defineProperty(functions, name, { enumerable: true, get: () => (made ??= make()) });
@@ -139,5 +111,6 @@ export function createFunctions(model: Model, options: FunctionOptions = {}): Fu
       );
     }
   }
+  if (clashes.length > 0) throw new ModelError(clashes);
   return functions;
 }

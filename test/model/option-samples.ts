@@ -1,0 +1,138 @@
+/** A valid call of every function of a model, with every option given. */
+import * as f from 'firebreak';
+import { z } from 'zod';
+
+const schema = z.object({
+  owner: z.string(),
+  title: z.string(),
+  team: z.record(z.string(), z.enum(['editor'])).optional(),
+  friend: z.string().optional(),
+  count: z.int().optional(),
+});
+export const docs = f.firestore('docs/{id}', { schema, owner: 'owner' });
+const users = f.firestore('users/{uid}', { schema });
+const mine = f.owner('owner');
+const title = (record) => record.title;
+const titleOf = f.join(users, { by: 'owner', value: title });
+const placed = {
+  from: docs,
+  where: () => true,
+  keys: (doc) => ({ uid: doc.owner }),
+  read: f.self('uid'),
+  in: 'firestore',
+  indexes: [['title']],
+};
+
+/** Each of these puts a result where it belongs, in a declaration named `tested`. */
+const declared = (tested) => f.defineModel({ docs, users, tested });
+const granted = (operation) => (grant) =>
+  declared(f.firestore('tested/{id}', { schema, allow: { [operation]: grant } }));
+const compared = (term) => granted('read')(f.where('title', term));
+const inSchema = (extra) => declared(f.firestore('tested/{id}', { schema: z.object({ extra }) }));
+const joined = (join) =>
+  declared(f.view('v/{id}', { from: docs, value: () => ({}), join: { join }, read: [] }));
+
+export interface Sample {
+  /** The name of the function's signature. */
+  readonly name: string;
+  readonly args: unknown[];
+  readonly call: (...args: unknown[]) => unknown;
+  /** Makes a model of the result, unless the call throws by itself. */
+  readonly place?: (result: unknown) => unknown;
+}
+
+const of = (name: string, args: unknown[], place?): Sample => ({
+  name,
+  args,
+  call: f[name],
+  place,
+});
+const method = (name: string, args: unknown[], operation = 'update'): Sample => ({
+  ...of(name, args, granted(operation)),
+  call: mine[name],
+});
+
+const sourceOptions = {
+  schema,
+  allow: { read: mine, list: [mine], create: mine, update: mine, delete: [] },
+  owner: 'owner',
+  writeOnce: ['title'],
+  subtree: false,
+  indexes: [['title']],
+  ingest: { secret: 'INGEST_SECRET', allow: f.claim('admin') },
+};
+
+export const SAMPLES: Sample[] = [
+  of('realtime', ['tested/{id}', sourceOptions], declared),
+  of('firestore', ['tested/{id}', sourceOptions], declared),
+  of(
+    'view',
+    ['v/{uid}/{id}', { ...placed, value: () => ({}), join: { titleOf }, forSubject: true }],
+    declared,
+  ),
+  of('total', ['t/{uid}/{shard}', { ...placed, sum: { one: () => 1 }, shards: 2 }], declared),
+  of('latest', ['l/{uid}', { ...placed, by: () => 1, count: 3, value: title }], declared),
+  of('unique', ['names/{name}', { from: docs, field: 'title', read: f.anyone() }], declared),
+  of('cascade', [users, { delete: docs, by: 'owner' }], declared),
+  of('cascade', [f.accounts, { clear: docs, by: 'friend' }], declared),
+  of(
+    'derivedField',
+    [users, 'count', { from: docs, where: placed.where, keys: placed.keys, sum: () => 1 }],
+    declared,
+  ),
+  of('derivedField', [docs, 'friend', titleOf], declared),
+  of(
+    'join',
+    [users, { by: 'owner', value: () => ({}), join: { titleOf }, required: true }],
+    joined,
+  ),
+  of('anyone', [], granted('read')),
+  of('signedIn', [], granted('read')),
+  of('self', ['id'], granted('read')),
+  of('notSelf', ['id'], granted('read')),
+  of('owner', ['owner'], granted('read')),
+  of('members', ['team', 'editor'], granted('read')),
+  of('claim', ['role', 'admin'], granted('read')),
+  of('where', ['title', 'a'], granted('read')),
+  of('anyOf', [mine, f.signedIn()], granted('read')),
+  of('allOf', [mine, f.signedIn()], granted('read')),
+  of('via', [users, { uid: f.caller }, mine], granted('read')),
+  of('together', ['users/{uid}', { uid: f.caller }, mine], granted('create')),
+  of('field', ['owner'], compared),
+  of('param', ['id'], compared),
+  method('only', ['title']),
+  method('except', ['title']),
+  method('manages', ['team']),
+  method('appends', ['team']),
+  method('leaves', ['team']),
+  method('limit', [5], 'list'),
+  of('pii', [z.string(), 'mask'], inSchema),
+  of('serverTime', ['write'], inSchema),
+  of('redacted', [z.string(), { region: 'DE', kinds: ['email'] }], inSchema),
+  of('defineModel', [{ docs }, { databaseURL: 'https://demo.firebaseio.com', databaseId: 'two' }]),
+  of('createFunctions', [
+    f.defineModel({ docs }),
+    {
+      region: 'europe-west1',
+      realtimeRegion: 'europe-west1',
+      tasksRegion: 'europe-west1',
+      memory: '1GiB',
+      timeoutSeconds: 90,
+      minInstances: 1,
+      maxInstances: 2,
+      concurrency: 3,
+      serviceAccount: 'triggers@',
+      repairSchedule: 'every day 03:00',
+    },
+  ]),
+];
+
+/** The exported functions that take no options and are no part of a model, or take nothing at all. */
+export const WITHOUT_SIGNATURE = [
+  'bytes',
+  'geoPoint',
+  'reference',
+  'decodeKey',
+  'encodeKey',
+  'redact',
+];
