@@ -23,6 +23,14 @@ export function replacesElement(next: object, old: object): void {
   if (storedElements.has(old)) storedElements.set(next, storedElements.get(old));
 }
 
+/** For a corrected element's stored form, the stored form that it had before any correction. */
+const firstForms = new WeakMap<object, unknown>();
+
+/** An element of a corrected list as it was stored before, if that is known, or else itself. */
+export function uncorrected(element: unknown): unknown {
+  return (isData(element) ? firstForms.get(element) : undefined) ?? element;
+}
+
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 /** Bounds the gaps in a list, so that a client cannot make a huge one with a single key. */
 const MAX_GAP = 1000;
@@ -189,7 +197,7 @@ export function encode(
   const before = (child: object, name: string): unknown =>
     (Array.isArray(value) ? storedElements.get(child) : undefined) ??
     (Array.isArray(previous) ? previous[Number(name)] : get(previous, keyOf(name)));
-  return encodeWith(
+  const stored = encodeWith(
     database,
     value,
     (child, name) =>
@@ -198,6 +206,10 @@ export function encode(
         : encodeLeaf(database, child),
     keyOf,
   );
+  const old = storedElements.get(value as object);
+  if (old !== undefined && isData(stored) && stored !== old)
+    firstForms.set(stored, uncorrected(old));
+  return stored;
 }
 
 function encodeKeys(database: Database, value: unknown): unknown {

@@ -20,6 +20,11 @@ function factsOf(value: unknown, loosely: boolean, place = '', facts: string[] =
   return facts;
 }
 
+/** An element's own fields say far more about which one it is than what is nested in them. */
+function weightOf(fact: string): number {
+  return 1000 ** -fact.slice(0, fact.indexOf(':')).split('/').length;
+}
+
 /**
  * For each of `after`, its index in `before`, or undefined if it is new. `known` has the pairs that
  * are certain. The rest are paired if they are equal, then if they are most alike, and then, if the
@@ -60,7 +65,10 @@ export function pairElements(
       const facts = factsOf(after[at], true);
       return old
         .map(({ index, facts: theirs }) => {
-          const shared = facts.filter((fact) => theirs.has(fact)).length;
+          const shared = facts.reduce(
+            (sum, fact) => sum + (theirs.has(fact) ? weightOf(fact) : 0),
+            0,
+          );
           return { at, index, shared, moved: Number(at !== index) };
         })
         .filter(({ shared }) => shared > 0);

@@ -5,6 +5,7 @@ import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
 import { plainNumber } from './exact.js';
 import { PROTO, restore, STAND_IN } from './restore.js';
+import type { Restoring } from './restore.js';
 import { Trace, traced } from './trace.js';
 import { optionsOf } from './union-option.js';
 import { isData } from './values.js';
@@ -69,9 +70,10 @@ export function parse(source: Source, value: unknown): Parsed | { problems: Prob
     return { problems: [{ field: '', reason: 'A function in the schema threw, or is async' }] };
   }
   if (result.success) {
-    const restored = (undeclared: boolean): Data =>
-      restore(result.data, value, { trace, copies, undeclared }) as Data;
-    return { record: () => restored(false), whole: restored(true) };
+    const how: Restoring = { trace, copies, undeclared: true };
+    const whole = restore(result.data, value, how) as Data;
+    const declared = (): Data => restore(result.data, value, { ...how, undeclared: false }) as Data;
+    return { record: how.usedUndeclared ? declared : () => whole, whole };
   }
   return {
     problems: result.error.issues

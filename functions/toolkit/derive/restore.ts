@@ -18,6 +18,8 @@ export interface Restoring {
   readonly copies: ReadonlyMap<unknown, unknown>;
   /** Whether undeclared fields are put back. The stored record keeps them, and no view gets them. */
   readonly undeclared: boolean;
+  /** Set once anything has been put back that `undeclared` allows. */
+  usedUndeclared?: boolean;
 }
 
 function restoreLeaf(output: unknown, input: unknown): unknown {
@@ -30,28 +32,46 @@ function restoreLeaf(output: unknown, input: unknown): unknown {
   return sameTime ? input : output;
 }
 
-function restoreList(output: unknown[], input: unknown[], how: Restoring): unknown[] {
-  const isObject = (it: unknown): boolean => typeof it === 'object' && it !== null;
-  if (!input.some(isObject)) return output.map((it) => restore(it, undefined, how));
-  const unmoved =
-    output.length === input.length &&
-    output.every((it, at) => Object.is(it, plainNumber(input[at])));
-  if (unmoved) return output.map((it, at) => restore(it, input[at], how));
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
+/** An element, and the objects that a copy such as `{ ...element }` shares with it. */
+function selfAndChildren(element: unknown): object[] {
+  return [element, ...(isData(element) ? Object.values(element) : [])].filter(isObject);
+}
+
+/** For each element of the output, the index of the input that it is known to be made from. */
+function tracedIndexes(
+  output: unknown[],
+  input: unknown[],
+  how: Restoring,
+): (number | undefined)[] {
   const indexes = new Map<unknown, number>();
-  for (const [index, it] of input.entries()) {
-    if (isObject(it)) indexes.set(how.copies.get(it) ?? it, index);
+  for (const [index, element] of input.entries()) {
+    for (const part of selfAndChildren(element)) indexes.set(how.copies.get(part) ?? part, index);
   }
-  const known = output.map((it) => {
-    for (const origin of isObject(it) ? how.trace.originsOf(it) : []) {
-      if (indexes.has(origin)) return indexes.get(origin);
+  return output.map((element) => {
+    for (const part of selfAndChildren(element)) {
+      for (const origin of how.trace.originsOf(part)) {
+        if (indexes.has(origin)) return indexes.get(origin);
+      }
     }
     return undefined;
   });
-  const pairs = pairElements(input, output, known);
+}
+
+function restoreList(output: unknown[], input: unknown[], how: Restoring): unknown[] {
+  if (!input.some(isObject)) return output.map((it) => restore(it, undefined, how));
+  const unmoved =
+    output.length === input.length && output.every((it, at) => equal(it, plainNumber(input[at])));
+  const pairs = unmoved
+    ? [...input.keys()]
+    : pairElements(input, output, tracedIndexes(output, input, how));
   return output.map((it, at) => {
     const old = input[pairs[at] ?? -1];
     const next = restore(it, old, how);
-    if (isObject(next) && isObject(old)) replacesElement(next as object, old as object);
+    if (isObject(next) && isObject(old)) replacesElement(next, old);
     return next;
   });
 }
@@ -72,6 +92,7 @@ function restoreData(output: Data, input: Data, how: Restoring): Data {
       how.trace.wasStripped(how.copies.get(input), output, key === PROTO ? STAND_IN : key),
   );
   if (lost.length === 0) return data;
+  how.usedUndeclared = true;
   const whole = { ...data };
   for (const key of lost) put(whole, key, input[key]);
   return whole;
@@ -91,6 +112,9 @@ function onlyRead(output: Data, input: unknown): boolean {
 export function restore(output: unknown, input: unknown, how: Restoring): unknown {
   if (Array.isArray(output)) return restoreList(output, Array.isArray(input) ? input : [], how);
   if (!isData(output)) return restoreLeaf(output, input);
-  if (how.undeclared && onlyRead(output, input) && how.trace.wasRead(input)) return input;
+  if (how.undeclared && onlyRead(output, input) && how.trace.wasRead(input)) {
+    how.usedUndeclared = true;
+    return input;
+  }
   return restoreData(output, isData(input) ? input : {}, how);
 }

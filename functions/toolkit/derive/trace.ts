@@ -122,6 +122,13 @@ function recordSteps(copy: Schema): void {
   };
 }
 
+/** Freezing bytes throws. A record is frozen anyway before the model's functions get it. */
+function skipFreezing({ _zod: readonly }: Schema, inner: Schema): void {
+  const parse: typeof readonly.parse = (payload, context) => inner._zod.run(payload, context);
+  if (readonly.run === readonly.parse) readonly.run = parse;
+  readonly.parse = parse;
+}
+
 /** A schema that parses as the given one does, and fills the `trace` that it gets as an option. */
 export function traced(schema: Schema): Schema {
   const known = copies.get(schema);
@@ -141,6 +148,7 @@ export function traced(schema: Schema): Schema {
       },
     );
     copy = z.core.clone(schema, def as Schema['_zod']['def']);
+    if (schema._zod.def.type === 'readonly') skipFreezing(copy, parts.innerType as Schema);
     recordSteps(copy);
   }
   copies.set(schema, copy);

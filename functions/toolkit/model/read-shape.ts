@@ -20,6 +20,11 @@ const ANYTHING: Shape = { ...PLAIN, kind: 'any', nullable: true };
 const DATE: Shape = { ...PLAIN, kind: 'date' };
 const UNSTORABLE = ['bigint', 'symbol', 'map', 'set', 'function', 'promise', 'file', 'nan'];
 
+/** Whether a schema is `z.instanceof(Date)`, with or without refinements. */
+function isDateInstance({ _zod: { bag, parent } }: Schema): boolean {
+  return bag.Class === Date || (parent !== undefined && isDateInstance(parent));
+}
+
 /** Reads a schema. `declaration` names it in errors. */
 export function readShape(root: Schema, declaration: string, database?: Database): Shape {
   const open = new Set<Schema>();
@@ -61,7 +66,7 @@ export function readShape(root: Schema, declaration: string, database?: Database
     refuseHiddenPii([def, innerType], `a ${what} schema`);
     const optional = schema._zod.optin === 'optional';
     const shape: Shape = { ...PLAIN, kind: 'any', optional, unchecked: [what] };
-    if (schema._zod.bag.Class === Date) return { ...shape, inside: () => DATE };
+    if (isDateInstance(schema)) return { ...shape, inside: () => DATE };
     if (!['recursive', 'lazy', 'tuple', 'intersection'].includes(what)) return shape;
     return { ...shape, inside: excusing(what === 'recursive', () => later(schema)) };
   }

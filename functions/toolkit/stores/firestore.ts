@@ -15,12 +15,21 @@ const BATCH = { writes: 2000, bytes: 2 * 2 ** 20 };
 const CHANGED = [5, 6, 9];
 const INVALID_ARGUMENT = 3;
 
+/** The SDK throws on a field path through a key such as `constructor`. Such a map is written whole. */
+function canPatch(before: Data, after: Data): boolean {
+  return [...Object.keys(before), ...Object.keys(after)].every(
+    (key) => !(key in Object.prototype) || equal(get(before, key), get(after, key)),
+  );
+}
+
 /** Field paths and values that turn one document into another. Untouched fields are not rewritten. */
 function patchOf(before: Data, after: Data, parents: readonly string[] = []): unknown[] {
   return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
     const [old, next] = [get(before, key), get(after, key)];
     if (equal(old, next)) return [];
-    if (isData(old) && isData(next)) return patchOf(old, next, [...parents, key]);
+    if (isData(old) && isData(next) && canPatch(old, next)) {
+      return patchOf(old, next, [...parents, key]);
+    }
     return [
       new FieldPath(...parents, key),
       next === undefined ? FieldValue.delete() : forWriting(next),

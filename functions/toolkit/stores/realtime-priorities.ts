@@ -3,7 +3,7 @@
  * forms hold no priorities, so they are kept aside when a value is read, and put back when it is
  * replaced.
  */
-import { toTree } from '../derive/codec.js';
+import { toTree, uncorrected } from '../derive/codec.js';
 import { pairElements, pairKeys } from '../derive/pairing.js';
 import { equal, get, isData, mapValues } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
@@ -34,7 +34,7 @@ function movedKeys(before: Data, after: Data): Map<string, string | undefined> {
   const isList =
     oldKeys.every((key) => INDEX.test(key)) && newKeys.every((key, at) => key === String(at));
   if (!isList) return pairKeys(before, after);
-  const pairs = pairElements(Object.values(before), Object.values(after));
+  const pairs = pairElements(Object.values(before), Object.values(after).map(uncorrected));
   return new Map(newKeys.map((key, at) => [key, oldKeys[pairs[at] ?? -1]]));
 }
 
