@@ -24,6 +24,8 @@ export interface Published {
   readonly from?: Source;
   readonly stamp?: string;
   readonly unique?: Unique;
+  /** The parameters whose keys are copied from a source in the other database. */
+  readonly portable?: readonly string[];
 }
 
 export function isLookup(condition: Condition): condition is Lookup {
@@ -78,7 +80,8 @@ export function publishedIn(model: Model, database: Database): Published[] {
   const declared = Object.entries(model.declarations).flatMap(([name, it]): Published[] => {
     if (!('read' in it) || it.pattern.database !== database) return [];
     const { pattern, read, indexes } = it;
-    const place = { name, pattern, read, indexes, list: listers(pattern, read) };
+    const portable = it.from.pattern.database === database ? [] : it.from.pattern.params;
+    const place = { name, pattern, read, indexes, portable, list: listers(pattern, read) };
     if (it.kind === 'unique') return [{ ...place, list: [], unique: it }];
     return [it.kind === 'view' ? { ...place, from: it.from, stamp: stampedField(it) } : place];
   });

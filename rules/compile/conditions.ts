@@ -1,12 +1,12 @@
 /** Turns grants into expressions. A dialect supplies the spelling. */
 import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/model/grant.js';
-import { encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { allConditions, isLookup, recordConditions, usesRecord } from './access.js';
 import type { Published } from './access.js';
-import { and, literal, or, type Expr } from './expression.js';
+import { and, literal, not, or, type Expr } from './expression.js';
+import { inEitherSpelling, isKeyFor } from './spellings.js';
 
 /** A record as rules can name it. */
 export interface Ref {
@@ -27,6 +27,12 @@ export interface Dialect {
   claim(name: string): string;
   /** `encodeKey` of a text that is not empty. */
   key(text: string): string;
+  /** `decodeKey`, for the keys whose text the database could also store as it is. */
+  unescape(key: string): string;
+  /** `encodeKey` could not have given this text, so as a key it can stand only for itself. */
+  isUnescaped(text: string): Expr;
+  /** The text is a valid path segment as it is, although `encodeKey` would change it. */
+  isOddSegment(text: string): Expr;
   value(record: Ref, field: string): string;
   equals(record: Ref, field: string, value: string): Expr;
   /** The field holds a string that is not empty. */
@@ -46,6 +52,8 @@ export interface Scope {
   readonly dialect: Dialect;
   readonly before?: Ref;
   readonly after?: Ref;
+  /** The parameters whose keys were copied from a path in the other database, by `portableKey`. */
+  readonly portable?: readonly string[];
 }
 
 export function segmentsOf({ segments }: Pattern, segment: (param: string) => string): string[] {
@@ -61,7 +69,19 @@ function needsUser(condition: Condition): boolean {
   );
 }
 
-function where({ dialect }: Scope, record: Ref, field: string, term: Term, accessed: Ref): Expr {
+/** The path parameter stands for this text. */
+function paramIs({ dialect, portable }: Scope, name: string, text: string): Expr {
+  const key = dialect.param(name);
+  if (!portable?.includes(name)) return isKeyFor(dialect, key, text);
+  const escaped = dialect.key(text);
+  return or(
+    `${key} ${dialect.equal} ${escaped}`,
+    and(dialect.isUnescaped(text), `${key} ${dialect.equal} '~~' + ${escaped}`),
+  );
+}
+
+function where(scope: Scope, record: Ref, field: string, term: Term, accessed: Ref): Expr {
+  const { dialect } = scope;
   switch (term.kind) {
     case 'caller':
       return dialect.equals(record, field, dialect.uid);
@@ -75,7 +95,7 @@ function where({ dialect }: Scope, record: Ref, field: string, term: Term, acces
     case 'param':
       return and(
         dialect.hasText(record, field),
-        `${dialect.key(dialect.value(record, field))} ${dialect.equal} ${dialect.param(term.name)}`,
+        paramIs(scope, term.name, dialect.value(record, field)),
       );
   }
 }
@@ -83,30 +103,27 @@ function where({ dialect }: Scope, record: Ref, field: string, term: Term, acces
 function lookup(scope: Scope, condition: Lookup, accessed: Ref): Expr {
   const { dialect, model } = scope;
   const target = model.sourceOf(condition.target, dialect.database) as Source;
-  const segment = (param: string): string => {
-    const term = condition.keys[param] as Term;
-    if (term.kind === 'literal') return literal(encodeKey(String(term.value)));
-    if (term.kind === 'caller') return dialect.key(dialect.uid);
-    return term.kind === 'param'
-      ? dialect.param(term.name)
-      : dialect.key(dialect.value(accessed, term.name));
-  };
   const paired = condition.kind === 'together';
-  const record = dialect.find(target, segment, paired ? 'after' : 'before');
   const inspected = condition.alternatives.every((it) => recordConditions(it).length > 0);
-  const inner = condition.alternatives.map(({ conditions }) =>
-    and(
-      conditions.some(needsUser) ? dialect.signedIn : true,
-      ...conditions.map((it) => holds(scope, it, record, accessed)),
-    ),
-  );
+  const holdsAt = (segment: (param: string) => string): Expr => {
+    const record = dialect.find(target, segment, paired ? 'after' : 'before');
+    const inner = condition.alternatives.map(({ conditions }) =>
+      and(
+        conditions.some(needsUser) ? dialect.signedIn : true,
+        ...conditions.map((it) => holds(scope, it, record, accessed)),
+      ),
+    );
+    return and(
+      inspected ? dialect.guard(record) : record.exists,
+      or(...inner),
+      paired ? dialect.differs(dialect.find(target, segment, 'before'), record) : true,
+    );
+  };
   return and(
     ...Object.values(condition.keys).map((term) =>
       term.kind === 'field' ? dialect.hasText(accessed, term.name) : true,
     ),
-    inspected ? dialect.guard(record) : record.exists,
-    or(...inner),
-    paired ? dialect.differs(dialect.find(target, segment, 'before'), record) : true,
+    inEitherSpelling(scope, condition, accessed, holdsAt),
   );
 }
 
@@ -117,10 +134,9 @@ function holds(scope: Scope, condition: Condition, record: Ref, accessed: Ref): 
     case 'signedIn':
       return true;
     case 'self':
-    case 'notSelf': {
-      const operator = condition.kind === 'self' ? dialect.equal : dialect.unequal;
-      return `${dialect.param(condition.param)} ${operator} ${dialect.key(dialect.uid)}`;
-    }
+      return paramIs(scope, condition.param, dialect.uid);
+    case 'notSelf':
+      return not(paramIs(scope, condition.param, dialect.uid));
     case 'claim':
       return `${dialect.claim(condition.name)} ${dialect.equal} ${literal(condition.value)}`;
     case 'owner':
@@ -182,15 +198,29 @@ export function granted(
   );
 }
 
+/**
+ * Who may delete a record that is already gone, where the delete grant looks at the record: whoever
+ * may create it. An attempt to create it tells them whether it exists, so this tells them nothing new.
+ */
+export function mayDeleteAbsent({ model, dialect }: Scope, { allow }: Source): Expr {
+  if (!allow.delete.some(({ conditions }) => conditions.some(usesRecord))) return false;
+  const isOwnChoice = (it: Condition): boolean =>
+    'field' in it && (it.kind !== 'where' || it.equals.kind !== 'field');
+  const creators = allow.create
+    .map((it) => ({ ...it, conditions: it.conditions.filter((one) => !isOwnChoice(one)) }))
+    .filter(({ conditions }) => !conditions.some((it) => usesRecord(it) || it.kind === 'together'));
+  return and(dialect.signedIn, granted({ model, dialect }, creators));
+}
+
 /** Who reads one entry. `stampMatches` is asked only of grants that look at the source record. */
 export function entryReaders(
-  { model, dialect }: Scope,
+  { model, dialect, portable }: Scope,
   { read, from, stamp }: Published,
   stampMatches: (owner: string) => Expr,
 ): Expr {
   const anchored = read.filter(({ conditions }) => conditions.some(usesRecord));
   const free = granted(
-    { model, dialect },
+    { model, dialect, portable },
     read.filter((it) => !anchored.includes(it)),
   );
   if (!from || anchored.length === 0) return free;

@@ -38,6 +38,12 @@ export function or(...given: Expr[]): Expr {
   return common ? and(first, or(...lists.map((list) => and(...list.slice(1))))) : whole;
 }
 
+export function not(expr: Expr): Expr {
+  if (typeof expr === 'boolean') return !expr;
+  const isCall = typeof expr === 'string' && !/ (===?|!==?|in|is|[<>]=?) /.test(expr);
+  return isCall ? `!${expr}` : `!(${render(expr)})`;
+}
+
 export function render(expr: Expr): string {
   if (typeof expr !== 'object') return String(expr);
   return expr.parts

@@ -32,6 +32,9 @@ export interface Compiled extends Readonly<Record<Output, string>> {
   readonly warnings: readonly Warning[];
 }
 
+const ESCAPED_ONLY =
+  'its rules would pass Firestore\'s limit on expressions if they accepted both spellings of an id, so they accept an id such as "a.b" only as the key "a~2Eb". If your ids are stored as they are, use fewer grants or lookups here.';
+
 function enforcementOf(model: Model, source: Source, deferred: readonly Deferred[]): Enforcement[] {
   const writers = [...source.allow.create, ...source.allow.update];
   if (writers.length === 0) return [];
@@ -52,6 +55,7 @@ function compileFiles(
   fragments: Fragments,
   deferred: Map<Source, Deferred[]>,
   problems: Problem[],
+  narrowed: string[],
 ): Record<Output, string> {
   const file = (output: Output, compile: (fragment?: Fragment) => string): string => {
     const found: Problem[] = [];
@@ -64,7 +68,9 @@ function compileFiles(
   };
   return {
     realtime: file('realtime', (fragment) => compileRealtime(model, deferred, fragment)),
-    firestore: file('firestore', (fragment) => compileFirestore(model, deferred, fragment)),
+    firestore: file('firestore', (fragment) =>
+      compileFirestore(model, deferred, fragment, narrowed),
+    ),
     indexes: file('indexes', (fragment) => compileIndexes(model, fragment)),
   };
 }
@@ -76,14 +82,24 @@ function compileFiles(
 export function compileRules(model: Model, fragments: Fragments = {}): Compiled {
   const { problems, compilable } = checkRules(model);
   const deferred = new Map<Source, Deferred[]>();
-  const files = compilable ? compileFiles(model, fragments, deferred, problems) : undefined;
+  const narrowed: string[] = [];
+  const files = compilable
+    ? compileFiles(model, fragments, deferred, problems, narrowed)
+    : undefined;
   if (!files || problems.length > 0) throw new ModelError(withoutRepeats(problems));
   return {
     ...files,
     enforcement: model
       .all('source')
       .flatMap((it) => enforcementOf(model, it, deferred.get(it) ?? [])),
-    warnings: warningsOf(model, grantsOf(model), deferred),
+    warnings: [
+      ...warningsOf(model, grantsOf(model), deferred),
+      ...narrowed.map((declaration) => ({
+        declaration,
+        code: 'escaped-ids-only' as const,
+        message: ESCAPED_ONLY,
+      })),
+    ],
   };
 }
 

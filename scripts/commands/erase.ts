@@ -17,5 +17,6 @@ export function configure(command: Command): void {
     .action(async (uids: string[], options: TargetOptions) => {
       const result = await withTarget(options, { writes: true }, (it) => erase(it, uids));
       printResult(result, options, describeErasure);
+      if (result.undecided) process.exitCode = 1;
     });
 }

@@ -4,7 +4,7 @@ import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
 import type { PagedOptions, Summary } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
-import { logRepairs, surveyPage } from './survey-page.js';
+import { logRepairs, repairable, surveyPage } from './survey-page.js';
 import type { Target } from './target.js';
 import { counted } from '../wording.js';
 
@@ -28,7 +28,7 @@ export async function backfill(target: Target, options: BackfillOptions): Promis
     report: { found: noDrift() },
     async visit(stretch, { found }) {
       const { rows, next, jobs, findings } = await surveyPage(target, stretch);
-      addFindings(found, findings, writes ? 0 : undefined);
+      addFindings(found, repairable(findings), writes ? 0 : undefined);
       if (!writes) return { rows, next };
       logRepairs(target, findings);
       return { rows, next, jobs };

@@ -5,9 +5,12 @@ import { counted, table } from '../wording.js';
 
 export const MAX_LISTED = 10_000;
 
+type RareKind = 'dangling' | 'ambiguous';
+
 export interface Drift {
-  /** Only a run that checks cascades has `dangling`. */
-  readonly counts: Record<Exclude<Finding['kind'], 'dangling'>, number> & { dangling?: number };
+  /** Only a run that checks cascades has `dangling`, and only one that found any has `ambiguous`. */
+  readonly counts: Record<Exclude<Finding['kind'], RareKind>, number> &
+    Partial<Record<RareKind, number>>;
   readonly findings: Finding[];
 }
 
@@ -22,7 +25,8 @@ export function parseCount(text: string): number {
 }
 
 /** The same for two findings about one thing, even if it went from missing to stale between them. */
-export function placeOf({ kind, database, path, fields }: Finding): string {
+export function placeOf({ kind, database, path, fields, other }: Finding): string {
+  if (kind === 'ambiguous') return JSON.stringify([database, path, fields, kind, other]);
   return JSON.stringify([database, path, kind === 'uncorrected' || fields]);
 }
 
@@ -53,10 +57,10 @@ export function describeCounts(counts: Partial<Drift['counts']>): string {
 
 export function describeFindings(drift: Drift): string[] {
   const omitted = totalOf(drift) - drift.findings.length;
-  const rows = drift.findings.map(({ kind, database, path, fields }) => [
+  const rows = drift.findings.map(({ kind, database, path, fields, other }) => [
     kind,
     database,
-    fields ? `${path} (${fields.join(', ')})` : path,
+    [path, fields && `(${fields.join(', ')})`, other && `and ${other}`].filter(Boolean).join(' '),
   ]);
   return [...table(rows), ...(omitted > 0 ? [`and ${counted(omitted, 'more', 'more')}`] : [])];
 }

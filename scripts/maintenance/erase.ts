@@ -5,7 +5,7 @@ import type { LogLine } from '../../functions/toolkit/engine/log.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { accounts } from '../../functions/toolkit/model/cascade.js';
-import { encodeKey } from '../../functions/toolkit/model/key.js';
+import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Store } from '../../functions/toolkit/stores/store.js';
 import { UsageError } from '../usage-error.js';
@@ -13,6 +13,7 @@ import { MAX_LISTED } from './drift.js';
 import { rehearsal } from './rehearsal-store.js';
 import { withRetries } from './retry.js';
 import type { Target } from './target.js';
+import { undecidedFor, type Undecided } from './undecided.js';
 import { watched } from './watched-store.js';
 import { counted, table } from '../wording.js';
 
@@ -32,6 +33,8 @@ interface Erasure {
   readonly records: Erased[];
   /** The sources whose records have an owner, and that no cascade from `accounts` reaches. */
   readonly uncovered: readonly string[];
+  /** The records that were left alone because they may be another user's. Absent if there are none. */
+  readonly undecided?: readonly Undecided[];
 }
 
 class Eraser {
@@ -109,14 +112,21 @@ export async function erase(target: Target, uids: readonly string[]): Promise<Er
   }
   const eraser = new Eraser(target);
   for (const uid of new Set(uids)) await eraser.erase(uid);
+  const undecided: Undecided[] = [];
+  // Whatever was in doubt between two uids that are both erased is gone.
+  for (const uid of new Set(uids.filter((it) => !uids.includes(decodeKey(it))))) {
+    undecided.push(...(await withRetries(() => undecidedFor(target.run, cascades, uid))));
+  }
   const uncovered = model
     .all('source')
     .filter((it) => it.owner && !cascades.some(({ dependants }) => dependants === it));
   const { users, records } = eraser;
-  return { dryRun: !writes, users, records, uncovered: uncovered.map(model.nameOf) };
+  const result = { dryRun: !writes, users, records, uncovered: uncovered.map(model.nameOf) };
+  return undecided.length > 0 ? { ...result, undecided } : result;
 }
 
-export function describeErasure({ dryRun, users, records, uncovered }: Erasure): string[] {
+export function describeErasure(erasure: Erasure): string[] {
+  const { dryRun, users, records, uncovered, undecided = [] } = erasure;
   const [deleted, cleared] = dryRun ? ['would delete', 'clear'] : ['deleted', 'cleared'];
   return [
     ...table(
@@ -135,5 +145,9 @@ export function describeErasure({ dryRun, users, records, uncovered }: Erasure):
     ...(uncovered.length > 0
       ? [`No cascade from accounts reaches ${uncovered.join(', ')}, whose records have an owner.`]
       : []),
+    ...undecided.map(
+      ({ uid, database, path }) =>
+        `Left ${database} ${path} alone: the key ${uid} is also how the uid ${decodeKey(uid)} is stored. Check whose it is.`,
+    ),
   ];
 }

@@ -12,7 +12,7 @@ import { runPaged } from './paged-run.js';
 import type { PagedOptions, Summary, Visit } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
 import { addStripped, addSuspects, type Scrub, type ScrubReport } from './scrub-report.js';
-import { logRepairs, surveyPage } from './survey-page.js';
+import { logRepairs, repairable, surveyPage } from './survey-page.js';
 import { suspectsIn } from './suspects.js';
 import type { Target } from './target.js';
 
@@ -80,7 +80,7 @@ async function scrubPage(target: Target, stretch: Stretch, report: ScrubReport):
 
 async function refreshPage(target: Target, stretch: Stretch, report: ScrubReport): Promise<Visit> {
   const { rows, next, jobs, findings } = await surveyPage(target, stretch);
-  addFindings(report.found, findings, 0);
+  addFindings(report.found, repairable(findings), 0);
   if (!target.writes) return { rows, next };
   logRepairs(target, findings);
   return { rows, next, jobs };

@@ -31,9 +31,14 @@ export async function stillFound(target: Target, page: Page): Promise<Finding[]>
   return found;
 }
 
+/** The findings that a repair can fix: all but the ids that are stored under two spellings. */
+export function repairable(findings: readonly Finding[]): Finding[] {
+  return findings.filter(({ kind }) => kind !== 'ambiguous');
+}
+
 /** Writes the audit lines of the findings that are about to be mended. */
 export function logRepairs({ run }: Target, findings: readonly Finding[]): void {
-  for (const { kind, path, fields } of findings) {
+  for (const { kind, path, fields } of repairable(findings)) {
     run.log({ event: 'repair', path, fields, reason: kind });
   }
 }

@@ -18,6 +18,9 @@ export interface VerifyOptions extends PagedOptions {
   readonly maxFindings: number;
 }
 
+const AMBIGUOUS =
+  'An ambiguous id has two spellings, such as a.b and a~2Eb. Firebreak does not choose which data to keep: merge the two, or change the reference.';
+
 interface Report {
   readonly found: Drift;
   readonly unmended: Drift;
@@ -87,7 +90,12 @@ export function describeVerification(result: Verification): string[] {
   const rows = counted(result.rows, 'row');
   if (totalOf(result) === 0 && !hasDrift(result)) return [`No drift in ${rows}.`];
   const found = [...describeFindings(result), `Found ${describeCounts(counts)} in ${rows}.`];
-  if (!unmended) return [...found, 'To mend them, run the same command with --repair.'];
+  const advice = counts.ambiguous ? [AMBIGUOUS] : [];
+  if (!unmended) {
+    const canRepair = totalOf(result) > (counts.ambiguous ?? 0);
+    const repair = canRepair ? ['To mend them, run the same command with --repair.'] : [];
+    return [...found, ...repair, ...advice];
+  }
   if (!hasDrift(result)) return [...found, 'All are mended.'];
-  return [...found, 'These could not be mended:', ...describeFindings(unmended)];
+  return [...found, 'These could not be mended:', ...describeFindings(unmended), ...advice];
 }

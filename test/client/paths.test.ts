@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { defineModel, firestore, realtime, self, unique, view } from 'firebreak';
-import { decodeKeys, encodeKey, firestorePaths, realtimePaths } from 'firebreak/client';
+import { decodeKeys, encodeKey, firestorePaths, realtimePaths, storedKey } from 'firebreak/client';
 import { z } from 'zod';
 import { encodeEntry } from '../../functions/toolkit/derive/codec.js';
 import { derive } from '../../functions/toolkit/derive/derivation.js';
@@ -80,5 +80,22 @@ describe('decodeKeys', () => {
     const stored = encodeEntry('firestore', entry);
     expect(stored).not.to.eql(entry);
     expect(decodeKeys(stored)).to.eql(entry);
+  });
+});
+
+describe('keys that are stored as they are', () => {
+  it('go into a path unescaped when they are marked', () => {
+    const ids = { uid: storedKey('kim@example.org'), id: 'a.b' };
+    expect(firestorePaths().one('mine/{uid}/{id}', ids)).to.equal(
+      'mine/kim@example.org/entries/a~2Eb',
+    );
+    expect(() => storedKey('a/b')).to.throw(TypeError, 'no slash');
+  });
+
+  it('lose to the escaped spelling in a map that holds both', () => {
+    expect(decodeKeys({ 'a~2Eb': 'escaped', 'a.b': 'raw', 'c.d': 'alone' })).to.deep.equal({
+      'a.b': 'escaped',
+      'c.d': 'alone',
+    });
   });
 });

@@ -15,8 +15,10 @@ const REQUESTS_EACH = 50;
 /** Undefined if the build refuses the model, or lists checks that it gave up to stay within a limit. */
 function rulesOf(model: Model, database: Database) {
   try {
-    const { enforcement, [database]: text } = compileRules(model);
-    return JSON.stringify(enforcement).includes('limit on expressions') ? undefined : text;
+    const { enforcement, warnings, [database]: text } = compileRules(model);
+    return JSON.stringify([enforcement, warnings]).includes('limit on expressions')
+      ? undefined
+      : text;
   } catch (error) {
     if (error instanceof ModelError) return undefined;
     throw error;

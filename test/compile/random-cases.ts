@@ -6,10 +6,11 @@ import { claimKey } from '../../functions/toolkit/model/unique.js';
 import { NOW, REMOVE, type Query, type Write } from '../support/clients.js';
 import { stored, type Ask, type Data, type World } from './ask.js';
 
-const UIDS = ['ann', 'a/b', 'a~2Fb', '___', 'a__b'];
-const TEAMS = ['t1', '__t.2'];
+const UIDS = ['ann', 'a/b', 'a~2Fb', '___', 'a__b', 'j~n'];
+const TEAMS = ['t1', '__t.2', 't~x'];
 const PAST = new Date(5000);
-const key = f.encodeKey;
+/** The ids with a tilde inside are stored as they are, and the others escaped. */
+const key = (id: string) => (/~[n-z]/.test(id) ? id : f.encodeKey(id));
 
 /** Each field's schema, values that it accepts, and values that it may not. */
 const FIELDS: Record<string, [z.ZodType, good: unknown[], other: unknown[]]> = {

@@ -5,7 +5,7 @@ import { decode } from '../../functions/toolkit/derive/codec.js';
 import { tagOf } from '../../functions/toolkit/model/fields.js';
 import type { Alternative, Condition, Term } from '../../functions/toolkit/model/grant.js';
 import { self } from '../../functions/toolkit/model/grants.js';
-import { encodeKey } from '../../functions/toolkit/model/key.js';
+import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf, pathOf as fill } from '../../functions/toolkit/model/path.js';
@@ -22,6 +22,8 @@ const own = (data: unknown, key: string) =>
   isData(data) && Object.hasOwn(data, key) ? data[key] : undefined;
 const mentions = (it: Condition, text: string): boolean =>
   JSON.stringify(it, (key, value) => (key === 'target' ? undefined : value)).includes(text);
+/** The keys that stand for a text, and for no other text. */
+const keysFor = (text: string) => [encodeKey(text), ...(decodeKey(text) === text ? [text] : [])];
 const onRecord = (it: Condition) => 'field' in it || mentions(it, '"kind":"field"');
 
 export function reading(model: Model, database: Database, ask: Ask): boolean {
@@ -82,15 +84,18 @@ class Reader {
     const { uid, params } = this;
     if ('keys' in it) {
       const target = this.model.sourceOf(it.target, this.database) as Source;
-      const segments: Record<string, string> = {};
+      const [escaped, raw]: Record<string, string>[] = [{}, {}];
       for (const [name, term] of Object.entries(it.keys)) {
         const id = this.value(term, accessed);
-        if (term.kind === 'param') segments[name] = params[term.name];
-        else if (typeof id === 'string' && id !== '') segments[name] = encodeKey(id);
-        else return false;
+        if (term.kind === 'param') escaped[name] = raw[name] = params[term.name];
+        else if (typeof id === 'string' && id !== '') {
+          [escaped[name], raw[name]] = [encodeKey(id), keysFor(id).at(-1) as string];
+        } else return false;
       }
-      const path = fill(target.pattern, segments);
-      const found = (it.kind === 'via' ? this.before : this.after)[path];
+      const world = it.kind === 'via' ? this.before : this.after;
+      const paths = [escaped, raw].map((segments) => fill(target.pattern, segments));
+      const path = paths.find((one) => world[one]) ?? paths[0];
+      const found = world[path];
       if (!found || (it.kind === 'together' && same(found, this.before[path]))) return false;
       return it.alternatives.some((by) =>
         by.conditions.every((one) => this.holds(one, found, accessed ?? {})),
@@ -100,16 +105,18 @@ class Reader {
       const value = own(record, it.field);
       if (it.equals.kind !== 'param')
         return value !== undefined && value === this.value(it.equals, accessed);
-      return typeof value === 'string' && encodeKey(value) === params[it.equals.name];
+      return typeof value === 'string' && keysFor(value).includes(params[it.equals.name]);
     }
     if (uid === undefined) return false;
     if (it.kind === 'signedIn') return true;
     if (it.kind === 'claim') return this.ask.user?.claims?.[it.name] === it.value;
-    if ('param' in it) return (params[it.param] === encodeKey(uid)) === (it.kind === 'self');
+    if ('param' in it) return keysFor(uid).includes(params[it.param]) === (it.kind === 'self');
     const value = own(record, it.field);
     if (it.kind === 'owner') return value === uid;
     if (Array.isArray(value)) return value.includes(uid);
-    const role = own(value, encodeKey(uid));
+    const role = keysFor(uid)
+      .map((key) => own(value, key))
+      .find((one) => one !== undefined);
     return it.roles.length > 0 ? it.roles.includes(role) : (role ?? false) !== false;
   }
 
@@ -159,7 +166,7 @@ class Reader {
     const it = this.find(path);
     if (it?.kind === 'unique') return !old && !!next && this.mayClaim(it, next);
     if (it?.kind !== 'source') return false;
-    if (next === undefined) return this.any(it.allow.delete, old);
+    if (next === undefined) return this.any(it.allow.delete, old) || (!old && this.mayProbe(it));
     if (!isData(next)) return false;
     const changed = [...keys(old), ...keys(next)].filter(
       (name) => !same(own(old, name), own(next, name)),
@@ -193,6 +200,18 @@ class Reader {
       : paths.every((one) => updaters.some((by) => this.mayWritePath(it, by, one, old, next)));
   }
 
+  /** Whether the user could learn that a record is absent by creating one. */
+  private mayProbe({ allow }: Source) {
+    if (this.uid === undefined || !allow.delete.some((by) => by.conditions.some(onRecord)))
+      return false;
+    return allow.create.some((by) =>
+      by.conditions.every((one) => {
+        if ('field' in one) return !mentions(one, '"kind":"field"');
+        return one.kind !== 'together' && !onRecord(one) && this.holds(one, undefined);
+      }),
+    );
+  }
+
   private serverTime({ shape }: Source, name: string) {
     const field = shape.fields.get(name);
     return field?.kind === 'date' ? field.serverTime : undefined;
@@ -221,7 +240,9 @@ class Reader {
         next ?? [],
         old.filter((it) => it !== this.uid),
       );
-    const rest = Object.entries(old ?? {}).filter(([key]) => key !== encodeKey(this.uid as string));
+    const rest = Object.entries(old ?? {}).filter(
+      ([key]) => !keysFor(this.uid as string).includes(key),
+    );
     return same(next ?? {}, Object.fromEntries(rest));
   }
 
@@ -233,7 +254,9 @@ class Reader {
     if (change === 'any' || !change || key === undefined) return change === 'any';
     if (change === 'append') return own(old[name], key) === undefined;
     return (
-      this.uid !== undefined && key === encodeKey(this.uid) && own(next[name], key) === undefined
+      this.uid !== undefined &&
+      keysFor(this.uid).includes(key) &&
+      own(next[name], key) === undefined
     );
   }
 

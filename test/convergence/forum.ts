@@ -2,6 +2,7 @@
 import { anyone, cascade, defineModel, derivedField, firestore, join, latest } from 'firebreak';
 import { pii, realtime, self, total, unique, view } from 'firebreak';
 import { z } from 'zod';
+import { byId, escaped, inView, keysFor } from './ids.js';
 
 /** `main` holds the notes and likes, `side` the users and folders, and `views` the entries. */
 export interface Layout {
@@ -102,34 +103,43 @@ export function forum(layout: Layout) {
   return { plain: defineModel(plain), full: defineModel(full) };
 }
 
-/** From the records by id, each view's entries by their keys. It shares no code with the engine. */
-export function naive({ users = {}, folders = {}, notes: all = {}, likes = {} }) {
+/** From the records by key, each view's entries by their keys. It shares no code with the engine. */
+export function naive({ users = {}, folders = {}, notes: all = {}, likes = {} }, layout) {
   const views = { titles: {}, lists: {}, filed: {}, weights: {}, recent: {}, handles: {} };
   const notes = Object.entries(all).filter(([, note]) => typeof note.title === 'string');
+  const keyIn = (records, id, options?) =>
+    id === undefined ? undefined : keysFor(id, options).find((key) => Object.hasOwn(records, key));
   const namesIn = (folder) =>
-    Object.values(folder.keepers ?? []).flatMap((uid) => users[uid]?.name ?? []);
-  const likesOf = (id) => Object.values(likes).filter((like) => like.note === id);
+    Object.values(folder.keepers ?? []).flatMap((uid) => users[keyIn(users, uid)]?.name ?? []);
+  const likesOf = (key) => Object.values(likes).filter((like) => keyIn(all, like.note) === key);
+  const likesNaming = (id) => Object.values(likes).filter((like) => like.note === id);
 
-  for (const [id, { owner, title, members = {}, folder: folderId }] of notes) {
-    for (const uid of [owner, ...Object.keys(members)]) {
-      views.titles[`${uid}/${id}`] = { title, role: members[uid] };
-      views.lists[`${uid}/${id}`] = { owner, ownerName: users[owner]?.name };
+  for (const [id, { owner, title, members, folder: folderId }] of notes) {
+    const roles = byId(members);
+    const ownerName = users[keyIn(users, owner, { isUser: true })]?.name;
+    for (const uid of [owner, ...roles.keys()]) {
+      const entry = `${escaped(uid)}/${inView(id, layout)}`;
+      views.titles[entry] = { title, role: roles.get(uid) };
+      views.lists[entry] = { owner, ownerName };
     }
-    const folder = folders[folderId];
+    const folder = folders[keyIn(folders, folderId)];
     if (folder && folder.label !== 'hidden') {
       const names = namesIn(folder);
-      views.filed[id] = { likes: likesOf(id).length, folder: { label: folder.label, names } };
+      views.filed[inView(id, layout)] = {
+        likes: likesOf(id).length,
+        folder: { label: folder.label, names },
+      };
     }
   }
   for (const { note } of Object.values(likes)) {
-    const weights = likesOf(note).flatMap(({ weight }) => weight || []);
+    const weights = likesNaming(note).flatMap(({ weight }) => weight || []);
     const weight = weights.reduce((sum, it) => sum + it, 0);
-    if (weights.length > 0) views.weights[note] = { count: weights.length, weight };
-    const times = likesOf(note).map(({ at }) => at);
-    views.recent[note] = { items: times.sort((a, b) => b - a).slice(0, 2) };
+    if (weights.length > 0) views.weights[escaped(note)] = { count: weights.length, weight };
+    const times = likesNaming(note).map(({ at }) => at);
+    views.recent[escaped(note)] = { items: times.sort((a, b) => b - a).slice(0, 2) };
   }
   for (const [uid, { handle }] of Object.entries(users)) {
-    if (handle) views.handles[handle.toLowerCase()] = { uid };
+    if (handle) views.handles[escaped(handle.toLowerCase())] = { uid };
   }
   return {
     views,

@@ -9,23 +9,26 @@ import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import { naive } from './forum.js';
+import { asItIs, byId, casts, escaped, inView, keysFor } from './ids.js';
 import { World } from './world.js';
 import type { Handler } from './world.js';
 
-const uid = fc.constantFrom('a', 'b', 'c');
-const noteId = fc.constantFrom('n1', 'n1', 'n2');
-const folderId = fc.constantFrom('f1', 'f1', 'f2');
+const uid = fc.constantFrom(0, 1, 2);
+const noteId = fc.constantFrom(0, 0, 1);
+const folderId = fc.constantFrom(0, 0, 1);
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 4 });
 const write = (source, id, fields) =>
   fc.record(
-    { source: fc.constant(source), id, fields: maybe(fc.record(fields)) },
+    { source: fc.constant(source), id, raw: fc.boolean(), fields: maybe(fc.record(fields)) },
     { noNullPrototype: true },
   );
 
 const noteWrite = write('notes', noteId, {
   owner: uid,
   title: fc.constantFrom('same', 'same', 'new', 'padded', 'padded', 'invalid'),
-  members: fc.dictionary(uid, fc.constantFrom('editor', 'viewer')),
+  members: fc.array(fc.tuple(uid, fc.boolean(), fc.constantFrom('editor', 'viewer')), {
+    maxLength: 4,
+  }),
   folder: maybe(folderId),
 });
 const anyWrite = fc.oneof(
@@ -45,14 +48,35 @@ const anyWrite = fc.oneof(
 const seed = fc.noShrink(fc.noBias(fc.integer()));
 export const plainHistories = fc.record({
   seed,
+  cast: casts,
   writes: fc.array(noteWrite, { minLength: 2, maxLength: 6 }),
 });
 export const fullHistories = fc.record({
   seed,
+  cast: casts,
   /** Written before the triggers were deployed, so a backfill runs beside the other writes. */
   earlier: fc.option(fc.array(anyWrite, { minLength: 3, maxLength: 8 }), { nil: [], freq: 2 }),
   writes: fc.array(anyWrite, { minLength: 3, maxLength: 10 }),
 });
+
+/** A write with the cast's ids in place of positions. Keys are escaped or, with `raw`, as they are. */
+function spelled({ source, id, raw, fields }, cast, database) {
+  const key = (text, isRaw) => (isRaw ? asItIs(database, text) : escaped(text));
+  const member = ([at, isRaw, role]) => [key(cast.users[at], isRaw), role];
+  const named = fields && {
+    ...fields,
+    owner: cast.users[fields.owner],
+    members: fields.members && Object.fromEntries(fields.members.map(member)),
+    folder: cast.folders[fields.folder],
+    keepers: fields.keepers?.map((at) => cast.users[at]),
+    note: cast.notes[fields.note],
+  };
+  return { source, id: source === 'likes' ? id : key(cast[source][id], raw), fields: named };
+}
+
+function layoutOf({ declarations: { notes, titles } }: Model) {
+  return { main: notes.pattern.database, views: titles.pattern.database };
+}
 
 /** Names and titles say which write made them. */
 function recordOf({ source, id, fields }, time: number) {
@@ -97,12 +121,13 @@ function watchViews(world: World, model: Model, lastShared: Map<string, number>,
 
 function checkRecords(records, writes) {
   const lastWrite = (source, id) => writes.findLast((it) => it.source === source && it.id === id);
+  const keysOfId = (id) => (id === undefined ? [] : keysFor(id));
   /** Whether the parent was deleted while the dependant, as last written, was there or to come. */
   const deleted = (source, id) =>
-    writes.filter((it) => it.source === source && it.id === id && it.deletes);
+    writes.filter((it) => it.source === source && keysOfId(id).includes(it.id) && it.deletes);
   const staysDeletedAfter = (source, id, time) => {
     const last = deleted(source, id).at(-1);
-    return last?.time > time && !last.unseen && !records[source][id];
+    return last?.time > time && !last.unseen && !keysOfId(id).some((key) => records[source][key]);
   };
   for (const { source, id } of writes) {
     const { record: sent, time } = lastWrite(source, id);
@@ -128,7 +153,7 @@ function checkRecords(records, writes) {
 
 function checkViews(world: World, model: Model, records) {
   const { declarations } = model;
-  const expected = naive(records);
+  const expected = naive(records, layoutOf(model));
   for (const [name, entries] of Object.entries(expected.views)) {
     const pattern = declarations[name]?.pattern;
     if (!pattern) continue;
@@ -155,25 +180,26 @@ function checkViews(world: World, model: Model, records) {
   }
 }
 
-/** What `verify` would report, bookkeeping included. */
+/** What `verify` would repair, bookkeeping included. */
 async function driftIn(world: World, model: Model) {
   const stores = {};
   const store = async (it) => (stores[it] ??= world.memories[it].store(async (call) => call()));
   const run = new Run({ model, store, hashKey: 'key', log: () => {} });
   const pages = await Promise.all(sweepsFor(model, 'verify').map((it) => survey(run, it)));
-  return pages.flatMap(({ findings }) => findings);
+  return pages.flatMap(({ findings }) => findings).filter(({ kind }) => kind !== 'ambiguous');
 }
 
 export async function checkHistory(model: Model, history, handler?: Handler) {
-  const { earlier = [], writes: live } = history;
+  const { cast, earlier = [], writes: live } = history;
   const world = new World(model, history.seed, handler);
   const errors: string[] = [];
   const lastShared = new Map<string, number>();
   watchViews(world, model, lastShared, errors);
 
-  const writes = [...earlier, ...live].map((it, index) => {
+  const writes = [...earlier, ...live].map((write, index) => {
     const time = index + 1;
-    const { database } = model.declarations[it.source].pattern;
+    const { database } = model.declarations[write.source].pattern;
+    const it = spelled(write, cast, database);
     const record = storedIn(database, recordOf(it, time));
     return { ...it, database, time, record, unseen: index < earlier.length, deletes: false };
   });
@@ -181,9 +207,9 @@ export async function checkHistory(model: Model, history, handler?: Handler) {
     const path = `${it.source}/${it.id}`;
     const memory = world.memories[it.database];
     it.deletes = !it.record && memory.rows.has(path);
-    for (const reader of it.source === 'notes' ? ['a', 'b', 'c'] : []) {
-      const key = `${reader}/${it.id}`;
-      const shared = it.record?.owner === reader || it.record?.members?.[reader];
+    for (const reader of it.source === 'notes' ? cast.users : []) {
+      const key = `${escaped(reader)}/${inView(it.id, layoutOf(model))}`;
+      const shared = it.record?.owner === reader || byId(it.record?.members).has(reader);
       lastShared.set(key, shared ? Infinity : Math.min(lastShared.get(key) ?? -1, it.time - 1));
     }
     memory.set(path, it.record);

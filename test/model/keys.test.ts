@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { decodeKey, encodeKey } from 'firebreak';
 import {
+  ESCAPED_FORM,
   fromPortableKey,
   KEY_ESCAPES,
   portableKey,
@@ -56,6 +57,15 @@ describe('keys', () => {
       expect(replaced.replace(new RegExp(`^${START_ESCAPE[0]}`), START_ESCAPE[1])).to.equal(
         encodeKey(value),
       );
+    });
+    fc.assert(property, options);
+  });
+
+  it('are told from unescaped text by rules as they are by the engine', () => {
+    const form = new RegExp(`^${ESCAPED_FORM}$`, 'u');
+    const property = fc.property(fc.oneof(text, text.map(encodeKey)).filter(Boolean), (key) => {
+      const isEscaped = encodeKey(decodeKey(key)) === key;
+      expect(form.test(key) && !key.startsWith('__')).to.equal(isEscaped);
     });
     fc.assert(property, options);
   });

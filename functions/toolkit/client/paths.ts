@@ -36,7 +36,25 @@ type Parent<Text extends string> = Text extends `${infer Head}/${infer Rest}`
   ? `${Head}/${Parent<Rest>}`
   : '';
 
-type Ids<Text extends string> = [ParamName<Text>] extends [never] ? [] : [ids: Params<Text>];
+/** A key exactly as the database holds it. `storedKey` makes one. */
+export interface StoredKey {
+  readonly storedKey: string;
+}
+
+/**
+ * Marks a key that goes into a path without being escaped: a document's `id`, a snapshot's `key`, or an
+ * id that your app has always stored as it is.
+ *
+ * @example paths.one('clients/{id}', { id: storedKey('kim@example.org') }) // clients/kim@example.org
+ */
+export function storedKey(key: string): StoredKey {
+  if (typeof key === 'string' && key !== '' && !key.includes('/')) return { storedKey: key };
+  throw new TypeError('A stored key is a string that is not empty and has no slash.');
+}
+
+type Ids<Text extends string> = [ParamName<Text>] extends [never]
+  ? []
+  : [ids: Readonly<Record<ParamName<Text>, string | StoredKey>>];
 
 interface Origin<Of extends Model = Model, In extends Database = Database> {
   readonly [origin]?: { readonly model: Of; readonly database: In };
@@ -44,7 +62,7 @@ interface Origin<Of extends Model = Model, In extends Database = Database> {
 type ModelOf<Made extends Origin> = NonNullable<Made[typeof origin]>['model'];
 type DatabaseOf<Made extends Origin> = NonNullable<Made[typeof origin]>['database'];
 
-/** Makes stored paths from declared ones. Ids are given as they are, and are encoded here. */
+/** Makes stored paths from declared ones. Ids are escaped here, unless `storedKey` marks them. */
 export interface Paths<Of extends Model, In extends Database> extends Origin<Of, In> {
   /** One record or entry. */
   one<Text extends DataPath<Of>>(
@@ -57,8 +75,8 @@ export interface Paths<Of extends Model, In extends Database> extends Origin<Of,
     ...ids: Ids<Parent<Text>>
   ): ListPath<Read<At<Of, Text>, In>>;
   /**
-   * The claim on a unique value, in any letter case. It holds its record's id as `encodeKey` gives
-   * it, and must be created in the same write that gives the record that value.
+   * The claim on a unique value, in any letter case. It holds its record's key as that is
+   * stored, and must be created in the same write that gives the record that value.
    */
   claim<Text extends ClaimPath<Of>>(
     path: Text,
@@ -85,6 +103,8 @@ function fill(text: string, segments: readonly Segment[], ids: Params = {}): str
     if ('literal' in segment) return segment.literal;
     const id: unknown = ids[segment.param];
     if (typeof id === 'string') return encodeKey(id);
+    const key = (id as Partial<StoredKey> | null | undefined)?.storedKey;
+    if (typeof key === 'string') return storedKey(key).storedKey;
     throw new TypeError(`${text} needs a string for {${segment.param}}, and got ${typeof id}.`);
   });
   return parts.join('/');

@@ -11,6 +11,7 @@ import { childShape, concreteShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
 import { ExactNumber, rememberDate, storedDate } from './exact.js';
 import { isKey } from './limits.js';
+import { storedKeyOf, withoutShadowed, withShadowed } from './map-keys.js';
 import { accepts, optionFor, optionsOf } from './union-option.js';
 import { asDate, asVector, get, isData, mapValues, referencedPath, withKey } from './values.js';
 import type { Data } from './values.js';
@@ -136,7 +137,7 @@ export function decode(database: Database, declared: Shape | undefined, stored: 
   if (Array.isArray(list)) return decodeList(database, shape, list);
   if (!isData(stored)) return stored;
   let data = mapValues(
-    stored,
+    shape?.kind === 'map' ? withoutShadowed(stored) : stored,
     (child, key) => decode(database, keyed ? childShape(shape, key) : undefined, child),
     shape?.kind === 'map' ? decodeKey : undefined,
   );
@@ -189,15 +190,12 @@ export function encode(
   const shape = optionFor(declared, value);
   const keyOf = (name: string): string => {
     if (shape?.kind !== 'map') return isKey(database, name) ? name : encodeKey(name);
-    const key = encodeKey(name);
-    return key !== name && get(previous, name) !== undefined && decodeKey(name) === name
-      ? name
-      : key;
+    return storedKeyOf(previous, name);
   };
   const before = (child: object, name: string): unknown =>
     (Array.isArray(value) ? storedElements.get(child) : undefined) ??
     (Array.isArray(previous) ? previous[Number(name)] : get(previous, keyOf(name)));
-  const stored = encodeWith(
+  const encoded = encodeWith(
     database,
     value,
     (child, name) =>
@@ -206,6 +204,7 @@ export function encode(
         : encodeLeaf(database, child),
     keyOf,
   );
+  const stored = shape?.kind === 'map' ? withShadowed(shape, encoded, previous) : encoded;
   const old = storedElements.get(value as object);
   if (old !== undefined && isData(stored) && stored !== old)
     firstForms.set(stored, uncorrected(old));

@@ -7,9 +7,8 @@ import type { JoinSite } from '../model/model.js';
 import { bind, pathOf } from '../model/path.js';
 import type { Pattern } from '../model/path.js';
 import { digest } from './digest.js';
-import { keysIn } from './origin.js';
 import type { Origin } from './origin.js';
-import { idsIn, referenceTo } from './references.js';
+import { idsIn, referenceByPath, referenceTo } from './references.js';
 import type { Reference } from './references.js';
 import { equal, isData, put } from './values.js';
 import type { Data } from './values.js';
@@ -36,14 +35,11 @@ export interface Link {
 export function joinsOf(sites: readonly JoinSite[], origin: Origin): Joined[] {
   return sites.map((site) => {
     const { source, by } = site.join;
-    if (origin.keys[by] === undefined) {
-      const references = idsIn(origin.shared[by]).map((id) => referenceTo(source, origin, id));
-      return { site, references: references.filter((it) => it !== undefined) };
-    }
-    const keys = keysIn(source.pattern, origin);
-    const last = source.pattern.params.at(-1) as string;
-    const path = pathOf(source.pattern, { ...keys, [last]: keys[by] as string });
-    return { site, references: [{ id: origin.params[by] as string, path }] };
+    const references =
+      origin.keys[by] === undefined
+        ? idsIn(origin.shared[by]).map((id) => referenceTo(source, origin, by, id))
+        : [referenceByPath(source, origin, by)];
+    return { site, references: references.filter((it) => it !== undefined) };
   });
 }
 
@@ -73,8 +69,8 @@ export function linksOf(
   if (!draft?.joins.length) return links;
   const id = digest(record).slice(0, 8) + digest(record, entry ?? '');
   for (const { site, references } of draft.joins) {
-    for (const { path } of references) {
-      links.set(pathOf(linksTo(site, path), { id }), {
+    for (const { paths } of references) {
+      links.set(pathOf(linksTo(site, paths[0]), { id }), {
         join: site.name,
         record,
         ...(entry === undefined ? {} : { entry }),
@@ -90,10 +86,13 @@ export function siteId(site: JoinSite): string {
 }
 
 /** What one join gives, in the form of its `by` field. `found` has the joined records' values. */
-export function resultOf({ site, references }: Joined, found: (path: string) => unknown): unknown {
+export function resultOf(
+  { site, references }: Joined,
+  found: (reference: Reference) => unknown,
+): unknown {
   const { join, referrer } = site;
   const pairs = references
-    .map(({ id, path }) => [id, found(path)] as const)
+    .map((reference) => [reference.id, found(reference)] as const)
     .filter(([, value]) => value !== undefined);
   if (pairs.length === 0 && join.required) return undefined;
   const byField = !referrer.pattern.params.includes(join.by);

@@ -1,20 +1,12 @@
 import { keysOf } from '../model/path.js';
 import type { Database, Pattern } from '../model/path.js';
+import { isKey } from '../model/spellings.js';
 import { isData, sizeOf } from './values.js';
 
 const REALTIME = { pathBytes: 768, depth: 32, bytes: 10 * 2 ** 20 };
 const FIRESTORE = { idBytes: 1500, depth: 20, bytes: 2 ** 20 - 100 };
 
-const KEY: Readonly<Record<Database, RegExp>> = {
-  // eslint-disable-next-line no-control-regex -- Realtime Database refuses these in keys
-  realtime: /^[^.$#[\]/\x00-\x1f\x7f]+$/,
-  firestore: /^(?!__.*__$)./s,
-};
-
-/** Whether the database takes this as a key within a value. */
-export function isKey(database: Database, key: string): boolean {
-  return KEY[database].test(key);
-}
+export { isKey };
 
 /** Whether a stored value, which may have been tampered with, is a path of the pattern. */
 export function isPathOf(pattern: Pattern, path: unknown): path is string {

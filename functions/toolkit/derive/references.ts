@@ -1,15 +1,22 @@
-/** Which records a field refers to. Joins and cascades agree on it. */
-import { decodeKey, encodeKey } from '../model/key.js';
-import { keysOf, pathOf } from '../model/path.js';
+/** Which records a field or a path parameter refers to. Joins and cascades agree on it. */
+import { decodeKey } from '../model/key.js';
+import { keysOf } from '../model/path.js';
 import type { Source } from '../model/source.js';
+import { holdsUid } from '../model/uids.js';
 import { isAddressable } from './limits.js';
 import { keysIn } from './origin.js';
 import type { Address } from './origin.js';
+import { pathsWith, spellingsFromPath } from './record-paths.js';
+import { spellingsOf } from '../model/spellings.js';
 import { isData, referencedPath } from './values.js';
 
 export interface Reference {
   readonly id: string;
-  readonly path: string;
+  /**
+   * Where the record may be stored. The first of these that exists is the one that is meant.
+   * Bookkeeping always goes by the first, whether or not it exists.
+   */
+  readonly paths: readonly [string, ...string[]];
 }
 
 /** The ids in a field: its value, a list's elements, or a map's keys. */
@@ -17,15 +24,44 @@ export function idsIn(value: unknown): unknown[] {
   return isData(value) ? Object.keys(value) : [value].flat();
 }
 
-/** The record of `target` that an id or a Firestore reference in the record at `from` names. */
-export function referenceTo(target: Source, from: Address, id: unknown): Reference | undefined {
+/** The record of `target` with one of `lastKeys`. Its other parameters are copied from `from`. */
+function referenceWith(
+  { pattern }: Source,
+  from: Address,
+  id: string,
+  lastKeys: readonly string[],
+): Reference | undefined {
+  const copied = keysIn(pattern, from);
+  const [first, ...others] = pathsWith(pattern, (name) =>
+    name === pattern.params.at(-1)
+      ? lastKeys
+      : spellingsFromPath(pattern.database, copied[name] as string, from.params[name] as string),
+  );
+  return first === undefined ? undefined : { id, paths: [first, ...others] };
+}
+
+/** The record of `target` that the path parameter `by` of the record at `from` names. */
+export function referenceByPath(target: Source, from: Address, by: string): Reference | undefined {
+  const { pattern } = target;
+  const [key, id] = [keysIn(pattern, from)[by] as string, from.params[by] as string];
+  return referenceWith(target, from, id, spellingsFromPath(pattern.database, key, id));
+}
+
+/** The record of `target` that `id` names: an id or a Firestore reference, from the field `by`. */
+export function referenceTo(
+  target: Source,
+  from: Address,
+  by: string,
+  id: unknown,
+): Reference | undefined {
   const { pattern } = target;
   const last = pattern.params.at(-1) as string;
-  const path =
-    typeof id === 'string'
-      ? pathOf(pattern, { ...keysIn(pattern, from), [last]: encodeKey(id) })
-      : referencedPath(id);
+  if (typeof id === 'string') {
+    const isUser = holdsUid(target, last) || holdsUid(from.source, by);
+    return referenceWith(target, from, id, spellingsOf(pattern.database, id, isUser));
+  }
+  const path = referencedPath(id);
   const key = path === undefined ? undefined : keysOf(pattern, path)?.[last];
   if (path === undefined || key === undefined) return undefined;
-  return isAddressable(pattern.database, path) ? { id: decodeKey(key), path } : undefined;
+  return isAddressable(pattern.database, path) ? { id: decodeKey(key), paths: [path] } : undefined;
 }

@@ -1,9 +1,10 @@
 /** Decides an ingest grant, which the model's checks confine to facts about the caller. */
+import { pathsWith } from '../derive/record-paths.js';
+import { mapKeysOf, spellingsOf } from '../model/spellings.js';
 import { get } from '../derive/values.js';
 import type { Alternative, Condition, Term } from '../model/grant.js';
-import { encodeKey } from '../model/key.js';
-import { pathOf } from '../model/path.js';
 import type { Source } from '../model/source.js';
+import { holdsUid } from '../model/uids.js';
 import type { Run } from './run.js';
 
 export interface Caller {
@@ -27,7 +28,8 @@ export async function admits(run: Run, source: Source, caller: Caller): Promise<
       case 'members': {
         const members = get(record, condition.field);
         if (Array.isArray(members)) return members.includes(caller.uid);
-        const role = get(members, encodeKey(caller.uid));
+        const keys = mapKeysOf(source.pattern.database, caller.uid);
+        const role = keys.map((key) => get(members, key)).find((it) => it !== undefined);
         return condition.roles.length > 0
           ? condition.roles.includes(role as string)
           : Boolean(role);
@@ -35,12 +37,14 @@ export async function admits(run: Run, source: Source, caller: Caller): Promise<
       case 'via': {
         const target = run.model.sourceOf(condition.target, source.pattern.database);
         if (!target) return false;
-        const keys = Object.entries(condition.keys).map(([name, term]) => [
-          name,
-          encodeKey(String(valueOf(term))),
-        ]);
-        const path = pathOf(target.pattern, Object.fromEntries(keys));
-        const [found] = await (await run.store(target.pattern.database)).read([path]);
+        const { pattern } = target;
+        const paths = pathsWith(pattern, (name) => {
+          const term = condition.keys[name] as Term;
+          const isUser = term.kind === 'caller' || holdsUid(target, name);
+          return spellingsOf(pattern.database, String(valueOf(term)), isUser);
+        });
+        const records = await (await run.store(pattern.database)).read(paths);
+        const found = records.find((it) => it !== undefined);
         return found !== undefined && anyHolds(condition.alternatives, found);
       }
       default:

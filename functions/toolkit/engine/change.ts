@@ -1,8 +1,10 @@
 /** What a trigger does with an event, as jobs. An event that changes nothing derived gives none. */
 import { UNSETTLED } from '../derive/clean.js';
+import { relatedPaths } from '../derive/record-paths.js';
 import { equal } from '../derive/values.js';
 import type { Source } from '../model/source.js';
 import { cascadesFrom } from './cascade.js';
+import { distinct } from './job.js';
 import type { Job } from './job.js';
 import type { Actor } from './log.js';
 import { Plan } from './plan.js';
@@ -17,23 +19,35 @@ export interface Change {
   readonly actor?: Actor;
 }
 
-/** Without the old value, anything that the record once fed must be searched for. */
-function jobsWithoutPayload(run: Run, { source, path: record, actor }: Change): Job[] {
-  const { model } = run;
-  run.log({ event: 'no-payload', path: record, actor });
-  const follows = model.joinSites
+function followJobs({ model }: Run, { source, path: record }: Change): Job[] {
+  return model.joinSites
     .filter(({ join }) => join.source === source)
-    .map(({ root, name }): Job => ({
-      kind: 'follow',
-      root: model.nameOf(root),
-      site: name,
-      record,
-    }));
-  return [
+    .map(({ root, name }) => ({ kind: 'follow', root: model.nameOf(root), site: name, record }));
+}
+
+/** A record that comes or goes can take the place of another spelling of its id, or give it back. */
+function respellingJobs(run: Run, change: Change): Job[] {
+  const { model } = run;
+  const { source, path: record } = change;
+  if (relatedPaths(source.pattern, record).length === 1) return [];
+  const fields = model
+    .all('derivedField')
+    .filter(({ host }) => host === source)
+    .map((of): Job => ({ kind: 'field', of: model.nameOf(of), record }));
+  return [...followJobs(run, change), ...fields];
+}
+
+/** Without the old value, anything that the record once fed must be searched for. */
+function jobsWithoutPayload(run: Run, change: Change): Job[] {
+  const { model } = run;
+  const { source, path: record, actor } = change;
+  run.log({ event: 'no-payload', path: record, actor });
+  return distinct([
     { kind: 'repair', sweeps: sweepsAround(model, source, record) },
-    ...follows,
+    ...followJobs(run, change),
+    ...respellingJobs(run, change),
     ...cascadesFrom(model, source, record, actor),
-  ];
+  ]);
 }
 
 export function jobsFor(run: Run, change: Change): Job[] {
@@ -57,6 +71,9 @@ export function jobsFor(run: Run, change: Change): Job[] {
     plan.add({ kind: 'correct', source: model.nameOf(source), record: path, actor });
   }
   plan.addChange(path, before, after);
+  if (payload.before === undefined || payload.after === undefined) {
+    for (const job of respellingJobs(run, change)) plan.add(job);
+  }
   const gone = payload.before !== undefined && payload.after === undefined;
   return [...plan.jobs(), ...(gone ? cascadesFrom(model, source, path, actor) : [])];
 }

@@ -1,8 +1,22 @@
 import { addressOf } from '../derive/origin.js';
+import { pathsWith } from '../derive/record-paths.js';
+import { spellingsOf } from '../model/spellings.js';
 import { equal } from '../derive/values.js';
+import { decodeKey } from '../model/key.js';
+import { keysOf } from '../model/path.js';
+import type { Unique } from '../model/unique.js';
 import type { ClaimJob } from './job.js';
 import { MAX_ROUNDS, stillChanging } from './run.js';
 import type { Run } from './run.js';
+
+/** Where the claim on the same value as the one at `path` may be stored, the escaped key first. */
+export function claimPaths({ pattern }: Unique, path: string): string[] {
+  const keys = keysOf(pattern, path);
+  if (!keys) return [path];
+  const spellings = (name: string): string[] =>
+    spellingsOf(pattern.database, decodeKey(keys[name] as string), true);
+  return [...new Set([...pathsWith(pattern, spellings), path])];
+}
 
 /**
  * Frees a claim that its record no longer needs, or makes one for a record that was written past the
@@ -10,18 +24,29 @@ import type { Run } from './run.js';
  */
 export async function settleClaim(run: Run, { of: name, record, claim }: ClaimJob): Promise<[]> {
   const of = run.find(name, 'unique');
+  const { database } = of.pattern;
   const mine = { ...addressOf(of.from, record).keys };
-  const change = async (held: unknown): Promise<unknown> => {
-    const needed = (await run.current(of.from, [record])).get(record)?.claims.get(of) === claim;
+  const [escaped, ...unescaped] = claimPaths(of, claim) as [string, ...string[]];
+  const store = await run.store(database);
+
+  const change = async (path: string, held: unknown): Promise<unknown> => {
+    if (path !== escaped && !equal(held, mine)) return held;
+    const needed = (await run.current(of.from, [record])).get(record)?.claims.get(of) === escaped;
     if (equal(held, mine)) return needed ? held : undefined;
-    if (needed && held !== undefined) {
+    if (!needed) return held;
+    const holder = held ?? (await store.read(unescaped))[0];
+    if (holder !== undefined && !equal(holder, mine)) {
       const reason = 'Another record has claimed the same value';
       run.log({ event: 'conflict', path: record, fields: [of.field], reason });
     }
-    return needed ? (held ?? mine) : held;
+    return holder === undefined ? mine : held;
   };
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    if (!(await run.update(of.pattern.database, claim, change))) return [];
+    let wrote = false;
+    for (const path of [...unescaped, escaped]) {
+      if (await run.update(database, path, (held) => change(path, held))) wrote = true;
+    }
+    if (!wrote) return [];
   }
   throw stillChanging(record);
 }

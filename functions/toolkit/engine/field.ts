@@ -6,13 +6,13 @@ import { roundAmount } from '../derive/amounts.js';
 import { clean } from '../derive/clean.js';
 import { encode } from '../derive/codec.js';
 import { fieldId } from '../derive/derivation.js';
-import { totalPath } from '../derive/groups.js';
 import { flawOf } from '../derive/limits.js';
+import { relatedPaths } from '../derive/record-paths.js';
 import { equal, get, isData, withKey } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
-import { FIELD_SUM } from '../model/derived-field.js';
 import type { DerivedField } from '../model/derived-field.js';
 import { checkFirstCount } from './first-count.js';
+import { totalFor } from './hosts.js';
 import type { FieldJob, Job } from './job.js';
 import { resolve } from './resolve.js';
 import type { Run } from './run.js';
@@ -34,9 +34,7 @@ export async function withField(
 
   let value: unknown;
   if (of.value.kind === 'tally') {
-    const [total] = await (await run.store(database)).read([totalPath(of, path)]);
-    value = get(total, FIELD_SUM in of.value.sums ? FIELD_SUM : 'count') ?? 0;
-    if (typeof value === 'number') value = roundAmount(value);
+    value = roundAmount(await totalFor(run, of, path));
   } else {
     value = get((await resolve(run, run.store, [{ value: {}, joins: output.joins }]))[0], field);
   }
@@ -52,11 +50,17 @@ export async function withField(
   return equal(due, get(stored, field)) ? stored : withKey(stored, field, due);
 }
 
-/** Stores the derived field of one host record, if the record exists. */
+/**
+ * Stores the derived field of one host record, if the record exists. A total does not know how its
+ * host's id is spelled, so every spelling is tried.
+ */
 export async function writeField(run: Run, of: DerivedField, record: string): Promise<void> {
-  await run.update(of.host.pattern.database, record, (stored) =>
-    isData(stored) ? withField(run, of, record, stored) : stored,
-  );
+  const { pattern } = of.host;
+  for (const path of relatedPaths(pattern, record)) {
+    await run.update(pattern.database, path, (stored) =>
+      isData(stored) ? withField(run, of, path, stored) : stored,
+    );
+  }
 }
 
 /** Stores a derived field, unless its first count is under way, which will store it at its end. */

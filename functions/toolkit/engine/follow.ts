@@ -1,6 +1,7 @@
 import { linksTo } from '../derive/joins.js';
 import type { Link } from '../derive/joins.js';
 import { isPathOf } from '../derive/limits.js';
+import { relatedPaths } from '../derive/record-paths.js';
 import { get } from '../derive/values.js';
 import { databaseOf } from '../model/layout.js';
 import type { JoinSite } from '../model/model.js';
@@ -22,10 +23,12 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
   const root = run.find(job.root, 'view', 'derivedField');
   const site = run.model.joinSites.find((it) => it.root === root && it.name === job.site);
   if (!site) throw new Obsolete(job.root);
+  const paths = job.under ? [job.under] : relatedPaths(site.join.source.pattern, job.record);
+  if (paths.length > 1) return paths.map((under) => ({ ...job, under, after: undefined }));
   const database = databaseOf(root);
   const store = await run.store(database);
   const rows = await store.scan({
-    pattern: linksTo(site, job.record),
+    pattern: linksTo(site, job.under ?? job.record),
     after: job.after,
     limit: PAGE,
   });

@@ -12,6 +12,7 @@ import type { Source } from '../model/source.js';
 import { checkPii } from '../privacy/check-pii.js';
 import type { Row, Store } from '../stores/store.js';
 import type { Actor } from './log.js';
+import { findStored } from './find-stored.js';
 import type { Run } from './run.js';
 
 /** What became of one input. After `failed`, the record may or may not have been stored. */
@@ -84,7 +85,7 @@ function prepare(
   const { record, problems } = clean(source, given, run.hashKey);
   if (!record || invalidPii.length > 0)
     return { status: 'rejected', problems: [...invalidPii, ...problems] };
-  const stored = encode(database, shape, record);
+  const stored = encode(database, shape, record, existing);
   if (stored === undefined) return rejected('', 'It has no value to store');
   const tooLarge = database === 'realtime' && sizeOf(stored) > MAX_RECORD_BYTES;
   const flaw = tooLarge
@@ -115,15 +116,16 @@ export async function ingest(
     else located.set(found.path, { index, fields: found.fields });
   }
 
-  const existing = await store.read([...located.keys()]);
+  const existing = await findStored(run, source, [...located.keys()]);
   const batches: (Row & { index: number; removed: string[] })[][] = [];
   let bytes = 0;
-  for (const [at, [path, { index, fields }]] of [...located].entries()) {
-    const row = prepare(run, source, store, { path, value: fields }, existing[at]);
+  for (const [at, { index, fields }] of [...located.values()].entries()) {
+    const { path, value: old } = existing[at] as Row;
+    const row = prepare(run, source, store, { path, value: fields }, old);
     if ('status' in row) outcomes[index] = row;
-    else if (equal(row.value, existing[at])) outcomes[index] = { status: 'unchanged', path };
+    else if (equal(row.value, old)) outcomes[index] = { status: 'unchanged', path };
     else {
-      outcomes[index] = { status: existing[at] === undefined ? 'created' : 'updated', path };
+      outcomes[index] = { status: old === undefined ? 'created' : 'updated', path };
       bytes += sizeOf(row.value);
       const open = batches.at(-1);
       if (!open || open.length === MAX_RECORDS_PER_WRITE || bytes > store.batch.bytes) {

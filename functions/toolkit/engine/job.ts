@@ -4,7 +4,7 @@
  * stored format. Declarations are named as in the model.
  */
 import type { Link } from '../derive/joins.js';
-import type { Database } from '../model/path.js';
+import type { Database, Params } from '../model/path.js';
 import type { KeyRange } from '../stores/store.js';
 import type { Actor } from './log.js';
 
@@ -44,6 +44,8 @@ export interface FollowJob {
   readonly root: string;
   readonly site: string;
   readonly record: string;
+  /** Only the links under this path are followed. Without it, those under each spelling of `record`. */
+  readonly under?: string;
   readonly trail?: readonly LinkRow[];
   readonly after?: string;
 }
@@ -89,6 +91,12 @@ export interface ClaimJob {
   readonly claim: string;
 }
 
+/** One way to look for a cascade's dependants: the keys that are fixed, and the value to query for. */
+export interface DependantSearch {
+  readonly keys: Params;
+  readonly value?: string;
+}
+
 export interface CascadeJob {
   readonly kind: 'cascade';
   readonly of: string;
@@ -96,6 +104,8 @@ export interface CascadeJob {
   readonly parent: string;
   /** Only the dependant at this path is looked at. */
   readonly record?: string;
+  /** Only this search is made. Without it, there is one for each spelling of the parent's id. */
+  readonly search?: DependantSearch;
   readonly after?: string;
   readonly actor?: Actor;
 }

@@ -27,7 +27,7 @@ export async function resolve(
   const wanted = lists
     .flat()
     .flatMap(({ site, references }) =>
-      references.map(({ path }): [JoinSite, string] => [site, path]),
+      references.flatMap(({ paths }) => paths.map((path): [JoinSite, string] => [site, path])),
     );
   const bySource = group<Source, string>(wanted.map(([site, path]) => [site.join.source, path]));
   const records = new Map(
@@ -56,7 +56,11 @@ export async function resolve(
     const results: Data = {};
     for (const joined of joins) {
       const { site } = joined;
-      results[site.field] = resultOf(joined, (path) => found.get(site)?.get(path));
+      const isStored = (path: string): boolean =>
+        records.get(site.join.source)?.get(path)?.cleaned !== undefined;
+      results[site.field] = resultOf(joined, ({ paths }) =>
+        found.get(site)?.get(paths.find(isStored) ?? paths[0]),
+      );
       if (results[site.field] === undefined && site.join.required) return undefined;
     }
     return results;

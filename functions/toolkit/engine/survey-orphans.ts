@@ -12,6 +12,7 @@ import { keysOf, pathOf } from '../model/path.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Row } from '../stores/store.js';
+import { claimPaths } from './claim.js';
 import { isLink } from './follow.js';
 import type { Job, Sweep, Target } from './job.js';
 import { Plan } from './plan.js';
@@ -60,7 +61,8 @@ function provenanceOf(
     const holder = pathOf(of.from.pattern, { [name]: text(value, name) });
     if (text(value, name) === '' || Object.keys(value as object).length > 1) return undefined;
     const jobs: Job[] = [{ kind: 'claim', of: sweep.of, record: holder, claim: path }];
-    return { source: of.from, record: holder, holds: (it) => it.claims.get(of) === path, jobs };
+    const [escaped] = claimPaths(of, path);
+    return { source: of.from, record: holder, holds: (it) => it.claims.get(of) === escaped, jobs };
   }
   if (sweep.part === 'links') {
     const site = model.joinSites.find((it) => it.root === of && it.name === get(value, 'join'));

@@ -11,6 +11,7 @@ import type { Declaration } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Row } from '../stores/store.js';
+import { claimPaths } from './claim.js';
 import { withField } from './field.js';
 import type { Sweep, Target } from './job.js';
 import { Plan } from './plan.js';
@@ -18,6 +19,7 @@ import { rowsFor } from './reconcile.js';
 import type { Run } from './run.js';
 import { differenceOf } from './survey.js';
 import type { Finding, Survey } from './survey.js';
+import { findPairs } from './survey-pairs.js';
 
 /** A page ends early once its records derive this many outputs, which bounds its memory. */
 const MAX_OUTPUTS = 5000;
@@ -27,6 +29,8 @@ interface Expectation {
   readonly path: string;
   readonly value?: unknown;
   readonly exists?: true;
+  /** Another spelling of the path, which counts when nothing is stored at `path`. */
+  readonly fallback?: string;
   readonly mend: () => void;
 }
 
@@ -88,7 +92,8 @@ class RecordSurvey {
     for (const [of, claim] of claims) {
       if (!this.covers(of)) continue;
       const mend = (): void => plan.add({ kind: 'claim', of: nameOf(of), record, claim });
-      this.expect(database, { path: claim, value: { ...addressOf(source, record).keys }, mend });
+      const value = { ...addressOf(source, record).keys };
+      this.expect(database, { path: claim, fallback: claimPaths(of, claim)[1], value, mend });
     }
   }
 
@@ -137,13 +142,18 @@ class RecordSurvey {
       for (const row of due[index] ?? []) expected.push({ ...row, mend });
     }
     if (expected.length === 0) return;
-    const paths = [...new Set(expected.map(({ path }) => path))];
+    const paths = [...new Set(expected.flatMap(({ path, fallback }) => [path, fallback ?? path]))];
     const values = await (await run.store(database)).read(paths);
     const held = new Map(paths.map((path, index) => [path, values[index]]));
     const reported = new Set<string>();
-    for (const { path, value, exists, mend } of expected) {
-      if (exists ? held.get(path) !== undefined : equal(held.get(path), value)) continue;
-      const kind = differenceOf(held.get(path), exists ?? value);
+    for (const { path, fallback, value, exists, mend } of expected) {
+      const [first, second] = [held.get(path), fallback && held.get(fallback)];
+      if (first !== undefined && second !== undefined) {
+        this.findings.push({ kind: 'ambiguous', database, path: fallback as string, other: path });
+      }
+      const actual = first ?? second;
+      if (exists ? actual !== undefined : equal(actual, value)) continue;
+      const kind = differenceOf(actual, exists ?? value);
       if (!reported.has(path)) this.findings.push({ kind, database, path });
       reported.add(path);
       mend();
@@ -156,7 +166,8 @@ class RecordSurvey {
 }
 
 export async function surveyRecords(run: Run, sweep: Sweep, page: readonly Row[]): Promise<Survey> {
-  const survey = new RecordSurvey(run, run.find(sweep.of, 'source'), sweep);
+  const source = run.find(sweep.of, 'source');
+  const survey = new RecordSurvey(run, source, sweep);
   let rows = 0;
   while (rows < page.length && !survey.isFull) survey.add(page[rows++] as Row);
   const through = page[rows - 1]?.path;
@@ -168,5 +179,7 @@ export async function surveyRecords(run: Run, sweep: Sweep, page: readonly Row[]
   await survey.compare('realtime');
   await survey.compare('firestore');
   await survey.compareFields();
+  if (!sweep.only && !sweep.blind)
+    survey.findings.push(...(await findPairs(run, source, page.slice(0, rows))));
   return { findings: survey.findings, jobs: survey.plan.jobs(), rows };
 }

@@ -3,11 +3,13 @@ import type { Job, Sweep } from './job.js';
 
 /** A difference between what is stored and what the records derive. */
 export interface Finding {
-  readonly kind: 'missing' | 'stale' | 'orphaned' | 'uncorrected' | 'dangling';
+  readonly kind: 'missing' | 'stale' | 'orphaned' | 'uncorrected' | 'dangling' | 'ambiguous';
   readonly database: Database;
   readonly path: string;
   /** For a record or a derived field, the fields concerned. */
   readonly fields?: readonly string[];
+  /** For `ambiguous`, the record that is stored under the other spelling of the id. */
+  readonly other?: string;
 }
 
 /** What one page of a sweep holds. */

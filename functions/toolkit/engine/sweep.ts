@@ -60,7 +60,7 @@ export async function repair(run: Run, { sweeps: [sweep, ...later] }: RepairJob)
   if (!sweep) return [];
   const { findings, jobs, next } = await survey(run, sweep);
   for (const { kind, path, fields } of findings)
-    run.log({ event: 'repair', path, fields, reason: kind });
+    run.log({ event: kind === 'ambiguous' ? 'conflict' : 'repair', path, fields, reason: kind });
   const sweeps = next ? [next, ...later] : later;
   return sweeps.length > 0 ? [...jobs, { kind: 'repair', sweeps }] : [...jobs];
 }

@@ -48,3 +48,9 @@ export function portableKey(segment: string): string {
 export function fromPortableKey(segment: string): string {
   return segment.startsWith('~~') ? decodeKey(segment.slice(2)) : segment;
 }
+
+/**
+ * Matches the texts that `encodeKey` can give, apart from those with a leading `__`, which it never
+ * gives. It is written so that the rules of both databases can use it.
+ */
+export const ESCAPED_FORM = '(~|(~5F_)?([^~.$#/\\[\\]]|~(7[EF]|2[34EF]|5[BD]|[01][0-9A-F]))*)';

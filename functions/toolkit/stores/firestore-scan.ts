@@ -1,6 +1,5 @@
 import { FieldPath } from 'firebase-admin/firestore';
 import type { Firestore, Query, QuerySnapshot } from 'firebase-admin/firestore';
-import { encodeKey } from '../model/key.js';
 import { keysOf } from '../model/path.js';
 import type { Row, Scan } from './store.js';
 
@@ -24,7 +23,7 @@ export async function scanFirestore(
 
   if (where?.test === 'hasKey') {
     // Ordering by a field keeps only the documents that have it.
-    const key = new FieldPath(where.field, encodeKey(where.id));
+    const key = new FieldPath(where.field, where.id);
     return rowsOf(await run(query.orderBy(key).limit(limit)));
   }
   if (where) {

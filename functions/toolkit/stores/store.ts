@@ -36,6 +36,7 @@ export interface Scan {
   readonly where?: {
     readonly field: string;
     readonly test: 'equals' | 'contains' | 'hasKey';
+    /** For `hasKey`, the key exactly as it is stored. */
     readonly id: string;
   };
   /** Where one series of scans may remember the keys that it has listed. */

@@ -17,6 +17,7 @@ export type WarningCode =
   | 'reset-field'
   | 'subtree-grants'
   | 'reused-id'
+  | 'escaped-ids-only'
   | 'trusted-claim'
   | 'ignored-key';
 

@@ -39,15 +39,22 @@ function value({ source, text, query }: Ref, field: string, fallback?: string): 
 }
 
 const UID = 'request.auth.uid';
-export const OWN_KEY = `key(${UID})`;
+const OWN_KEY = `key(${UID})`;
+/** A list of the map keys that stand for the caller. */
+export const OWN_KEYS = `isUnescaped(${UID}) ? [${OWN_KEY}, ${UID}] : [${OWN_KEY}]`;
 
-function isMember(record: Ref, field: string, roles: readonly string[]): Expr {
+function isMember(this: Dialect, record: Ref, field: string, roles: readonly string[]): Expr {
   if (record.source.shape.fields.get(field)?.kind === 'list') {
     return `${UID} in ${value(record, field, '[]')}`;
   }
-  const seat =
-    value(record, field, '{}') + (record.query ? `[${OWN_KEY}]` : `.get(${OWN_KEY}, null)`);
-  return roles.length > 0 ? `${seat} in ${listOf(roles)}` : `!(${seat} in [null, false])`;
+  const map = value(record, field, '{}');
+  const hasRole = (key: string): string => {
+    const role = map + (record.query ? `[${key}]` : `.get(${key}, null)`);
+    return roles.length > 0 ? `${role} in ${listOf(roles)}` : `!(${role} in [null, false])`;
+  };
+  // A query cannot show that a key is absent, so there either spelling counts.
+  const notOverruled = record.query || `!(${OWN_KEY} in ${map})`;
+  return or(hasRole(OWN_KEY), and(this.isUnescaped(UID), notOverruled, hasRole(UID)));
 }
 
 export const dialect: Dialect = {
@@ -59,6 +66,9 @@ export const dialect: Dialect = {
   param: variable,
   claim: (name) => orElse('request.auth.token', name),
   key: (text) => `key(${text})`,
+  unescape: (key) => `unescaped(${key})`,
+  isUnescaped: (text) => `isUnescaped(${text})`,
+  isOddSegment: (text) => `isOddId(${text})`,
   value: (record, field) => value(record, field),
   equals: (record, field, wanted) => `${value(record, field)} == ${wanted}`,
   hasText: (record, field) =>
@@ -71,6 +81,13 @@ export const dialect: Dialect = {
     return { source, text: `get${call}.data`, exists: `exists${call}` };
   },
   differs: (before, after) => or(`!${before.exists as string}`, `${after.text} != ${before.text}`),
+};
+
+/** Knows escaped keys alone. It serves the blocks that would pass Firestore's limits with both spellings. */
+export const escapedOnly: Dialect = {
+  ...dialect,
+  isUnescaped: () => false,
+  isOddSegment: () => false,
 };
 
 export function withinLimit({ limit }: { readonly limit?: number }): Expr {

@@ -1,5 +1,5 @@
 /** The functions that generated rules share. Each is written out only if something calls it. */
-import { KEY_ESCAPES, START_ESCAPE } from '../../../functions/toolkit/model/key.js';
+import { ESCAPED_FORM, KEY_ESCAPES, START_ESCAPE } from '../../../functions/toolkit/model/key.js';
 import { literal } from '../expression.js';
 
 const DIFF = 'request.resource.data.diff(resource.data)';
@@ -8,9 +8,23 @@ const replacements = [...KEY_ESCAPES, [`^${START_ESCAPE[0]}`, START_ESCAPE[1]] a
   ([from, to]) => `\n  .replace(${literal(from.replace(/[.$[\]]/g, '\\$&'))}, ${literal(to)})`,
 );
 
+const reversals = [
+  [START_ESCAPE[0], `^${START_ESCAPE[1]}`] as const,
+  ...KEY_ESCAPES.toReversed(),
+].map(([to, from]) => `\n  .replace(${literal(from)}, ${literal(to.replace('$', '\\$'))})`);
+
 /** By signature: a comment, and what it returns. None calls another. */
 const HELPERS: Readonly<Record<string, readonly [comment: string, body: string]>> = {
   'key(text)': ['A value as a path segment or a map key.', `text${replacements.join('')}`],
+  'unescaped(text)': ['The value that a key stands for.', `text${reversals.join('')}`],
+  'isUnescaped(text)': [
+    'No value has this text as its escaped key, so as a key it stands only for itself.',
+    `!text.matches(${literal(ESCAPED_FORM)})\n  || text.matches('__.*')`,
+  ],
+  'isOddId(text)': [
+    'A valid document id as it is, although its escaped key differs.',
+    `text.matches(${literal('[^/]*[~.$#\\[\\]][^/]*|__[^/]*')}) && !text.matches('[.][.]?|__.*__')`,
+  ],
   'changed()': ['The fields that an update adds, changes or removes.', `${DIFF}.affectedKeys()`],
   'written()': [
     'The fields that an update adds or changes.',
@@ -42,8 +56,8 @@ const HELPERS: Readonly<Record<string, readonly [comment: string, body: string]>
     'before == null || before == []\n  || (after is list && after.size() >= before.size() && after[0:before.size()] == before)',
   ],
   'dropsKey(before, after, own)': [
-    'A map loses one key, and is otherwise the same.',
-    'after is map && !(own in after) && after.diff(before).affectedKeys().hasOnly([own])',
+    'A map loses these spellings of one key, and is otherwise the same.',
+    'after is map && !after.keys().hasAny(own) && after.diff(before).affectedKeys().hasOnly(own)',
   ],
 };
 

@@ -5,12 +5,12 @@ import { OWNER_STAMP } from '../../../functions/toolkit/model/view.js';
 import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
 import { publishedIn, sourcesIn, type Published } from '../access.js';
 import { Site, type Deferred } from '../admitted.js';
-import { entryReaders, granted } from '../conditions.js';
+import { entryReaders, granted, type Dialect } from '../conditions.js';
 import { commentText, or } from '../expression.js';
 import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
 import { parseGenerated, type Fragment } from '../parse.js';
-import { allows, dialect, matchBlock, orElse, withinLimit } from './dialect.js';
+import { allows, dialect, escapedOnly, matchBlock, orElse, withinLimit } from './dialect.js';
 import { serviceBodyOf } from './fragment.js';
 import { helpersFor, indent } from './helpers.js';
 import { excessIn, type Excess } from './limits.js';
@@ -48,6 +48,19 @@ function refuse(name: string, { of, problem }: Excess): never {
   throw new ModelError(name, problem, MENDS[of]);
 }
 
+/** Refuses a block that is past Firestore's limits, and says whether both spellings of an id fit in it. */
+function dialectFor(
+  name: string,
+  blockIn: (spelling: Dialect) => string,
+  narrowed: string[],
+): Dialect {
+  if (!excessOf(name, blockIn(dialect))) return dialect;
+  const excess = excessOf(name, blockIn(escapedOnly));
+  if (excess) refuse(name, excess);
+  narrowed.push(name);
+  return escapedOnly;
+}
+
 /** Bisects between `low`, for which `holds` is true, and `high`, for which it is not. */
 function lastThat(holds: (count: number) => boolean, low: number, high: number): number {
   const middle = Math.floor((low + high) / 2);
@@ -56,47 +69,57 @@ function lastThat(holds: (count: number) => boolean, low: number, high: number):
 }
 
 /** Checks in full as many of the first fields as fit the limits on expressions. */
-function sourceBlock(model: Model, source: Source, deferred: Map<Source, Deferred[]>): string {
+function sourceBlock(
+  model: Model,
+  source: Source,
+  deferred: Map<Source, Deferred[]>,
+  narrowed: string[],
+): string {
   const name = model.nameOf(source);
   const fields = [...source.shape.fields.keys()];
-  const blockFor = (full: number, left: Deferred[] = []): string =>
-    new SourceRules(model, source).text(new Site(left), fields.slice(full));
-  const fits = (full: number): boolean => !excessOf(name, blockFor(full));
-  let full = fields.length;
-  if (!fits(full)) {
-    const excess = excessOf(name, blockFor(0));
-    if (excess) refuse(name, excess);
-    full = lastThat(fits, 0, full);
-  }
+  const blockIn = (spelling: Dialect, full = 0, left: Deferred[] = []): string =>
+    new SourceRules(model, source, spelling).text(new Site(left), fields.slice(full));
+  const spelling = dialectFor(name, blockIn, narrowed);
+  const fits = (full: number): boolean => !excessOf(name, blockIn(spelling, full));
+  const full = fits(fields.length) ? fields.length : lastThat(fits, 0, fields.length);
   const left: Deferred[] = [];
   deferred.set(source, left);
-  return blockFor(full, left);
+  return blockIn(spelling, full, left);
 }
 
-function publishedBlock(model: Model, published: Published): string {
-  const { name, pattern, list, unique } = published;
-  const scope = { model, dialect };
-  const statements = allows({
-    get: entryReaders(scope, published, (owner) =>
-      or('resource == null', `${orElse('resource.data', OWNER_STAMP)} == ${owner}`),
-    ),
-    list: granted(scope, list, withinLimit),
-    create: unique ? mayClaim(unique) : false,
-  });
-  const block = matchBlock(name, pattern, statements);
-  const excess = excessOf(name, block);
-  return excess ? refuse(name, excess) : block;
+function publishedBlock(model: Model, published: Published, narrowed: string[]): string {
+  const { name, pattern, list, unique, portable } = published;
+  const blockIn = (spelling: Dialect): string => {
+    const scope = { model, dialect: spelling, portable };
+    const statements = allows({
+      get: entryReaders(scope, published, (owner) =>
+        or('resource == null', `${orElse('resource.data', OWNER_STAMP)} == ${owner}`),
+      ),
+      list: granted(scope, list, withinLimit),
+      create: unique ? mayClaim(spelling, unique) : false,
+    });
+    return matchBlock(name, pattern, statements);
+  };
+  return blockIn(dialectFor(name, blockIn, narrowed));
 }
 
-/** The text of firestore.rules. What rules leave to a source's trigger is set in `deferred`. */
+/**
+ * The text of firestore.rules. What rules leave to a source's trigger is set in `deferred`.
+ * `narrowed` gets the names of the declarations whose rules accept escaped keys alone.
+ */
 export function compileFirestore(
   model: Model,
   deferred: Map<Source, Deferred[]>,
   fragment?: Fragment,
+  narrowed: string[] = [],
 ): string {
   const blocks = [
-    ...sourcesIn(model, 'firestore').map((source) => sourceBlock(model, source, deferred)),
-    ...publishedIn(model, 'firestore').map((published) => publishedBlock(model, published)),
+    ...sourcesIn(model, 'firestore').map((source) =>
+      sourceBlock(model, source, deferred, narrowed),
+    ),
+    ...publishedIn(model, 'firestore').map((published) =>
+      publishedBlock(model, published, narrowed),
+    ),
   ];
   const body = fragment && serviceBodyOf(fragment, managedIn(model, 'firestore'));
   const text = fileOf(blocks, fragment && `\n  // From ${commentText(fragment.name)}\n${body}\n`);

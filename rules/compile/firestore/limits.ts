@@ -5,6 +5,8 @@ import { MAX_LEVELS } from '../../firestore/syntax/deployable.js';
 import { resolveFunction, subexpressions } from '../../firestore/syntax/tree.js';
 import type { Expression, FirestoreRules, Scope } from '../../firestore/syntax/tree.js';
 
+const ODD_ID_TESTS = ['isOddId', 'isUnescaped'];
+
 export interface Excess {
   readonly of: 'expressions' | 'lookups';
   readonly problem: string;
@@ -16,12 +18,20 @@ function depthOf(node: Expression): number {
   return own + subexpressions(node).reduce((max, part) => Math.max(max, depthOf(part)), 0);
 }
 
-/** Assumes that nothing short-circuits. Generated functions have no `let`, and look nothing up. */
+/** The operands of `&&` that run for an id that needs no escaping: none after a test for one that does. */
+function forUsualId(node: Expression): readonly Expression[] {
+  const parts = subexpressions(node);
+  if (node.kind !== 'logical' || node.operator !== '&&') return parts;
+  const end = parts.findIndex((it) => it.kind === 'call' && ODD_ID_TESTS.includes(it.name));
+  return end === -1 ? parts : parts.slice(0, end + 1);
+}
+
+/** Assumes that nothing else short-circuits. Generated functions have no `let`, and look nothing up. */
 function cost(node: Expression, scope: Scope, visit: (node: Expression) => void): number {
   visit(node);
   const callee = node.kind === 'call' ? resolveFunction(scope, node.name) : undefined;
   const own = node.kind === 'logical' ? node.operands.length - 1 : 1;
-  return subexpressions(node).reduce(
+  return forUsualId(node).reduce(
     (sum, part) => sum + cost(part, scope, visit),
     own + (callee ? cost(callee.declared.body, callee.scope, visit) : 0),
   );

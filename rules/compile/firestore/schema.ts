@@ -1,5 +1,5 @@
 /** A schema as a condition. Rules have no loops, so elements are checked only against listed values. */
-import { encodeKey } from '../../../functions/toolkit/model/key.js';
+import { mapKeysOf } from '../../../functions/toolkit/model/spellings.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { admit, isPlainKey, numberBounds, requiredFields, Site, valuesOf } from '../admitted.js';
 import type { Option, OptionOf } from '../admitted.js';
@@ -43,7 +43,7 @@ function each(elements: string, shape: Shape, site: Site): Expr {
 }
 
 function eachKey(value: string, key: Shape, site: Site): Expr {
-  const keys = valuesOf(key)?.map((it) => encodeKey(String(it)));
+  const keys = valuesOf(key)?.flatMap((it) => mapKeysOf('firestore', String(it)));
   if (keys) return `${value}.keys().hasOnly(${listOf(keys)})`;
   return isPlainKey(key) || site.defer('each key');
 }

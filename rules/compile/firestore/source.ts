@@ -5,9 +5,10 @@ import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields } from '../access.js';
 import { uniquesOf, writable } from '../access.js';
 import { requiredFields, type Site } from '../admitted.js';
-import { granted, type Ref, type Scope } from '../conditions.js';
+import { granted, mayDeleteAbsent, type Dialect, type Ref, type Scope } from '../conditions.js';
 import { and, listOf, literal, or, renderLines, type Expr } from '../expression.js';
-import { allows, dialect, matchBlock, member, orElse, OWN_KEY, withinLimit } from './dialect.js';
+import { hasNoTwin } from '../spellings.js';
+import { allows, matchBlock, member, orElse, OWN_KEYS, withinLimit } from './dialect.js';
 import { declare, indent } from './helpers.js';
 import { fits, fitsType } from './schema.js';
 import { claimsItsValue } from './unique.js';
@@ -27,6 +28,7 @@ export class SourceRules {
   constructor(
     private readonly model: Model,
     private readonly source: Source,
+    private readonly dialect: Dialect,
   ) {
     this.before = { source, text: OLD, exists: true };
     this.after = { source, text: NEXT, exists: true };
@@ -47,14 +49,17 @@ export class SourceRules {
         list: granted(this.scope({ before: { ...before, query: true } }), allow.list, withinLimit),
         create: this.create(isValid(`${NEXT}.keys()`)),
         update: this.update(isValid('written()')),
-        delete: granted(this.scope({ before }), allow.delete),
+        delete: or(
+          and('resource == null', mayDeleteAbsent(this.scope({}), source)),
+          granted(this.scope({ before }), allow.delete),
+        ),
       }),
       ...(source.subtree ? this.subtree() : []),
     ]);
   }
 
   private scope(records: Pick<Scope, 'before' | 'after'>): Scope {
-    return { model: this.model, dialect, ...records };
+    return { model: this.model, dialect: this.dialect, ...records };
   }
 
   private validity(site: Site, lean: readonly string[]): Expr {
@@ -95,7 +100,8 @@ export class SourceRules {
       granted(this.scope({ after }), source.allow.create, (it) =>
         this.within(`${NEXT}.keys()`, it),
       ),
-      ...uniquesOf(model, source).map((unique) => claimsItsValue(unique, 'create')),
+      ...uniquesOf(model, source).map((unique) => claimsItsValue(this.dialect, unique, 'create')),
+      hasNoTwin(this.scope({}), source),
     );
   }
 
@@ -114,7 +120,7 @@ export class SourceRules {
       ...serverTimeFields(source, 'create').map((name) => or(untouched(name), stamped(name))),
       ...serverTimeFields(source, 'write').map(stamped),
       granted(this.scope({ before, after }), source.allow.update, limits),
-      ...uniquesOf(model, source).map((unique) => claimsItsValue(unique, 'update')),
+      ...uniquesOf(model, source).map((unique) => claimsItsValue(this.dialect, unique, 'update')),
     );
   }
 
@@ -128,8 +134,8 @@ export class SourceRules {
     return or(
       untouched(name),
       isMap
-        ? `dropsKey(${old}, ${next}, ${OWN_KEY})`
-        : `${next} == ${old}.removeAll([${dialect.uid}])`,
+        ? `dropsKey(${old}, ${next}, ${OWN_KEYS})`
+        : `${next} == ${old}.removeAll([${this.dialect.uid}])`,
     );
   }
 

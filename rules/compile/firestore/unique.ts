@@ -1,14 +1,29 @@
 /** A value and its claim are written together, and each side's rules check the other. */
 import type { Unique } from '../../../functions/toolkit/model/unique.js';
-import { and, literal, or, type Expr } from '../expression.js';
+import type { Dialect } from '../conditions.js';
+import { and, literal, not, or, type Expr } from '../expression.js';
+import { hasSecondKey, isKeyFor } from '../spellings.js';
 import { documentPath, member, orElse, variable } from './dialect.js';
 
 const NEXT = 'request.resource.data';
 
-export function claimsItsValue({ field, from, pattern }: Unique, on: 'create' | 'update'): Expr {
+export function claimsItsValue(
+  dialect: Dialect,
+  { field, from, pattern }: Unique,
+  on: 'create' | 'update',
+): Expr {
   const [old, next] = [orElse('resource.data', field), member(NEXT, field)];
   const [id] = from.pattern.params as [string];
-  const claim = documentPath(pattern, () => `key(${next}.lower())`);
+  const text = `${next}.lower()`;
+  const escaped = documentPath(pattern, () => dialect.key(text));
+  const asItIs = documentPath(pattern, () => text);
+  const hasTwo = hasSecondKey(dialect, text, true);
+  const isMade = (claim: string): Expr =>
+    and(
+      `!exists(${claim})`,
+      `existsAfter(${claim})`,
+      `${member(`getAfter(${claim}).data`, id)} == ${variable(id)}`,
+    );
   const update = on === 'update';
   return or(
     `${orElse(NEXT, field)} == null`,
@@ -17,17 +32,14 @@ export function claimsItsValue({ field, from, pattern }: Unique, on: 'create' | 
       `${next}.matches('[ -~]+')`,
       or(
         update && and(`${old} is string`, `${old}.lower() == ${next}.lower()`),
-        and(
-          `!exists(${claim})`,
-          `existsAfter(${claim})`,
-          `${member(`getAfter(${claim}).data`, id)} == ${variable(id)}`,
-        ),
+        and(isMade(escaped), not(and(hasTwo, `existsAfter(${asItIs})`))),
+        and(hasTwo, `!existsAfter(${escaped})`, isMade(asItIs)),
       ),
     ),
   );
 }
 
-export function mayClaim({ field, from, pattern }: Unique): Expr {
+export function mayClaim(dialect: Dialect, { field, from, pattern }: Unique): Expr {
   const [id] = from.pattern.params as [string];
   const holder = member(NEXT, id);
   const record = documentPath(from.pattern, () => holder);
@@ -41,7 +53,7 @@ export function mayClaim({ field, from, pattern }: Unique): Expr {
     `${holder}.matches('[^/]+')`,
     `existsAfter(${record})`,
     `${next} is string`,
-    `key(${next}.lower()) == ${variable(pattern.params[0] as string)}`,
+    isKeyFor(dialect, variable(pattern.params[0] as string), `${next}.lower()`),
     or(`!exists(${record})`, `!(${old} is string)`, `${old}.lower() != ${next}.lower()`),
   );
 }

@@ -1,5 +1,10 @@
 /** How Realtime Database rules say things. An error fails a whole rule, so nothing here can raise one. */
-import { KEY_ESCAPES, START_ESCAPE } from '../../../functions/toolkit/model/key.js';
+import {
+  encodeKey,
+  ESCAPED_FORM,
+  KEY_ESCAPES,
+  START_ESCAPE,
+} from '../../../functions/toolkit/model/key.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { childShape, type Shape } from '../../../functions/toolkit/model/shape.js';
 import { isScalar, valuesOf } from '../admitted.js';
@@ -26,6 +31,30 @@ export function key(text: string): string {
     [`/${start}`, escape],
     ['/', ''],
   ]);
+}
+
+/** Only `~` and a leading `__` can be stored here both escaped and as they are. */
+function unescape(text: string): string {
+  const [start, escape] = START_ESCAPE;
+  return replaced(`('/' + ${text})`, [
+    [`/${escape}`, start],
+    ['/', ''],
+    [encodeKey('~'), '~'],
+  ]);
+}
+
+function isUnescaped(text: string): Expr {
+  return or(
+    `${text}.beginsWith('__')`,
+    `!${text}.matches(/^${ESCAPED_FORM.replace('/', '\\/')}$/)`,
+  );
+}
+
+function isOddSegment(text: string): Expr {
+  return and(
+    or(`${text}.contains('~')`, `${text}.beginsWith('__')`),
+    `${text}.matches(/^[^.$#\\/\\[\\]]+$/)`,
+  );
 }
 
 export function snapshotAt(
@@ -60,10 +89,21 @@ function differs(before: Ref, after: Ref): Expr {
 }
 
 function isMember({ source, text }: Ref, field: string, roles: readonly string[]): Expr {
-  const seat = `${child(text, field)}.child(${key('auth.uid')})`;
-  if (roles.length > 0) return or(...roles.map((role) => `${seat}.val() === ${literal(role)}`));
   const values = valuesOf(childShape(source.shape.fields.get(field), '') as Shape);
-  return and(`${seat}.exists()`, values?.includes(false) === false || `${seat}.val() !== false`);
+  const hasRole = (seat: string): Expr =>
+    roles.length > 0
+      ? or(...roles.map((role) => `${seat}.val() === ${literal(role)}`))
+      : and(`${seat}.exists()`, values?.includes(false) === false || `${seat}.val() !== false`);
+  const escaped = `${child(text, field)}.child(${key('auth.uid')})`;
+  return or(
+    hasRole(escaped),
+    and(
+      isOddSegment('auth.uid'),
+      isUnescaped('auth.uid'),
+      `!${escaped}.exists()`,
+      hasRole(`${child(text, field)}.child(auth.uid)`),
+    ),
+  );
 }
 
 /** The dialect of the rules at `node`, which lies at, above or below a place. */
@@ -78,6 +118,9 @@ export function dialectAt({ variables }: Place, node: RuleTree): Dialect {
     param: (name) => variables.get(name) as string,
     claim: (name) => `auth.token${/^[A-Za-z_]\w*$/.test(name) ? `.${name}` : `[${literal(name)}]`}`,
     key,
+    unescape,
+    isUnescaped,
+    isOddSegment,
     value,
     equals: (record, field, wanted) =>
       record.query

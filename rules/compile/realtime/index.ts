@@ -25,7 +25,7 @@ function addIndexes({ parent }: Place, indexes: readonly Index[]): void {
 
 function addPublished(model: Model, root: RuleTree, published: Published): void {
   const place = placeOf(root, published.pattern, published.name);
-  const scope = { model, dialect: dialectAt(place, place.node) };
+  const scope = { model, dialect: dialectAt(place, place.node), portable: published.portable };
   // A grant on the list covers its entries, unless it asks for a limit.
   const read = published.read.filter((it) => !published.list.includes(it) || it.limit);
   place.node.read = entryReaders(scope, { ...published, read }, (owner) =>

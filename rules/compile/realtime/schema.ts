@@ -1,5 +1,5 @@
 /** A schema as `.validate` rules. These never see a null, so a parent checks what is required. */
-import { encodeKey } from '../../../functions/toolkit/model/key.js';
+import { mapKeysOf } from '../../../functions/toolkit/model/spellings.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { admit, isPlainKey, mayBeAbsent, numberBounds, requiredFields } from '../admitted.js';
 import { valuesOf, type Option, type OptionOf, type Site } from '../admitted.js';
@@ -114,7 +114,8 @@ function isIndex(key: string, max: number | undefined, site: Site): Expr {
 
 function isKey(key: string, shape: Shape, site: Site): Expr {
   const values = valuesOf(shape);
-  if (values) return or(...values.map((it) => `${key} === ${literal(encodeKey(String(it)))}`));
+  const keys = values?.flatMap((it) => mapKeysOf('realtime', String(it)));
+  if (keys) return or(...keys.map((it) => `${key} === ${literal(it)}`));
   return isPlainKey(shape) || site.defer('each key');
 }
 

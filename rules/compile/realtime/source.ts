@@ -9,9 +9,10 @@ import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, recordConditions } from '../access.js';
 import { serverTimeFields, uniquesOf, writable } from '../access.js';
 import { isScalar, requiredFields, type Site } from '../admitted.js';
-import { granted, type Ref, type Scope } from '../conditions.js';
+import { granted, mayDeleteAbsent, type Ref, type Scope } from '../conditions.js';
 import { and, literal, or, render, type Expr } from '../expression.js';
-import { child, dialectAt, key, up, withinLimit } from './dialect.js';
+import { hasNoTwin, isKeyFor } from '../spellings.js';
+import { child, dialectAt, up, withinLimit } from './dialect.js';
 import { validate } from './schema.js';
 import type { Place, RuleTree } from './tree.js';
 import { claimsItsValue } from './unique.js';
@@ -99,7 +100,12 @@ export class SourceRules {
       and(update, present('data', updaters), present('newData', updaters, true)),
       and(remove, '!newData.exists()'),
     ];
-    node.write = same ? create : or(...cases);
+    const absent = and(
+      '!data.exists()',
+      '!newData.exists()',
+      mayDeleteAbsent(this.scope(node), this.source),
+    );
+    node.write = or(same ? create : or(...cases), absent);
   }
 
   private addFieldWrites(updaters: readonly Alternative[]): void {
@@ -122,7 +128,7 @@ export class SourceRules {
         grant(
           each(),
           may('leave'),
-          and(`${each().key} === ${key('auth.uid')}`, '!newData.exists()'),
+          and(isKeyFor(dialectAt(this.place, node), each().key, 'auth.uid'), '!newData.exists()'),
         );
       }
     }
@@ -171,6 +177,8 @@ export class SourceRules {
       ),
       ...serverTimeFields(source, 'write').map(stamped),
       ...uniquesOf(model, source).map((unique) => claimsItsValue(unique, place)),
+      source.allow.create.length === 0 ||
+        or('data.exists()', hasNoTwin(this.scope(place.node), source)),
     ];
   }
 }

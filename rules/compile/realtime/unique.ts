@@ -2,19 +2,27 @@
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Unique } from '../../../functions/toolkit/model/unique.js';
 import { mayBeAbsent } from '../admitted.js';
-import { and, literal, or, type Expr } from '../expression.js';
-import { child, key, snapshotAt, up } from './dialect.js';
+import { and, literal, not, or, type Expr } from '../expression.js';
+import { hasSecondKey, isKeyFor } from '../spellings.js';
+import { child, dialectAt, key, snapshotAt, up } from './dialect.js';
 import type { Place } from './tree.js';
 
-function claimKey(snapshot: string): string {
-  return key(`${snapshot}.val().toLowerCase()`);
-}
+const lowerCase = (snapshot: string): string => `${snapshot}.val().toLowerCase()`;
 
 /** Part of the `.validate` of the record at `place`. */
-export function claimsItsValue({ field, from, pattern }: Unique, { node, variables }: Place): Expr {
+export function claimsItsValue({ field, from, pattern }: Unique, place: Place): Expr {
+  const { node, variables } = place;
   const [old, next] = [child('data', field), child('newData', field)];
   const [id] = from.pattern.params as [string];
-  const claim = (root: string): string => snapshotAt(root, pattern, () => claimKey(next));
+  const [asItIs, escaped] = [lowerCase(next), key(lowerCase(next))];
+  const hasTwo = hasSecondKey(dialectAt(place, node), asItIs, true);
+  const after = (name: string): string =>
+    snapshotAt(up('newData', node.path.length), pattern, () => name);
+  const isMade = (name: string): Expr =>
+    and(
+      `!${snapshotAt('root', pattern, () => name)}.exists()`,
+      `${child(after(name), id)}.val() === ${variables.get(id)}`,
+    );
   return or(
     mayBeAbsent('realtime', from.shape.fields.get(field) as Shape) && `!${next}.exists()`,
     `${next}.val() === ${old}.val()`,
@@ -23,19 +31,18 @@ export function claimsItsValue({ field, from, pattern }: Unique, { node, variabl
       `${next}.val().matches(/^[ -~]+$/)`,
       or(
         and(`${old}.isString()`, `${old}.val().toLowerCase() === ${next}.val().toLowerCase()`),
-        and(
-          `!${claim('root')}.exists()`,
-          `${child(claim(up('newData', node.path.length)), id)}.val() === ${variables.get(id)}`,
-        ),
+        and(isMade(escaped), not(and(hasTwo, `${after(asItIs)}.exists()`))),
+        and(hasTwo, `!${after(escaped)}.exists()`, isMade(asItIs)),
       ),
     ),
   );
 }
 
-export function addClaims({ field, from, pattern }: Unique, { node, variables }: Place): void {
+export function addClaims({ field, from, pattern }: Unique, place: Place): void {
+  const { node, variables } = place;
   const [id] = from.pattern.params as [string];
   const holder = child('newData', id);
-  const name = variables.get(pattern.params[0] as string);
+  const name = variables.get(pattern.params[0] as string) as string;
   const value = (root: string): string =>
     child(
       snapshotAt(root, from.pattern, () => `${holder}.val()`),
@@ -48,7 +55,7 @@ export function addClaims({ field, from, pattern }: Unique, { node, variables }:
     `${holder}.val() !== ''`,
     `!${holder}.val().contains(${literal('/')})`,
     `${next}.isString()`,
-    `${claimKey(next)} === ${name}`,
+    isKeyFor(dialectAt(place, node), name, lowerCase(next)),
     or(`!${old}.isString()`, `${old}.val().toLowerCase() !== ${next}.val().toLowerCase()`),
   );
   node.child(id);

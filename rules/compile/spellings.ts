@@ -1,0 +1,133 @@
+/**
+ * An id may be stored escaped (`a~2Eb`) or as it is (`a.b`), as `model/spellings.ts` describes. These
+ * are the same choices as rules. For an id that needs no escaping, they look nothing more up.
+ */
+import { spellingsOf } from '../../functions/toolkit/model/spellings.js';
+import type { Lookup, Term } from '../../functions/toolkit/model/grant.js';
+import { encodeKey } from '../../functions/toolkit/model/key.js';
+import type { Model } from '../../functions/toolkit/model/model.js';
+import type { Source } from '../../functions/toolkit/model/source.js';
+import { holdsUid } from '../../functions/toolkit/model/uids.js';
+import { allConditions, isLookup } from './access.js';
+import type { Dialect, Ref, Scope } from './conditions.js';
+import { and, literal, not, or, type Expr } from './expression.js';
+
+/** `key` is a spelling of `text`. No key is a spelling of two texts, so no two users share one. */
+export function isKeyFor(dialect: Dialect, key: string, text: string): Expr {
+  return or(
+    `${key} ${dialect.equal} ${dialect.key(text)}`,
+    and(dialect.isUnescaped(text), `${key} ${dialect.equal} ${text}`),
+  );
+}
+
+/** The text, as it is, is a second spelling of a path segment. See `spellingsOf` for `exclusive`. */
+export function hasSecondKey(dialect: Dialect, text: string, exclusive: boolean): Expr {
+  return and(dialect.isOddSegment(text), !exclusive || dialect.isUnescaped(text));
+}
+
+/** One segment of a lookup's path in both spellings, and when the second differs and may be used. */
+interface Segment {
+  readonly escaped: string;
+  readonly asItIs: string;
+  readonly differs: Expr;
+  readonly same: Expr;
+}
+
+function segmentFor(dialect: Dialect, term: Term, isUser: boolean, accessed: Ref): Segment {
+  if (term.kind === 'param') {
+    const key = dialect.param(term.name);
+    return { escaped: key, asItIs: key, differs: false, same: true };
+  }
+  if (term.kind === 'literal') {
+    const id = String(term.value);
+    const [escaped, asItIs = escaped] = spellingsOf(dialect.database, id, isUser).map(literal) as [
+      string,
+      string?,
+    ];
+    return { escaped, asItIs, differs: asItIs !== literal(encodeKey(id)), same: true };
+  }
+  const text = term.kind === 'caller' ? dialect.uid : dialect.value(accessed, term.name);
+  const exclusive = isUser || term.kind === 'caller' || holdsUid(accessed.source, term.name);
+  const escaped = dialect.key(text);
+  const differs = hasSecondKey(dialect, text, exclusive);
+  return { escaped, asItIs: text, differs, same: `${escaped} ${dialect.equal} ${text}` };
+}
+
+/**
+ * `holds` for the record that a lookup names: the one with escaped keys or, if that does not exist,
+ * the one whose ids are stored as they are.
+ */
+export function inEitherSpelling(
+  { dialect, model }: Scope,
+  lookup: Lookup,
+  accessed: Ref,
+  holds: (segment: (param: string) => string) => Expr,
+): Expr {
+  const target = model.sourceOf(lookup.target, dialect.database) as Source;
+  const segmentOf = (param: string): Segment =>
+    segmentFor(dialect, lookup.keys[param] as Term, holdsUid(target, param), accessed);
+  const escaped = (param: string): string => segmentOf(param).escaped;
+  const odd = target.pattern.params.map(segmentOf).filter(({ differs }) => differs !== false);
+  if (odd.length === 0) return holds(escaped);
+  const when = lookup.kind === 'together' ? 'after' : 'before';
+  return or(
+    holds(escaped),
+    and(
+      or(...odd.map(({ differs }) => differs)),
+      ...(odd.length > 1 ? odd.map(({ differs, same }) => or(differs, same)) : []),
+      not(dialect.find(target, escaped, when).exists),
+      holds((param) => segmentOf(param).asItIs),
+    ),
+  );
+}
+
+/** The parameters of a source by which a user is known, or by whose value something finds a record. */
+function identifyingParams(model: Model, source: Source): string[] {
+  const { database, params } = source.pattern;
+  const grants = Object.values(model.declarations).flatMap((it) => {
+    if (!('pattern' in it) || it.pattern.database !== database) return [];
+    return it.kind === 'source' ? Object.values(it.allow).flat() : it.read;
+  });
+  const lookedUp = grants
+    .flatMap(allConditions)
+    .filter(isLookup)
+    .filter(({ target }) => model.sourceOf(target, database) === source)
+    .flatMap(({ keys }) => params.filter((name) => keys[name]?.kind !== 'param'));
+  const isReferredTo =
+    model.joinSites.some(({ join }) => join.source === source) ||
+    model.all('cascade').some(({ parent }) => parent === source) ||
+    model.all('derivedField').some(({ host, value }) => host === source && value.kind === 'tally');
+  return params.filter(
+    (name) =>
+      holdsUid(source, name) || lookedUp.includes(name) || (isReferredTo && name === params.at(-1)),
+  );
+}
+
+/**
+ * The record being created is not stored already under another spelling of its id. Otherwise a client
+ * could put its own record in the place of one that others look up, or have two where one is allowed.
+ */
+export function hasNoTwin({ dialect, model }: Scope, source: Source): Expr {
+  const names = identifyingParams(model, source);
+  const isStored = (respelled: readonly string[], respell: (key: string) => string): Expr => {
+    const segment = (name: string): string =>
+      respelled.includes(name) ? respell(dialect.param(name)) : dialect.param(name);
+    return dialect.find(source, segment, 'after').exists;
+  };
+  const escapesAnId = (name: string): Expr => {
+    const key = dialect.param(name);
+    const text = dialect.unescape(key);
+    return and(
+      dialect.isOddSegment(key),
+      `${text} ${dialect.unequal} ${key}`,
+      hasSecondKey(dialect, text, holdsUid(source, name)),
+    );
+  };
+  return and(
+    ...names.flatMap((name) => [
+      not(and(hasSecondKey(dialect, dialect.param(name), true), isStored([name], dialect.key))),
+      not(and(escapesAnId(name), isStored([name], dialect.unescape))),
+    ]),
+    names.length < 2 || not(and(...names.map(escapesAnId), isStored(names, dialect.unescape))),
+  );
+}
