@@ -5,6 +5,7 @@ import { firestoreStore } from '../../functions/toolkit/stores/firestore.js';
 import { realtimeStore } from '../../functions/toolkit/stores/realtime.js';
 import { TESTED_DATABASES } from '../support/backends.js';
 import { startDatabase } from '../support/database-server.js';
+import { embeddedOnly } from '../support/suite.js';
 
 const projectId = 'demo-stores';
 const DATABASES = {
@@ -97,10 +98,14 @@ for (const database of TESTED_DATABASES) {
     });
 
     if (database === 'firestore') {
-      it('tells a write that is too large from one that is wrong', async () => {
+      // Google's emulator takes 4 MiB at most, and refuses more with an error that the SDK retries.
+      embeddedOnly('recognises a write that is too large', async () => {
         const text = 'x'.repeat(1_000_000);
         const huge = Array.from({ length: 11 }, (_, n) => ({ path: `big/${n}`, value: { text } }));
         expect(await store.write(huge).catch(store.isTooLarge)).to.equal(true);
+      });
+
+      it('does not take a wrong write for one that is too large', async () => {
         const wrong = [{ path: 'big/__id__', value: {} }];
         expect(await store.write(wrong).catch(store.isTooLarge)).to.equal(false);
       });
