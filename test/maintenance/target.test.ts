@@ -110,7 +110,13 @@ describe('the target of a command', () => {
       failureOf(
         checkEmulators({ projectId: 'demo-x', emulators: new Map([['firestore', other.host]]) }),
       );
-    const open = await check().finally(() => other.close());
+    // A host that a variable names is trusted, and a run on Google's emulator has one set.
+    const saved = process.env;
+    process.env = { ...saved, ...NO_EMULATORS };
+    const open = await check().finally(() => {
+      process.env = saved;
+      return other.close();
+    });
     expect([open, await check()].join()).to.match(/(No Firestore emulator answers.*){2}/);
   });
 
