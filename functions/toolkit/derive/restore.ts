@@ -118,3 +118,13 @@ export function restore(output: unknown, input: unknown, how: Restoring): unknow
   }
   return restoreData(output, isData(input) ? input : {}, how);
 }
+
+/**
+ * A stored form that replaces another, with the old value wherever the new one says the same less
+ * exactly. JSON cannot tell 4.0 from 4, so sending a record again must not turn one into the other.
+ */
+export function keepingStored(old: unknown, next: unknown): unknown {
+  if (isData(next)) return mapValues(next, (child, key) => keepingStored(get(old, key), child));
+  if (!Array.isArray(next)) return equal(plainNumber(old), next) ? old : next;
+  return Array.isArray(old) ? next.map((child, at) => keepingStored(old[at], child)) : next;
+}

@@ -1,6 +1,7 @@
 /** Decides an ingest grant, which the model's checks confine to facts about the caller. */
 import { pathsWith } from '../derive/record-paths.js';
 import { mapKeysOf, spellingsOf } from '../model/spellings.js';
+import { plainNumber } from '../derive/exact.js';
 import { get } from '../derive/values.js';
 import type { Alternative, Condition, Term } from '../model/grant.js';
 import type { Source } from '../model/source.js';
@@ -24,7 +25,7 @@ export async function admits(run: Run, source: Source, caller: Caller): Promise<
       case 'owner':
         return get(record, condition.field) === caller.uid;
       case 'where':
-        return get(record, condition.field) === valueOf(condition.equals);
+        return plainNumber(get(record, condition.field)) === valueOf(condition.equals);
       case 'members': {
         const members = get(record, condition.field);
         if (Array.isArray(members)) return members.includes(caller.uid);

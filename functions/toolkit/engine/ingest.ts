@@ -3,6 +3,7 @@ import { changedFields, clean } from '../derive/clean.js';
 import { decode, encode } from '../derive/codec.js';
 import { flawOf } from '../derive/limits.js';
 import type { Problem } from '../derive/parse.js';
+import { keepingStored } from '../derive/restore.js';
 import { revive } from '../derive/revive.js';
 import { equal, get, isData, sizeOf, withKey } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
@@ -85,7 +86,7 @@ function prepare(
   const { record, problems } = clean(source, given, run.hashKey);
   if (!record || invalidPii.length > 0)
     return { status: 'rejected', problems: [...invalidPii, ...problems] };
-  const stored = encode(database, shape, record, existing);
+  const stored = keepingStored(existing, encode(database, shape, record, existing));
   if (stored === undefined) return rejected('', 'It has no value to store');
   const tooLarge = database === 'realtime' && sizeOf(stored) > MAX_RECORD_BYTES;
   const flaw = tooLarge
@@ -117,7 +118,7 @@ export async function ingest(
   }
 
   const existing = await findStored(run, source, [...located.keys()]);
-  const batches: (Row & { index: number; removed: string[] })[][] = [];
+  const batches: (Row & { index: number; removed: string[]; replaces: unknown })[][] = [];
   let bytes = 0;
   for (const [at, { index, fields }] of [...located.values()].entries()) {
     const { path, value: old } = existing[at] as Row;
@@ -132,7 +133,7 @@ export async function ingest(
         batches.push([]);
         bytes = sizeOf(row.value);
       }
-      batches.at(-1)?.push({ ...row, index });
+      batches.at(-1)?.push({ ...row, index, replaces: old });
     }
   }
 

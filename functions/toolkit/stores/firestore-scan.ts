@@ -1,6 +1,7 @@
 import { FieldPath } from 'firebase-admin/firestore';
 import type { Firestore, Query, QuerySnapshot } from 'firebase-admin/firestore';
 import { keysOf } from '../model/path.js';
+import { storedForm } from './firestore-values.js';
 import type { Row, Scan } from './store.js';
 
 /** Sorts before every other document id. */
@@ -19,7 +20,7 @@ export async function scanFirestore(
   const flat = firstParam === -1 || firstParam === names.length - 1;
   let query: Query = flat ? db.collection(parent) : db.collectionGroup(names.at(-2) as string);
   const rowsOf = ({ docs }: QuerySnapshot): Row[] =>
-    docs.map((doc) => ({ path: doc.ref.path, value: doc.data() }));
+    docs.map((doc) => ({ path: doc.ref.path, value: storedForm(doc) }));
 
   if (where?.test === 'hasKey') {
     // Ordering by a field keeps only the documents that have it.

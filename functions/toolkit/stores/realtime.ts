@@ -22,7 +22,7 @@ function updateOf(writes: readonly Write[]): Record<string, unknown> {
             ]),
             [`${write.path}/${RECOUNT_STAMP}`, null],
           ]
-        : [[write.path, write.value ?? null]],
+        : [[write.path, keepingPriorities(write.replaces, write.value) ?? null]],
     ),
   );
 }

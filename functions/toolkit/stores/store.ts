@@ -9,9 +9,10 @@ export interface Row {
 
 /**
  * Sets or deletes a value, or adds to a total's numbers. Adding also removes the total's
- * `RECOUNT_STAMP`.
+ * `RECOUNT_STAMP`. `replaces` is the value that was read at the path, whose priorities are kept.
  */
-export type Write = Row | { readonly path: string; readonly add: Amounts };
+export type Write =
+  (Row & { readonly replaces?: unknown }) | { readonly path: string; readonly add: Amounts };
 
 /** Bounds the first parameter of a pattern, in the database's key order. */
 export interface KeyRange {
