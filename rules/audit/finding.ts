@@ -5,10 +5,16 @@ export const KINDS = {
   'shadowed-rule': 'A broad grant makes a narrower rule useless',
   'open-database': 'The whole database is open',
   'open-write': "Strangers can change or delete a path's data",
+  'open-read': "Strangers can read other people's records",
+  'open-create': 'Strangers can add records where they do not belong',
+  'member-write': "A member can change or delete another member's record",
   'overlapping-allow': 'One allow statement undoes a stricter one beside it',
   'unguarded-delete': 'A .validate guards changes, but deletes skip it',
   takeover: 'A stranger can take a record over',
   'forged-owner': "A user can put a record in someone else's name",
+  'moved-record': 'An update can move a record to where a create would be denied',
+  'self-approved': 'A user can set their own status, role or balance',
+  'unverified-email': 'An e-mail address is trusted without being verified',
   'self-granted': 'A user can write the data that another rule trusts',
   'open-user-path': "A stranger can write under another user's id",
   'exposed-field': 'Personal data or a secret is widely readable',
@@ -39,6 +45,15 @@ export interface Finding extends Position {
   readonly unlocks?: Request;
   /** Other lines that have a part in it. */
   readonly related?: readonly number[];
+  /**
+   * Whether `build` refuses rules with this error. It is set only where the first release refused
+   * them too, so that a project which built then still builds.
+   */
+  readonly stopsBuild?: boolean;
+  /** Set on a warning about cost or style, which reports leave out unless it is asked for. */
+  readonly advice?: boolean;
+  /** Findings with one cause share this number, and follow each other. The worst cause is 1. */
+  readonly group?: number;
 }
 
 const LIST = new Intl.ListFormat('en-GB');

@@ -1,20 +1,12 @@
 /** Finds mistakes in rules of either language, and proves each leak with a request. */
 import { languageOf, type Language } from '../language.js';
 import { accessTable, openings, type AccessRow, type Opening } from './access.js';
-import { absentFields } from './checks/absent.js';
-import { exposedFields } from './checks/exposure.js';
-import { unlistable } from './checks/listing.js';
-import { manyLookups } from './checks/lookups.js';
-import { neverPasses } from './checks/never.js';
-import { openDatabase } from './checks/open-database.js';
-import { openUserPaths, openWrites } from './checks/open-writes.js';
-import { ownership } from './checks/ownership.js';
-import { shadowed } from './checks/shadowed.js';
-import { selfGranted } from './checks/trust.js';
+import { runChecks } from './checks/index.js';
 import type { Finding } from './finding.js';
 import { firestoreRuleset } from './firestore/ruleset.js';
 import { applyIgnores, type IgnoredFinding } from './ignores.js';
 import { Effort } from './logic/effort.js';
+import { worstFirst } from './order.js';
 import { undecodable } from './pieces.js';
 import { Prober } from './prober.js';
 import { realtimeRuleset } from './realtime/ruleset.js';
@@ -36,7 +28,7 @@ interface AuditOptions {
 
 export interface Audit {
   readonly language: Language;
-  /** In the order of their lines. */
+  /** Worst first. Those with one cause follow each other. */
   readonly findings: readonly Finding[];
   readonly ignored: readonly IgnoredFinding[];
   readonly access: readonly AccessRow[];
@@ -61,48 +53,23 @@ function proberFor(source: string, effort: Effort, now: number): Prober {
   return new Prober(read(source, effort), effort, now);
 }
 
-function without(grants: readonly Grant[], findings: readonly Finding[]): Grant[] {
-  const taken = new Set(findings.map(({ line, column }) => `${line}:${column}`));
-  return grants.filter(({ position: { line, column } }) => !taken.has(`${line}:${column}`));
-}
-
-type Check = (prober: Prober, grants: readonly Grant[]) => Finding[];
-
-/** A grant that is found to open much is not reported again for each thing that it opens. */
-function check(prober: Prober): Finding[] {
-  const { grants, lints } = prober.rules;
-  const run = (one: Check, among = grants): Finding[] => {
-    prober.effort.renew();
-    return one(prober, among);
-  };
-  const errors = (...lists: Finding[][]): Finding[] =>
-    lists.flat().filter(({ severity }) => severity === 'error');
-  const blanket = run(openDatabase);
-  const overrides = run(shadowed);
-  const narrow = without(grants, blanket).filter(({ closed }) => !closed);
-  const owners = run(ownership, narrow);
-  const trusted = run(
-    selfGranted,
-    without(
-      narrow,
-      owners.filter(({ id }) => id === 'takeover'),
-    ),
-  );
-  const perUser = run(openUserPaths, without(narrow, errors(overrides, owners, trusted)));
-  const writes = run(
-    openWrites,
-    without(narrow, [...errors(overrides, owners, trusted), ...perUser]),
-  );
-  const rest = [exposedFields, neverPasses, absentFields, unlistable, manyLookups].map((it) =>
-    run(it),
-  );
-  return [overrides, blanket, trusted, owners, perUser, writes, lints, ...rest].flat();
+function gaveUpOn({ position, target }: Grant): Finding {
+  const message =
+    'This rule is too large, or has a part that the search cannot follow, so findings on it may be missing.';
+  const fix = 'Check it by hand, or try requests on it with `firebreak explain`.';
+  return { ...INCOMPLETE, ...position, path: target.label, message, fix };
 }
 
 /** `explain` refuses rules that would not deploy, so nothing in them has a witness. */
 function unconfirmed(finding: Finding): Finding {
   if (!finding.witness) return finding;
-  return { ...finding, severity: 'warning', witness: undefined, unlocks: undefined };
+  return {
+    ...finding,
+    severity: 'warning',
+    witness: undefined,
+    unlocks: undefined,
+    stopsBuild: undefined,
+  };
 }
 
 /** Throws `RulesSyntaxError` for a file that cannot be read as rules, or that is past a limit. */
@@ -112,22 +79,23 @@ export function auditRules(
 ): Audit {
   const effort = new Effort();
   const prober = proberFor(source, effort, now);
-  const found = [...check(prober), ...undecodable(source)];
+  const found = [...runChecks(prober), ...undecodable(source)];
   effort.renew();
   const access = table ? accessTable(prober) : [];
   const changes =
     against === undefined ? undefined : openings(prober, proberFor(against, effort, now));
+  const deploys = !found.some(({ id }) => id === 'invalid-rule');
+  if (deploys) found.push(...[...prober.undecided].map(gaveUpOn));
   if (effort.ranOut) found.push(INCOMPLETE);
   const distinct = new Map(found.reverse().map((it) => [`${it.id} ${it.line} ${it.column}`, it]));
   const all = [
     ...[...distinct.values()].reverse(),
     ...(changes ?? []).map(({ finding }) => finding),
   ];
-  const deploys = !all.some(({ id }) => id === 'invalid-rule');
   const { findings, ignored } = applyIgnores(deploys ? all : all.map(unconfirmed), source, ignores);
   return {
     language: prober.rules.language,
-    findings: findings.sort((a, b) => a.line - b.line || a.column - b.column),
+    findings: worstFirst(findings),
     ignored,
     access,
     opened: changes?.map(({ opening }) => opening),

@@ -82,3 +82,73 @@ export const isSecret = like(
 export const isPersonal = like(
   /^(?!(.* )?(ip|mac|wallet|contract|token|mint|pair|pool) address$)(.* )?(e ?mail|e ?mail address|phone|(phone|mobile|passport) (number|no)|mobile|telephone|address|birth ?da(te|y)|date of birth|dob|passport|salary)$/,
 );
+
+/** Records that only the people concerned should see. */
+export const isConfidential = like(
+  /\b(private|confidential|medical|health|kyc|bank)\b|\b(direct ?(messages?|chats?)|dms?|patients?|prescriptions?|payments?|payouts?|pay ?slips?|payrolls?|salary|salaries|transactions?|wallets?|invoices?|withdrawals?|deposits?|loans?|orders|bookings|appointments|reservations|leads|[ie]nquiries|subscribers|customers|addresses|credentials|(contact|support) ?(messages?|forms?|submissions?|requests?|tickets?))( data| records?| history| requests?)?$/,
+);
+
+/** Records that often hold personal data, and are sometimes public on purpose. */
+export const isPersonalList = like(
+  /\b(users?|accounts?|members|people|clients|students|employees|staff|teachers|admins|drivers|donors|attendees|contacts|guests|registrations|applications|applicants|submissions|responses|rsvps|requests|invites|invitations|tickets|reports|complaints|attendance|grades|expenses|carts|subscriptions|locations|logs|tokens|waitlist|newsletter|friends|follows|applied( \w+)?|journals?|journal entries|diary|diaries|moods?|resumes|budgets|documents|history|feedbacks?)( data| info)?$/,
+);
+
+/** What users send to each other. */
+export const isConversation = like(
+  /\b(chats?|chat ?rooms?|conversations?|messages?|dms?|notifications?|inbox(es)?)$/,
+);
+
+/** Records that speak for the one user who wrote them. */
+export const isAuthored = like(
+  /\b(messages?|msgs|chat|comments?|replies|posts?|reviews?|ratings?|votes?|answers?|bids?|submissions?)$/,
+);
+
+/** Data that decides how the app behaves for everybody. */
+export const isControl = like(/\b(admins?|roles|permissions|config(uration)?s?|settings)$/);
+
+/** What every user changes by design: counts, "last seen", the setup of a call. */
+export const isCounter = like(
+  /\b(last|updated|modified|unread|read|seen|typing|total|num|avg|average)\b|(count(er)?s?|\bviews?|visits?|visitors|clicks|shares|downloads|plays|stats|analytics|presence|signal(s|ing)|candidates|queue|cache)$/,
+);
+
+/** What users add to each other's records by design. */
+export const isReaction = like(
+  /(likes?|liked by|votes?|voters|ratings?|reactions?|followers?|following|friends?|requests?|comments|replies|reviews|saves|saved by|bookmarks)$/,
+);
+
+/** A field that users other than the owner are expected to change. */
+export const isShared = (name: string): boolean => isCounter(name) || isReaction(name);
+
+/** A key that others can guess, unlike a random id. */
+export const isGuessable = like(/name|slug|handle|mail|phone|date|\b(day|month|year)\b/);
+
+/** Records that say what a user has paid, earned or been granted. */
+export const isEntitlement = like(
+  /\b(wallets?|balances?|credits|coins|entitlements|licen[cs]es|grades|payments|payouts|withdrawals|orders|purchases)$|^(user )?subscriptions$/,
+);
+
+/** A field that gives its holder rights or money. */
+export const isValuable = like(
+  /^(is )?(role|roles|admin|super ?admin|moderator|staff|premium|pro|vip|verified|approved|paid|featured|plan|tier|credits?|coins|points|(\w+ )?balance)$/,
+);
+
+/** A status that somebody other than the author should give. */
+export const isApproval = like(/^(approved|verified|paid|confirmed|featured|refunded)$/);
+
+/** A status or role that every member of a group has. */
+export const isOrdinaryStatus = like(
+  /^(is )?(users?|profiles?|members?|active|approved|accepted|verified|joined|(user|player|participant) ?[ab12]( ?u?id)?|(buyer|seller|sender|receiver) ?u?id)$/,
+);
+
+/** A field that names the writer of a record, and could not name its recipient. */
+export const isAuthorField = like(
+  /^(author|creator|sender|from|(created|posted) by)( ?user)?( ?u?id)?$/,
+);
+
+/** A field that says whom a message is for. */
+export const isRecipientField = like(
+  /^(to|receiver|recipient|participants?|members|users)( ?user)?( ?u?ids?)?$/,
+);
+
+/** Records that are personal when users send them in, and may be published when a server does. */
+export const isSentIn = like(/\b(submissions|responses|requests|tickets|reports|locations|logs)$/);

@@ -14,18 +14,30 @@ import {
   same,
   TRUE,
   UNKNOWN,
+  type Atom,
   type Formula,
 } from './logic/formula.js';
 import { search } from './logic/search.js';
-import { ABSENT, below, inSpace, isUid, keyOf, place, placesIn, textOf } from './logic/term.js';
+import {
+  ABSENT,
+  below,
+  inSpace,
+  isOpaque,
+  isUid,
+  keyOf,
+  place,
+  placesIn,
+  textOf,
+  valuesIn,
+} from './logic/term.js';
 import { worldOf, type World } from './logic/world.js';
 import { isUserId, isUserList } from './names.js';
-import { within, withoutStanding, type Reach } from './reach.js';
+import { isPossible, within, withoutMembership, type Reach } from './reach.js';
 import { isWrite, type Grant, type Method, type Ruleset, type Target } from './ruleset.js';
 import { dateOf } from './witness-parts.js';
 
 /** A request to look for, which `grant` alone must allow. */
-interface Probe {
+export interface Probe {
   readonly grant: Grant;
   /** The grant's own, unless given. */
   readonly target?: Target;
@@ -41,6 +53,7 @@ interface Probe {
   readonly accept?: (witness: Witness) => boolean;
 }
 
+/** A request that the evaluator allows, with the data around it. */
 export interface Witness {
   readonly request: Request;
   readonly world: World;
@@ -49,11 +62,33 @@ export interface Witness {
   readonly solution: Assumptions;
 }
 
+/** What a search came to. With neither field, the search ended and found no request. */
+export interface Answer {
+  readonly witness?: Witness;
+  /** The rule was too large to search, or has a part that the search cannot follow. */
+  readonly gaveUp?: boolean;
+}
+
+/** In Firestore, `map.get(key, default)` is an error unless the map and its document exist. */
+function withParents(condition: Formula): Formula {
+  return rewrite(condition, (leaf) => {
+    const places = leaf.kind === 'atom' && leaf.test !== 'present' ? valuesIn(leaf.term) : [];
+    const parents = places
+      .filter(
+        ({ document, fallback }) => document > 0 && fallback !== undefined && fallback !== ABSENT,
+      )
+      .map(({ space, path, document }) => hasKeys(place(space, path.slice(0, -1), document)));
+    return all([...parents, leaf]);
+  });
+}
+
 /** Finds requests, and hands out only those that the evaluator allows. */
 export class Prober {
   private readonly conditions = new Map<Grant, Map<string, Formula>>();
   /** Paths that end in a wildcard that some rule compares with the caller's uid. */
   private readonly perUser = new Set<string>();
+  /** The grants on which `find` gave up at least once. */
+  readonly undecided = new Set<Grant>();
 
   constructor(
     readonly rules: Ruleset,
@@ -62,13 +97,19 @@ export class Prober {
   ) {
     for (const grant of effort.over(rules.grants)) {
       const { segments } = grant.target;
-      for (const atom of grant.methods.flatMap((it) => atomsOf(this.condition(grant, it)))) {
+      for (const atom of this.atoms(grant)) {
         const index = segments.findIndex(({ key }) => key === equatedWithUid(atom)?.key);
         if (index >= 0) this.perUser.add(keyOf(segments.slice(0, index + 1)));
       }
     }
   }
 
+  /** The tests that a grant makes, for any of its methods. */
+  atoms(grant: Grant): Atom[] {
+    return grant.methods.flatMap((method) => atomsOf(this.condition(grant, method)));
+  }
+
+  /** When a grant allows a method on a target that it covers. */
   condition(grant: Grant, method: Method, target = grant.target): Formula {
     const known = this.conditions.get(grant) ?? new Map<string, Formula>();
     const key = `${method} ${keyOf(target.segments)}`;
@@ -112,26 +153,39 @@ export class Prober {
     );
   }
 
+  /** Like `ask`, but a search that gave up is noted in `undecided`. */
   find(probe: Probe): Witness | undefined {
+    const { witness, gaveUp } = this.ask(probe);
+    if (gaveUp && this.effort.remains) this.undecided.add(probe.grant);
+    return witness;
+  }
+
+  /** Searches for a request that fits the probe. */
+  ask(probe: Probe): Answer {
     const { rules } = this;
     const { grant, method, reach, target = grant.target } = probe;
     const whole = probe.condition ?? this.condition(grant, method, target);
     const record = target.segments.slice(0, grant.target.segments.length);
     const condition = within(reach, whole, target.segments, record);
-    if (condition === FALSE || !this.effort.remains) return undefined;
+    if (!this.effort.remains) return { gaveUp: true };
+    if (condition === FALSE) return {};
     const validation = rules.validation(target, method);
     const needs = all([
       ...(probe.facts ?? []),
-      condition,
-      reach === 'any' ? validation : withoutStanding(validation, target.segments),
+      reach === 'newcomer' || reach === 'member' ? withParents(condition) : condition,
+      reach === 'any' || reach === 'member'
+        ? validation
+        : withoutMembership(validation, target.segments),
       this.meaning(grant, target, method),
     ]);
     // That a missing uid equals a missing field is a finding of its own.
-    const lacksUid = probe.caller === 'signed out' && reach !== 'any';
-    const formula = only(needs, (it) => !(lacksUid && it.kind === 'atom' && equatedWithUid(it)));
+    const formula = only(needs, (leaf) => {
+      const at = probe.caller === 'signed out' && leaf.kind === 'atom' && equatedWithUid(leaf);
+      return !at || reach === 'any' || (reach === 'newcomer' && at.space === 'after');
+    });
     this.effort.spend(20 + 2 * sizeOf(formula));
     const path = this.pathFor(formula, probe, target);
-    if (!path) return undefined;
+    if (!path) return {};
     const cells = new Cells((address) =>
       address.space === 'param'
         ? exactly(path[Number(address.path[0])] ?? null)
@@ -140,14 +194,19 @@ export class Prober {
     // The world must say who calls even if no rule asks.
     cells.at({ space: 'caller', path: ['uid'] });
     const written = joinDocument(path, rules.stored(target.segments).document);
-    return search(formula, new Assumptions(cells, written), this.effort, (solution) => {
+    let gaveUp = false;
+    const confirm = (solution: Assumptions): Witness | undefined => {
       const world = worldOf(solution.cells, path);
       const request = rules.request(target, method, world);
       const witness = { request, world, method, solution };
       this.effort.spend(20 + solution.cells.size ** 2 / 50);
       const allowed = rules.allows(request, [grant]) && rules.allows(request);
+      gaveUp ||= !allowed && atomsOf(formula).some(({ term }) => isOpaque(term));
       return allowed && (probe.accept?.(witness) ?? true) ? witness : undefined;
-    });
+    };
+    const start = new Assumptions(cells, written);
+    const witness = search(formula, start, this.effort, confirm, () => (gaveUp = true));
+    return witness ? { witness } : { gaveUp: gaveUp || !this.effort.remains };
   }
 
   /** What makes a request one of its method. An update must change something. */
@@ -176,7 +235,9 @@ export class Prober {
     const onPath = rewrite(formula, (leaf) => {
       const spaces = leaf.kind === 'atom' ? placesIn(leaf.term).map(({ space }) => space) : [];
       const isFree = spaces.length > 0 && spaces.every((it) => it === 'param' || it === 'caller');
-      return isFree ? leaf : TRUE;
+      if (isFree) return leaf;
+      const usesMethod = probe.reach === 'newcomer' || probe.reach === 'member';
+      return usesMethod && !isPossible(leaf, target.segments, probe.method) ? FALSE : TRUE;
     });
     const users = this.users(target);
     const mayOwn = probe.caller === 'insider' || probe.caller === 'privileged';

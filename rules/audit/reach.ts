@@ -1,6 +1,8 @@
 /** Keeps the ways to satisfy a condition that do not count on luck with stored data. */
 import { FALSE, only, sidesOf, type Atom, type EveryKey, type Formula } from './logic/formula.js';
 import {
+  ABSENT,
+  evaluate,
   hasPrefix,
   isData,
   isInside,
@@ -12,16 +14,19 @@ import {
   valuesIn,
 } from './logic/term.js';
 import type { Place, Term } from './logic/term.js';
+import { isRoleCheck } from './roles.js';
 import { isWrite, type Method } from './ruleset.js';
 
 /**
  * - `blanket`: looks at no data at all
  * - `free`: may also look at incoming data
  * - `open`: may also limit what changes, and compare a field with its stored value
+ * - `newcomer`: may also count on nothing being stored about the caller
  * - `local`: may also look at the stored record, but at no other
+ * - `member`: anything but a check for a role, such as an admin's or the owner's of a parent
  * - `any`: anything
  */
-export type Reach = 'blanket' | 'free' | 'open' | 'local' | 'any';
+export type Reach = 'blanket' | 'free' | 'open' | 'newcomer' | 'local' | 'member' | 'any';
 
 /** The places of an atom that the request cannot set. `target` is the requested path. */
 function storedIn(atom: Atom, target: readonly Term[]): Place[] {
@@ -68,6 +73,21 @@ function holdsForNewcomer(atom: Atom): boolean {
   return atom.negated && atom.test === 'present' && at?.kind === 'place' && at.path.some(isUid);
 }
 
+/** As in `rank != 'viewer'`, which holds for a caller who has no rank at all. */
+export function holdsWhenAbsent({ term, negated }: Atom): boolean {
+  const places = valuesIn(term);
+  const isAboutCaller = (at: Place): boolean => at.space === 'before' && at.path.some(isUid);
+  return (
+    places.length > 0 && places.every(isAboutCaller) && evaluate(term, () => ABSENT) === !negated
+  );
+}
+
+/** As in "is not the owner", or "has not voted yet". */
+function excludesCaller(atom: Atom): boolean {
+  const sides = atom.negated && (atom.test === 'equal' || atom.test === 'in') ? sidesOf(atom) : [];
+  return sides.some(isUid) && sides.some((it) => it.kind === 'place' && it.space === 'before');
+}
+
 function singlesOut(atom: Atom): boolean {
   const places = valuesIn(atom.term);
   const picks = !atom.negated && (atom.test === 'equal' || atom.test === 'in');
@@ -84,14 +104,16 @@ function isWithin(
   record: readonly Term[],
 ): boolean {
   if (reach === 'any') return true;
+  if (reach === 'member') return leaf.kind === 'keys' || !isRoleCheck(leaf, target);
   if (leaf.kind === 'keys') {
-    return leaf.of.space === 'after' ? reach !== 'blanket' : reach === 'open' || reach === 'local';
+    return reach !== 'blanket' && (leaf.of.space === 'after' || reach !== 'free');
   }
+  if (reach === 'newcomer' && (holdsWhenAbsent(leaf) || excludesCaller(leaf))) return true;
   if (asksExistence(leaf, target) || holdsForNewcomer(leaf)) return true;
   if (reach === 'local')
     return storedIn(leaf, target).every((at) => isInside(at, at.document > 0 ? target : record));
   if (singlesOut(leaf)) return false;
-  if (reach === 'open') return conditionsIn(leaf, target).length === 0;
+  if (reach === 'open' || reach === 'newcomer') return conditionsIn(leaf, target).length === 0;
   return storedIn(leaf, target).length === 0 && (reach === 'free' || !reads(leaf.term, 'after'));
 }
 
@@ -105,8 +127,8 @@ export function within(
   return only(condition, (leaf) => isWithin(reach, leaf, target, record));
 }
 
-/** Validation may count on stored data, but not on the caller's standing or on knowing a secret. */
-export function withoutStanding(validation: Formula, target: readonly Term[]): Formula {
+/** Validation may count on stored data, but not on what is stored about the caller or on knowing a secret. */
+export function withoutMembership(validation: Formula, target: readonly Term[]): Formula {
   return only(validation, (leaf) => {
     if (leaf.kind === 'keys' || asksExistence(leaf, target) || holdsForNewcomer(leaf)) return true;
     const stored = conditionsIn(leaf, target).filter(({ space }) => space === 'before');

@@ -7,12 +7,15 @@ import { describeFindings } from './terminal.js';
 
 export type BuiltFinding = Finding & { readonly file: string };
 
-/** The warnings on rules that a build is about to write. An error is a UsageError. */
+/**
+ * The warnings on rules that a build is about to write. An error that stops a build is a
+ * UsageError. Any other error is returned with them.
+ */
 export function auditBuilt(root: string, target: Target, text: string): BuiltFinding[] {
   if (target.output === 'indexes') return [];
   const file = relative(root, target.file);
   const { findings } = auditRules(text, { ignores: target.fragment?.text, table: false });
-  const errors = findings.filter(({ severity }) => severity === 'error');
+  const errors = findings.filter(({ stopsBuild }) => stopsBuild);
   const [first] = errors;
   if (!first) return findings.map((finding) => ({ file, ...finding }));
   throw new UsageError(

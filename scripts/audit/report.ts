@@ -1,4 +1,5 @@
-import type { Audit } from '../../rules/audit/index.js';
+import { grouped } from '../../rules/audit/grouped.js';
+import type { Audit, Finding } from '../../rules/audit/index.js';
 
 /** The audit of one file, with the text that its lines refer to. */
 export interface Report extends Audit {
@@ -6,8 +7,18 @@ export interface Report extends Audit {
   readonly source: string;
 }
 
+/** The findings of each cause, the worst cause first. */
+export const byCause = (findings: readonly Finding[]): [Finding, ...Finding[]][] =>
+  [...grouped(findings.map((it) => [it.group ?? it, it])).values()] as [Finding, ...Finding[]][];
+
+/** The findings that a report shows. */
+export const shownOf = ({ findings }: Audit, withAdvice: boolean): Finding[] =>
+  findings.filter(({ advice }) => withAdvice || !advice);
+
+/** How many causes of errors there are. */
 export const errorCount = (reports: readonly Audit[]): number =>
-  reports.flatMap(({ findings }) => findings).filter(({ severity }) => severity === 'error').length;
+  reports.flatMap(({ findings }) => byCause(findings)).filter(([it]) => it.severity === 'error')
+    .length;
 
 /** What `--json` prints: one list of each kind, whose items name their file. */
 export function toJson(reports: readonly Report[]): object {

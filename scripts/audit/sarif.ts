@@ -22,14 +22,14 @@ function resultOf(file: string, finding: Finding | IgnoredFinding): object {
   });
   return {
     ruleId: id,
-    level: severity,
+    level: finding.advice ? 'note' : severity,
     message: { text: plain(`${message} ${fix}`) },
     locations: [at({ startLine: line, startColumn: column })],
     relatedLocations: related?.map((startLine, index) => ({ id: index, ...at({ startLine }) })),
     ...('reason' in finding && {
       suppressions: [{ kind: 'inSource', justification: finding.reason }],
     }),
-    properties: { path, witness, unlocks },
+    properties: { path, witness, unlocks, group: finding.group },
   };
 }
 

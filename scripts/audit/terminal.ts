@@ -2,7 +2,7 @@ import type { Finding } from '../../rules/audit/index.js';
 import { METHODS } from '../../rules/firestore/syntax/tree.js';
 import { excerpt, printable } from '../../rules/printable.js';
 import { counted } from '../wording.js';
-import { errorCount, type Report } from './report.js';
+import { byCause, errorCount, shownOf, type Report } from './report.js';
 
 const MAX_RELATED = 3;
 const EXCERPT_LENGTH = 120;
@@ -29,7 +29,7 @@ function findingLines(file: string, lines: readonly string[], finding: Finding):
     return `  ${at === line ? '>' : ' '} ${number} | ${excerpt(text.slice(from).trim(), EXCERPT_LENGTH)}`;
   };
   return [
-    `${file}:${line}:${column}: ${severity} ${id} at ${path}`,
+    `${file}:${line}:${column}: ${finding.advice ? 'advice' : severity} ${id} at ${path}`,
     ...shown.map(quote),
     `  ${message}`,
     `  fix: ${fix}`,
@@ -38,14 +38,23 @@ function findingLines(file: string, lines: readonly string[], finding: Finding):
   ];
 }
 
-/** Each finding with the lines that it is about, and with control characters escaped. */
+/** The other findings of a cause: a repeat by its place, and anything else with its message. */
+function repeatLines(first: Finding, others: readonly Finding[]): string[] {
+  return others.map(({ id, line, path, message }) =>
+    id === first.id ? `  also: line ${line}, ${path}` : `  also: line ${line}, ${id}: ${message}`,
+  );
+}
+
+/** Each cause with the lines that it is about, and with control characters escaped. */
 export function describeFindings(
   file: string,
   source: string,
   findings: readonly Finding[],
 ): string[] {
   const lines = source.split(/\r\n?|\n/);
-  return findings.map((finding) => findingLines(file, lines, finding).map(printable).join('\n'));
+  return byCause(findings).map(([first, ...others]) =>
+    [...findingLines(file, lines, first), ...repeatLines(first, others)].map(printable).join('\n'),
+  );
 }
 
 function table(title: string, header: readonly string[], body: readonly string[][]): string[] {
@@ -62,11 +71,12 @@ function table(title: string, header: readonly string[], body: readonly string[]
   ];
 }
 
-function describeReport({ file, source, findings, access, opened }: Report): string[] {
+function describeReport(report: Report, withAdvice: boolean): string[] {
+  const { file, source, access, opened } = report;
   const rows = access.map((row) => [row.path, ...METHODS.map((method) => row[method])]);
   const changes = opened?.map(({ path, method, before, after }) => [path, method, before, after]);
   return [
-    ...describeFindings(file, source, findings),
+    ...describeFindings(file, source, shownOf(report, withAdvice)),
     ...table(`Who can do what, by ${file}:`, ['path', ...METHODS], rows),
     ...table('What the change opens up:', ['path', 'method', 'before', 'after'], changes ?? []),
     ...(changes?.length === 0
@@ -75,16 +85,29 @@ function describeReport({ file, source, findings, access, opened }: Report): str
   ];
 }
 
-export function describeReports(reports: readonly Report[]): string {
-  const findings = reports.flatMap((report) => report.findings);
+/** One line that counts the causes of each severity, and says what was left out. */
+export function summaryOf(reports: readonly Report[], withAdvice: boolean): string {
+  const causes = reports.flatMap(({ findings }) => byCause(findings)).map(([first]) => first);
   const errors = errorCount(reports);
+  const advice = causes.filter((it) => it.advice).length;
   const ignored = reports.flatMap((report) => report.ignored).length;
-  const summary = [
-    `${counted(errors, 'error')}, ${counted(findings.length - errors, 'warning')}`,
+  return [
+    `${counted(errors, 'error')}, ${counted(causes.length - errors - advice, 'warning')}`,
     ignored > 0 ? `, ${ignored} ignored.` : '.',
-    findings.some(({ witness }) => witness)
-      ? ' To replay a witness, pipe it to `firebreak explain --rules FILE --request -`.'
+    causes.some(({ id }) => id === 'incomplete')
+      ? ' The search gave up on some rules, so findings may be missing.'
       : '',
-  ];
-  return [...reports.flatMap(describeReport), summary.join('')].join('\n\n');
+    advice > 0 && !withAdvice
+      ? ` --advice shows ${counted(advice, 'note')} on cost and style.`
+      : '',
+  ].join('');
+}
+
+/** The reports as text for a terminal. */
+export function describeReports(reports: readonly Report[], withAdvice: boolean): string {
+  const replay = reports.some(({ findings }) => findings.some(({ witness }) => witness))
+    ? ' To replay a witness, pipe it to `firebreak explain --rules FILE --request -`.'
+    : '';
+  const parts = reports.flatMap((report) => describeReport(report, withAdvice));
+  return [...parts, summaryOf(reports, withAdvice) + replay].join('\n\n');
 }

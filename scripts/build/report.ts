@@ -37,7 +37,9 @@ export function describeBuild(
     ...(bundle
       ? [`${relative(root, bundle.file)}: ${STATUSES[bundle.changed ? 'written' : 'fresh']}`]
       : []),
-    `audit: no errors${findings.length > 0 ? '; `firebreak audit` shows its warnings' : ''}`,
+    findings.some(({ severity }) => severity === 'error')
+      ? 'warning: the audit found a likely leak, which does not stop the build; `firebreak audit` shows it'
+      : `audit: no errors${findings.length > 0 ? '; `firebreak audit` shows its warnings' : ''}`,
     ...(schemas.length > 0
       ? ['', 'What enforces the schemas that clients write:', ...schemas]
       : []),

@@ -3,13 +3,23 @@ import { auditRules } from '../../rules/audit/index.js';
 import { explainerFor } from '../../rules/explainer.js';
 import { languageOf } from '../../rules/language.js';
 import { fragmentBeside, rulesFiles } from '../audit/files.js';
+import { toGithub } from '../audit/github.js';
 import { withRulesFile } from '../audit/input.js';
 import { errorCount, toJson, type Report } from '../audit/report.js';
 import { toSarif } from '../audit/sarif.js';
 import { describeReports } from '../audit/terminal.js';
 import { UsageError } from '../usage-error.js';
 
+const FORMATS = {
+  text: describeReports,
+  json: (reports: readonly Report[]): string => JSON.stringify(toJson(reports), null, 2),
+  sarif: (reports: readonly Report[]): string => JSON.stringify(toSarif(reports), null, 2),
+  github: toGithub,
+};
+
 interface Options {
+  readonly format?: keyof typeof FORMATS;
+  readonly advice?: boolean;
   readonly config?: string;
   readonly against?: string;
   readonly json?: boolean;
@@ -21,12 +31,21 @@ export function configure(command: Command): void {
     .argument('[files...]', 'rules files; - reads stdin (default: those that firebase.json names)')
     .option('--config <file>', 'the firebase.json to use (default: the nearest one)')
     .option('--against <file>', 'earlier rules: also show what the change opens up')
-    .option('--json', 'print the result as JSON')
-    .addOption(new Option('--sarif', 'print the findings as SARIF 2.1.0').conflicts('json'))
+    .option('--advice', 'also show advice on cost and style')
+    .addOption(
+      new Option('--format <format>', 'how to print the result (default: text)')
+        .choices(Object.keys(FORMATS))
+        .conflicts(['json', 'sarif']),
+    )
+    .option('--json', 'the same as --format json')
+    .addOption(new Option('--sarif', 'the same as --format sarif').conflicts('json'))
     .action(audit);
 }
 
-function audit(files: string[], { config, against, json, sarif }: Options): void {
+function audit(
+  files: string[],
+  { config, against, advice = false, format, json, sarif }: Options,
+): void {
   const old = against === undefined ? undefined : withRulesFile(against, checked);
   const reports = rulesFiles(files, config).map((file) =>
     withRulesFile(file, (source): Report => {
@@ -38,8 +57,8 @@ function audit(files: string[], { config, against, json, sarif }: Options): void
   if (old !== undefined && !reports.some(({ opened }) => opened)) {
     throw new UsageError('--against needs rules for the same kind of database as those audited.');
   }
-  const data = (json && toJson(reports)) || (sarif && toSarif(reports));
-  console.log(data ? JSON.stringify(data, null, 2) : describeReports(reports));
+  const print = FORMATS[format ?? (json ? 'json' : sarif ? 'sarif' : 'text')];
+  console.log(print(reports, advice));
   if (errorCount(reports) > 0) process.exitCode = 1;
 }
 

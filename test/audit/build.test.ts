@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { buildProject } from '../../scripts/build/index.js';
+import { describeBuild } from '../../scripts/build/report.js';
 import { loadProject } from '../../scripts/project/index.js';
 import { UsageError } from '../../scripts/usage-error.js';
 import { scratchProject } from '../suite/scratch-project.js';
@@ -51,6 +52,17 @@ describe('the audit in a build', () => {
       expect(written()).to.eql(OUTPUTS);
     });
   }
+
+  it('only warns of an error that the first release let through', async () => {
+    const fragment = 'match /slips/{id} { allow get: if me(resource.data.owner); allow list; }';
+    project.write('firestore.fragment.rules', firestore(fragment));
+    const build = await buildProject(loadProject(project));
+    expect(build.findings.map(({ severity, id }) => [severity, id])).to.eql([
+      ['error', 'open-read'],
+    ]);
+    expect(describeBuild(build, project.root)).to.include('warning: the audit found a likely leak');
+    expect(written()).to.eql(OUTPUTS);
+  });
 
   it('passes over hand-written rules that it leaves alone', async () => {
     project.write(FIRESTORE, firestore('match /{all=**} { allow read; }'));

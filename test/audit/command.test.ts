@@ -101,6 +101,46 @@ describe('firebreak audit', () => {
     expect(ignored.suppressions).to.eql([{ kind: 'inSource', justification: 'a wall' }]);
   });
 
+  it('takes --format for the released --json and --sarif', () => {
+    for (const format of ['json', 'sarif']) {
+      expect(run('leaky.rules', `--format=${format}`)).to.eql(run('leaky.rules', `--${format}`));
+    }
+  });
+
+  const MIXED = firestore(`match /a/{id} { allow update: if me(resource.data.owner); }
+    match /b/{id} { allow update: if me(resource.data.author); }
+    match /c/{id} { allow get: if exists(/databases/$(database)/documents/d/$(id)) || id == 'x'; }
+    match /wall/{id} { allow read, write; }`);
+
+  it('prints the worst cause first, with its repeats under it, and advice only if asked', () => {
+    project.write('mixed.rules', MIXED);
+    const headings = (output) => [...output.matchAll(/:\d+: (\w+ [\w-]+) at/g)].map((it) => it[1]);
+    const { output } = run('mixed.rules');
+    expect(headings(output)).to.eql(['error open-write', 'warning forged-owner']);
+    expect(output).to.include('also: line 5, /b/{id}');
+    expect(output).to.include('1 error, 1 warning. --advice shows 1 note');
+    expect(headings(run('mixed.rules', '--advice').output).at(-1)).to.equal('advice early-lookup');
+    const { findings } = JSON.parse(run('mixed.rules', '--json').output);
+    expect(findings.map(({ line, group }) => [line, group])).to.eql([
+      [7, 1],
+      [4, 2],
+      [5, 2],
+      [6, 3],
+    ]);
+  });
+
+  it('prints one GitHub annotation for each cause, which no name can break out of', () => {
+    project.write('a,b.json', realtime({ 'x%0A::error::y': { '.read': true, '.write': true } }));
+    project.write('mixed.rules', MIXED);
+    const { status, output } = run('mixed.rules', 'a,b.json', '--format=github');
+    const [error, warning, named, summary, ...rest] = output.split('\n');
+    expect([status, rest]).to.eql([1, []]);
+    expect(error).to.match(/^::error file=\S*mixed.rules,line=7,col=\d+,title=open-write at /);
+    expect(warning).to.match(/^::warning .*%0AAlso on line 5/);
+    expect(named).to.include('a%2Cb.json,').and.include('at /x%250A%3A%3Aerror%3A%3Ay::Anyone');
+    expect(summary).to.include('2 errors, 1 warning.');
+  });
+
   it('compares with earlier rules for the same database', () => {
     const { opened } = JSON.parse(
       run('firebase.json', '--against', 'sound.rules', '--json').output,

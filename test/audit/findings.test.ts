@@ -25,13 +25,13 @@ describe('the conference leak', () => {
     ],
   ]) {
     it(`is a signed-out read of ${path}, and leaves ${unlisted}`, () => {
-      const [leak, blanket] = audit(source).findings;
+      const [blanket, leak] = audit(source).findings;
       expect(leak).to.include({ id: 'shadowed-rule', severity: 'error', line });
       expect(leak.witness).to.include({ auth: null, path });
       expect(leak.witness.existing).not.to.be.empty;
       expect(leak.related).to.have.length(2);
       expect(leak.message).to.include("another user's data").and.include(unlisted);
-      expect(blanket).to.include({ id: 'open-database', line });
+      expect(blanket).to.include({ id: 'open-database', line, group: leak.group });
     });
   }
 });
@@ -47,7 +47,9 @@ describe('a witness', () => {
   });
 
   it('has only claims that anyone can get by signing up', () => {
-    const reading = (rule) => audit(realtime({ '.read': rule })).findings[0]?.witness.auth;
+    const reading = (rule) =>
+      audit(realtime({ '.read': rule })).findings.find(({ id }) => id === 'open-database')?.witness
+        .auth;
     expect(reading("auth.provider === 'google' && auth.token.email_verified === true")).to.eql({
       uid: 'mallory',
       token: { email_verified: true, firebase: { sign_in_provider: 'google.com' } },
@@ -73,14 +75,14 @@ describe('a witness', () => {
     expect(witness.data).to.include({ owner: 'mallory', kind: 'memo' });
   });
 
-  it('is withheld where the evaluator denies what the search cannot follow', () => {
+  it('is withheld where the search cannot follow a rule, and the report says so', () => {
     const source = firestore("match /{a=**} { allow read: if request.path[3:4] == path('menu'); }");
-    expect(audit(source).findings).to.eql([]);
+    expect(audit(source).findings.map(({ id, line }) => [id, line])).to.eql([['incomplete', 4]]);
   });
 
   it('is withheld, with the error, from rules that would not deploy', () => {
     const result = audit(realtime({ '.read': true, a: { '.write': 'user.uid === 1' } }));
-    expect(summary(result)).to.eql(['warning open-database', 'error invalid-rule']);
+    expect(summary(result)).to.eql(['error invalid-rule', 'warning open-database']);
     expect(result.findings.map(({ witness }) => witness)).to.eql([undefined, undefined]);
   });
 });
@@ -99,7 +101,7 @@ describe('what may be meant', () => {
       'open-user-path',
       { cursors: { $uid: { '.write': `${OWN} || !data.exists()` } } },
     ],
-    ['a path called private', 'exposed-field', { private_messages: { '.read': 'auth !== null' } }],
+    ['a path called private', 'exposed-field', { private_notes: { '.read': 'auth !== null' } }],
     ['a record behind a secret id', 'open-write', 'match /games/{id} { allow get, write; }'],
     ["a shop's address", 'exposed-field', { shops: { '.read': true, $id: { address: {} } } }],
     [
@@ -135,14 +137,14 @@ describe('firebreak-ignore', () => {
       ['see https://a.test'],
     ],
     [`${OPEN}\n// firebreak-ignore open-write /wall/{id}: by path`, ['by path']],
-    [`// firebreak-ignore open-write\n${OPEN}`, ['warning bad-ignore', 'error open-write']],
+    [`// firebreak-ignore open-write\n${OPEN}`, ['error open-write', 'warning bad-ignore']],
     [
       `// firebreak-ignore takeover: another kind\n${OPEN}`,
-      ['warning bad-ignore', 'error open-write'],
+      ['error open-write', 'warning bad-ignore'],
     ],
     [
       `allow read; // firebreak-ignore open-write: another line\nallow write;`,
-      ['warning bad-ignore', 'error open-write'],
+      ['error open-write', 'warning bad-ignore'],
     ],
     [`allow read, write: if '// firebreak-ignore open-write: text' != '';`, ['error open-write']],
   ]) {

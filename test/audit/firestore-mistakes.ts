@@ -96,7 +96,7 @@ export const FIRESTORE_MISTAKES = [
   ],
   [
     'an owner checked only as stored',
-    ['error forged-owner'],
+    ['warning forged-owner'],
     owned(SENDS, OWNS),
     owned(SENDS, `${OWNS} && ${KEEPS('owner')}`),
   ],
@@ -142,7 +142,7 @@ export const FIRESTORE_MISTAKES = [
     ['error exposed-field'],
     ...['signedIn()', 'false'].map(
       (read) =>
-        `match /shops/{id} { allow read: if ${read}; allow create: if request.resource.data.api_key is string; }`,
+        `match /shops/{id} { allow read: if ${read}; allow create: if signedIn() && request.resource.data.api_key is string; }`,
     ),
   ],
   [
@@ -214,14 +214,6 @@ export const FIRESTORE_MISTAKES = [
     ),
   ],
   [
-    'a list filtered by lookups',
-    ['warning unlistable'],
-    ...['', 'match /users/{uid}/notes/{id} { allow read: if me(uid); }'].map(
-      (index) =>
-        notes(`allow read: if exists(${DOCS}/notes/$(id)/readers/$(request.auth.uid));`) + index,
-    ),
-  ],
-  [
     'an absent field compared with null',
     ['warning absent-field'],
     ...['.deletedAt', ".get('deletedAt', null)"].map((field) =>
@@ -258,6 +250,14 @@ export const FIRESTORE_MISTAKES = [
 export const FIRESTORE_DESIGNS = {
   'a read-only catalogue': `match /{all=**} { allow read, write: if false; }
     match /products/{id} { allow read; allow write: if request.auth.token.admin == true; }`,
+  'records that only their members read': notes(
+    `allow read: if exists(${DOCS}/notes/$(id)/readers/$(request.auth.uid));`,
+  ),
+  'a lookup that every allowed request needs': notes(
+    `allow create: if ${ROLE} == 'clerk' && request.resource.data.title is string;`,
+  ),
+  'a carer who writes for a patient': notes(`allow delete: if ${OWNS};
+    allow create: if request.auth.uid in get(${DOCS}/wards/$(request.resource.data.owner)).data.carers;`),
   'a drop box': `match /orders/{id} {
     allow create: if request.resource.data.seller is string;
     allow read, update: if me(resource.data.seller); }`,
@@ -268,7 +268,7 @@ export const FIRESTORE_DESIGNS = {
   'a chat that its creator fills': `match /chats/{id} {
     allow create: if request.auth.uid in request.resource.data.members;
     match /messages/{m} { allow read: if request.auth.uid in get(${DOCS}/chats/$(id)).data.members; } }`,
-  'a field that is refused': `match /users/{uid} { allow read;
+  'a field that is refused': `match /profiles/{uid} { allow read;
     allow create: if me(uid) && !request.resource.data.keys().hasAny(['email', 'password']); }`,
   'a role that only rules something out': `match /users/{uid} {
     allow create: if me(uid) && request.resource.data.role != 'coach'; }

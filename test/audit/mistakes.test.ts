@@ -1,17 +1,18 @@
 import { expect } from 'chai';
 import { FIRESTORE_DESIGNS, FIRESTORE_MISTAKES } from './firestore-mistakes.js';
+import { FIRESTORE_LEAKS, REALTIME_LEAKS } from './leaks.js';
 import { REALTIME_DESIGNS, REALTIME_MISTAKES } from './realtime-mistakes.js';
 import { audit, fileOf, summary } from './rules.js';
 
 for (const [language, mistakes, designs] of [
-  ['Firestore', FIRESTORE_MISTAKES, FIRESTORE_DESIGNS],
-  ['Realtime Database', REALTIME_MISTAKES, REALTIME_DESIGNS],
+  ['Firestore', [...FIRESTORE_MISTAKES, ...FIRESTORE_LEAKS], FIRESTORE_DESIGNS],
+  ['Realtime Database', [...REALTIME_MISTAKES, ...REALTIME_LEAKS], REALTIME_DESIGNS],
 ]) {
   describe(`audit of ${language} rules`, () => {
-    for (const [name, findings, faulty, mended] of mistakes) {
-      it(`finds ${name}, and nothing once it is mended`, () => {
+    for (const [name, findings, faulty, fixed] of mistakes) {
+      it(`finds ${name}, and nothing once it is fixed`, () => {
         expect(summary(audit(fileOf(faulty)))).to.have.members(findings);
-        expect(audit(fileOf(mended)).findings).to.eql([]);
+        expect(audit(fileOf(fixed)).findings).to.eql([]);
       });
     }
 

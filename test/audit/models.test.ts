@@ -44,7 +44,8 @@ describe('audit of generated rules', () => {
   ]) {
     it(`finds ${id} once a guard is cut from ${file} on ${database}`, () => {
       const source = compileRules(modelIn(file, database))[database];
-      expect(problems(source.replaceAll(guard, '')).map((it) => it.id)).to.include(id);
+      expect(audit(source).findings.map((it) => it.id)).not.to.include(id);
+      expect(audit(source.replaceAll(guard, '')).findings.map((it) => it.id)).to.include(id);
     });
   }
 });

@@ -67,7 +67,7 @@ export const REALTIME_MISTAKES = [
   ],
   [
     'an owner checked only as stored',
-    ['error forged-owner'],
+    ['warning forged-owner'],
     notes(`data.exists() ? ${OWNS} : ${SENDS}`),
     SOUND,
   ],
@@ -173,6 +173,9 @@ export const REALTIME_DESIGNS = {
     },
   },
 
+  'records that only their members read': {
+    clubs: { $id: { '.read': "auth !== null && data.child('people').hasChild(auth.uid)" } },
+  },
   'a time that no request can have': { '.read': 'now === 1e999' },
   'a provider that no client has': { totals: { '.write': "auth.provider === 'firebreak'" } },
   'a create that a child cannot repeat': notes('!data.exists()', { title: { '.write': false } }),

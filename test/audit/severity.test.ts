@@ -8,14 +8,13 @@ const TEXT = { '.validate': 'newData.isString()' };
 const signed = (path) =>
   `match ${path} { allow create, update: if me(request.resource.data.userId); }`;
 const mentioning = (field, read = 'read') =>
-  `match /bookings/{id} { allow ${read}; allow create: if '${field}' in request.resource.data; }`;
+  `match /speakers/{id} { allow ${read}; allow create: if '${field}' in request.resource.data; }`;
 const signUp = (roles, ...methods) => `
   match /users/{uid} { allow create: if me(uid) && request.resource.data.role in ['pupil', '${roles}']; }
   ${methods.map((it, at) => `match /c${at}/{id} { allow ${it}: if ${ROLE} == '${roles}'; }`).join('\n')}`;
-const kept = (field, more = 'false') => `match /cards/{id} {
+const kept = (field) => `match /cards/{id} {
   allow create: if me(request.resource.data.${field});
-  allow update: if me(resource.data.${field}) || ${more}; }`;
-const OWNER_OF_RECORD = "auth !== null && data.child('owner').val() === auth.uid";
+  allow update: if me(resource.data.${field}); }`;
 
 /** The kind of finding, rules in which it may be meant, and like rules in which it is a leak. */
 const PAIRS = {
@@ -43,13 +42,24 @@ const PAIRS = {
     signed('/radio/playing'),
     `${signed('/radio/playing')} match /radio/playing { allow delete: if me(resource.data.userId); }`,
   ],
-  'an owner field with a rule for handing over': [
+  'an owner who gives a record away': [
     'forged-owner',
-    { desks: { $id: { owner: { '.write': 'auth !== null && data.val() === auth.uid' } } } },
-    { desks: { $id: { '.write': OWNER_OF_RECORD } } },
+    kept('authorId'),
+    `match /cards/{id} { allow create: if signedIn(); allow delete: if me(resource.data.authorId); }`,
   ],
-  "a copy of the uid in a user's own record": ['forged-owner', kept('uid', 'me(id)'), kept('uid')],
-  'a maker who goes by another name': ['forged-owner', kept('hostId'), kept('authorId')],
+  'a workspace that all users share': [
+    'open-write',
+    'match /tasks/{id} { allow read, write: if signedIn(); }',
+    'match /tasks/{id} { allow read; allow write: if signedIn(); }',
+    'match /payments/{id} { allow write: if signedIn(); }',
+    'match /tasks/{id} { allow get: if me(resource.data.owner); allow delete: if signedIn(); }',
+  ],
+  'a chat that all users read': [
+    'open-read',
+    { messages: { '.read': 'auth !== null' } },
+    { messages: { $uid: { '.read': 'auth !== null' } } },
+    "match /messages/{id} { allow read: if signedIn(); allow create: if 'receiverId' in request.resource.data; }",
+  ],
   'a role on offer that only lets its holder create': [
     'self-granted',
     signUp('tutor', 'create'),
@@ -75,7 +85,7 @@ const PAIRS = {
     mentioning('email', 'get'),
     mentioning('email'),
     mentioning('password', 'get'),
-    mentioning('email', 'get').replace('bookings', 'users'),
+    mentioning('email', 'get').replace('speakers', 'users'),
   ],
 };
 
@@ -110,7 +120,9 @@ describe('a sensitive name', () => {
   it('counts where only an index mentions it', () => {
     const indexed = (field) => fileOf({ users: { '.read': true, '.indexOn': [field] } });
     expect(summary(audit(indexed('contact/email')))).to.eql(['error exposed-field']);
-    expect(audit(indexed('score')).findings).to.eql([]);
+    expect(severities({ users: { '.read': true, '.indexOn': ['score'] } }, 'exposed-field')).to.eql(
+      [],
+    );
   });
 });
 

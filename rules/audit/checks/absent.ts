@@ -7,7 +7,7 @@ import type { Grant } from '../ruleset.js';
 import { fieldName, firstOf, proven } from './wording.js';
 
 function comparedWithNull(prober: Prober, grant: Grant): Finding[] {
-  const atoms = grant.methods.flatMap((method) => atomsOf(prober.condition(grant, method)));
+  const atoms = prober.atoms(grant);
   const guarded = new Set(
     atoms.flatMap((it) => (it.test === 'present' ? [sidesOf(it)[0]?.key] : [])),
   );
@@ -15,7 +15,7 @@ function comparedWithNull(prober: Prober, grant: Grant): Finding[] {
     const [at, other] = atom.test === 'equal' && !atom.negated ? sidesOf(atom) : [];
     if (at?.kind !== 'place' || other?.kind !== 'constant' || other.value !== null) return [];
     if (!isData(at) || at.fallback !== undefined || guarded.has(at.key)) return [];
-    const name = fieldName(at.path.slice(at.document));
+    const name = fieldName(at.path.slice(at.document)) || 'the key';
     return [
       {
         id: 'absent-field',
@@ -36,12 +36,12 @@ function comparedWithUid(prober: Prober, grant: Grant): Finding | undefined {
       const probe = { grant, method, caller: 'signed out' } as const;
       return firstOf(atomsOf(prober.condition(grant, method)), (atom) => {
         const at = equatedWithUid(atom);
-        if (!at || !isData(at) || prober.find({ ...probe, reach: 'open' })) return undefined;
+        if (at?.space !== 'before' || prober.find({ ...probe, reach: 'open' })) return undefined;
         const witness = prober.find({ ...probe, reach: 'any', facts: [atom] });
         return (
           witness &&
-          proven('absent-field', false, grant, witness, {
-            message: `Signed out, auth.uid is null, and so is ${fieldName(at.path.slice(-1))} where it is absent. The two are then equal, and the rule passes.`,
+          proven('absent-field', 'warning', grant, witness, {
+            message: `Signed out, auth.uid is null, and so is ${fieldName(at.path.slice(-1)) || 'the stored value'} where it is absent. The two are then equal, and the rule passes.`,
             fix: 'Start the rule with auth !== null &&.',
           })
         );

@@ -94,7 +94,7 @@ export function exposedFields(prober: Prober): Finding[] {
   return [...grouped(found)].map(([grant, exposures]) => {
     const { witness, isError } = exposures.find((it) => it.isError) ?? (exposures[0] as Exposure);
     const names = listed([...new Set(exposures.map(({ name }) => name))]);
-    return proven('exposed-field', isError, grant, witness, {
+    return proven('exposed-field', isError ? 'blocking' : 'warning', grant, witness, {
       message: `${capitalised(who(witness))} can read ${grant.target.label}, where the rules mention ${names}.`,
       fix: 'Rules cannot hide part of what they grant. Keep such data at a path that only its owner reads, and publish a copy without it.',
     });

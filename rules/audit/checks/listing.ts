@@ -1,36 +1,10 @@
-/** Rules are not filters: that each record is readable does not make their list so. */
+/** In Realtime Database, that each record is readable does not make their list so. */
 import type { Finding } from '../finding.js';
-import { atomsOf, FALSE, only, type Formula } from '../logic/formula.js';
-import { isData, isInside, reads, textOf, valuesIn } from '../logic/term.js';
+import { textOf } from '../logic/term.js';
 import { isLookupKey } from '../names.js';
 import type { Prober } from '../prober.js';
-import { wordsOf, type Grant, type Target } from '../ruleset.js';
-
-/** A query can prove what a rule asks of fields, but nothing that it looks up by the record's id. */
-function canList(prober: Prober, target: Target): boolean {
-  const id = target.segments.at(-1)?.key ?? '';
-  return prober.covering(target, 'list').some((grant) => {
-    const provable = only(prober.condition(grant, 'list', target), (leaf) => {
-      const places = leaf.kind === 'atom' ? valuesIn(leaf.term) : [];
-      return !places.some(
-        (at) => isData(at) && !isInside(at, target.segments) && at.key.includes(id),
-      );
-    });
-    return provable !== FALSE;
-  });
-}
-
-function filters(condition: Formula, { segments }: Target, byLookup: boolean): boolean {
-  const id = segments.at(-1)?.key ?? '';
-  return atomsOf(condition).some(
-    ({ term }) =>
-      reads(term, 'caller') &&
-      valuesIn(term).some(
-        (at) =>
-          at.space === 'before' && (isInside(at, segments) || (byLookup && at.key.includes(id))),
-      ),
-  );
-}
+import { wordsOf, type Grant } from '../ruleset.js';
+import { namesOwner, storedOwners } from './owners.js';
 
 function hasIndex(prober: Prober, collection: string): boolean {
   const stem = collection.toLowerCase().replace(/s$/, '');
@@ -47,28 +21,15 @@ function hasIndex(prober: Prober, collection: string): boolean {
 
 function findingFor(prober: Prober, grant: Grant): Finding[] {
   const { target, position, methods } = grant;
-  const isFirestore = prober.rules.language === 'firestore';
   const [collection, id] = [textOf(target.segments.at(-2)), target.names.at(-1)];
-  if (
-    !collection ||
-    !id ||
-    !methods.includes('get') ||
-    prober.users(target).includes(target.names.length - 1)
-  )
-    return [];
-  const condition = prober.condition(grant, 'get');
-  const isFilter = filters(condition, target, isFirestore);
-  const isOpen =
-    !isFirestore && !isLookupKey(id) && prober.outsider({ grant, method: 'get', reach: 'blanket' });
-  if (
-    !(isFilter || isOpen) ||
-    canList(prober, target) ||
-    (isFilter && hasIndex(prober, collection))
-  )
-    return [];
-  const index = isFirestore
-    ? `/${collection}_per_user/{uid}/entries/{${id}}`
-    : `/${collection}_per_user/$uid/${id}`;
+  if (!collection || !id || !methods.includes('get')) return [];
+  if (prober.users(target).includes(target.names.length - 1)) return [];
+  if (prober.covering(target, 'list').length > 0) return [];
+  // Records that only their members read are meant to be unlistable, so only an owner counts.
+  const isFilter = storedOwners(prober, [grant]).some(namesOwner);
+  const isOpen = !isLookupKey(id) && prober.outsider({ grant, method: 'get', reach: 'blanket' });
+  if (isFilter ? hasIndex(prober, collection) : !isOpen) return [];
+  const index = `/${collection}_per_user/$uid/${id}`;
   return [
     {
       id: 'unlistable',
@@ -83,6 +44,8 @@ function findingFor(prober: Prober, grant: Grant): Finding[] {
   ];
 }
 
+/** Read rules that look as if they were meant to filter a list. */
 export function unlistable(prober: Prober): Finding[] {
-  return prober.collect(prober.rules.grants, (grant) => findingFor(prober, grant));
+  const { language, grants } = prober.rules;
+  return language === 'realtime' ? prober.collect(grants, (it) => findingFor(prober, it)) : [];
 }

@@ -1,11 +1,29 @@
 /** Grants that look as if they allowed a method, and cannot. */
 import { listed, type Finding } from '../finding.js';
 import { CALLER } from '../logic/candidates.js';
-import { atomsOf, FALSE, leavesOf, only, type Atom, type Fault } from '../logic/formula.js';
-import { ABSENT, evaluate, isInside, UID, valuesIn, type Place } from '../logic/term.js';
+import {
+  atomsOf,
+  FALSE,
+  leavesOf,
+  only,
+  type Atom,
+  type Fault,
+  type Formula,
+  type Leaf,
+} from '../logic/formula.js';
+import {
+  ABSENT,
+  evaluate,
+  isInside,
+  textOf,
+  UID,
+  valuesIn,
+  type Place,
+  type Space,
+} from '../logic/term.js';
 import type { Prober } from '../prober.js';
 import { asksExistence } from '../reach.js';
-import type { Grant, Method } from '../ruleset.js';
+import { wordsOf, type Grant, type Method, type Target } from '../ruleset.js';
 
 /** Unknown names, the cause `other`, are found where they are written. */
 const CAUSES: Partial<Record<Fault['cause'], readonly [string, string]>> = {
@@ -53,6 +71,53 @@ function causeOf(prober: Prober, grant: Grant, method: Method): Fault['cause'] |
     (atom) => atom.negated === (valuesIn(atom.term)[0]?.space === 'before'),
   );
   return onCreate === FALSE && meansCreate ? 'no-stored' : undefined;
+}
+
+/** The fields that every way through a condition needs the document to have. */
+function requiredFields(condition: Formula, { segments }: Target, space: Space): string[] {
+  const fieldsOf = (leaf: Leaf): string[] =>
+    leaf.kind !== 'atom' || leaf.negated
+      ? []
+      : valuesIn(leaf.term)
+          .filter((at) => at.space === space && isInside(at, segments))
+          .filter((at) => leaf.test === 'present' || at.fallback === undefined)
+          .flatMap((at) => textOf(at.path[segments.length]) ?? []);
+  return [...new Set(leavesOf(condition).flatMap(fieldsOf))].filter(
+    (field) => only(condition, (leaf) => !fieldsOf(leaf).includes(field)) === FALSE,
+  );
+}
+
+/** `keys().hasOnly()` on an update, written as if it listed the fields that may change. */
+export function keysForDiff(prober: Prober): Finding[] {
+  const updates = prober.rules.grants.filter(({ methods }) => methods.includes('update'));
+  return prober.collect(
+    prober.rules.language === 'firestore' ? updates : [],
+    (grant): Finding[] => {
+      const { target, position } = grant;
+      const condition = prober.condition(grant, 'update');
+      const lists = leavesOf(condition)
+        .filter((leaf) => leaf.kind === 'keys')
+        .filter(
+          ({ of, negated }) => !negated && of.space === 'after' && of.path.length === of.document,
+        )
+        .map(({ except }) => wordsOf(except));
+      if (lists.length === 0) return [];
+      const [created = [], ...others] = prober
+        .covering(target, 'create')
+        .map((it) => requiredFields(prober.condition(it, 'create', target), target, 'after'));
+      const stored = [
+        ...created.filter((field) => others.every((it) => it.includes(field))),
+        ...requiredFields(condition, target, 'before'),
+      ];
+      const lost = stored.find((field) => lists.some((it) => it.length > 0 && !it.includes(field)));
+      if (!lost) return [];
+      const message = `keys().hasOnly() can never pass for an update that keeps ${lost}: request.resource.data is the whole document, and not just the fields that change.`;
+      const fix = 'Use request.resource.data.diff(resource.data).affectedKeys().hasOnly().';
+      return [
+        { id: 'never-passes', severity: 'warning', ...position, path: target.label, message, fix },
+      ];
+    },
+  );
 }
 
 export function neverPasses(prober: Prober): Finding[] {

@@ -13,7 +13,7 @@ export const unlisted = ({ language }: Ruleset): string =>
   language === 'firestore' ? 'every unlisted collection' : 'every unlisted path';
 
 /** Whether a grant shows that some data is not for all to read, or that nothing is guarded at all. */
-function beliesPublishing(prober: Prober, grant: Grant): boolean {
+function showsPrivateData(prober: Prober, grant: Grant): boolean {
   const { target, methods } = grant;
   const isOpen = (method: Method): boolean =>
     prober.find({ grant, method, caller: 'signed out', reach: 'blanket' }) !== undefined;
@@ -29,7 +29,7 @@ function beliesPublishing(prober: Prober, grant: Grant): boolean {
 function isPublished(prober: Prober, witnesses: readonly Witness[]): boolean {
   return (
     witnesses.every(({ method, request }) => !isWrite(method) && !request.auth && !request.time) &&
-    !prober.rules.grants.some((grant) => beliesPublishing(prober, grant))
+    !prober.rules.grants.some((grant) => showsPrivateData(prober, grant))
   );
 }
 
@@ -55,9 +55,15 @@ export function openDatabase(prober: Prober): Finding[] {
     const signUp = witness.request.auth
       ? ' Anyone can sign up, unless you have turned that off.'
       : '';
-    return proven('open-database', !isPublished(prober, witnesses), grant, witness, {
-      message: `${capitalised(who(witness))} can ${listed(verbs)} ${where}${deadline(prober, grant, witness)}.${signUp}`,
-      fix: 'Remove this grant, and grant each path that the app uses on its own.',
-    });
+    return proven(
+      'open-database',
+      isPublished(prober, witnesses) ? 'warning' : 'blocking',
+      grant,
+      witness,
+      {
+        message: `${capitalised(who(witness))} can ${listed(verbs)} ${where}${deadline(prober, grant, witness)}.${signUp}`,
+        fix: 'Remove this grant, and grant each path that the app uses on its own.',
+      },
+    );
   });
 }

@@ -2,7 +2,8 @@
 import type { Prober } from '../prober.js';
 import type { Method, Target } from '../ruleset.js';
 
-function isOpen(prober: Prober, target: Target, method: Method): boolean {
+/** Whether some grant lets strangers use a method, whatever is stored. */
+export function isOpen(prober: Prober, target: Target, method: Method): boolean {
   return prober
     .covering(target, method)
     .some((grant) => prober.outsider({ grant, target, method, reach: 'free' }));

@@ -1,20 +1,22 @@
 /** Grants add up, so a looser one makes a stricter one on the same data useless. */
 import { linesOf, type Finding } from '../finding.js';
 import { grouped } from '../grouped.js';
-import { VICTIM } from '../logic/candidates.js';
-import { holding, not } from '../logic/formula.js';
-import { keyOf } from '../logic/term.js';
+import { namesCaller, VICTIM } from '../logic/candidates.js';
+import { equatedWithUid, holding, not } from '../logic/formula.js';
+import { keyOf, textOf } from '../logic/term.js';
+import { isValuable } from '../names.js';
 import type { Prober, Witness } from '../prober.js';
-import type { Grant, Method, Target } from '../ruleset.js';
+import { isRoleCheck } from '../roles.js';
+import { isWrite, type Grant, type Method, type Target } from '../ruleset.js';
 import { reachesUnlisted, unlisted } from './open-database.js';
-import { storedOwners } from './ownership.js';
-import { deadline, proven, who } from './wording.js';
+import { storedOwners } from './owners.js';
+import { deadline, proven, verbOf, who, type Level } from './wording.js';
 
 interface Override {
   readonly strict: Grant;
   readonly witness: Witness;
   readonly by: string;
-  readonly isError: boolean;
+  readonly level: Level;
 }
 
 const areBeside = (a: Grant, b: Grant): boolean =>
@@ -41,6 +43,12 @@ function beyond(
   });
 }
 
+/** Whether a grant asks for a role, or for the user whom its path names. */
+const isForFewer = (prober: Prober, grant: Grant): boolean =>
+  prober
+    .atoms(grant)
+    .some((it) => isRoleCheck(it, grant.target.segments) || equatedWithUid(it)?.space === 'param');
+
 function overrideOf(
   prober: Prober,
   loose: Grant,
@@ -50,8 +58,8 @@ function overrideOf(
   const { rules } = prober;
   const beside = areBeside(loose, strict);
   const singledOut = strict.words.includes(method) && !loose.words.includes(method);
-  const repeats = strict.methods.every((it) => loose.methods.includes(it));
-  if (beside ? !singledOut && !repeats : strict.cascades && !loose.cascades) return undefined;
+  const undoesFalse = strict.closed && strict.methods.every((it) => loose.methods.includes(it));
+  if (beside ? !singledOut && !undoesFalse : strict.cascades && !loose.cascades) return undefined;
   const { target } = strict;
   const peers = prober
     .covering(target, method)
@@ -67,29 +75,55 @@ function overrideOf(
   const isMeant = !beside || singledOut;
   const facts = owners.map((at) => holding(at, VICTIM));
   const open = prober.outsider({ ...probe, facts, reach: isMeant ? 'free' : 'blanket' });
-  if (open) return { strict, witness: open, by: who(open), isError: isMeant || strict.closed };
+  if (open) return { strict, witness: open, by: who(open), level: 'blocking' };
   if (!strict.closed && !beside) {
     if (!loose.cascades || method === 'list') return undefined;
+    const member =
+      isWrite(method) && isForFewer(prober, strict)
+        ? prober.find({
+            ...probe,
+            caller: 'insider',
+            reach: 'member',
+            facts: [not(prober.condition(strict, method))],
+          })
+        : undefined;
+    const isOwnPath = namesCaller(member?.world.path);
+    if (member && isValuable(textOf(target.segments.at(-1)) ?? '')) {
+      return {
+        strict,
+        witness: member,
+        by: isOwnPath ? 'its own user' : 'any member',
+        level: 'error',
+      };
+    }
+    if (member && !isOwnPath && !prober.atoms(loose).some((it) => equatedWithUid(it))) {
+      return { strict, witness: member, by: 'any member', level: 'warning' };
+    }
     // A narrower rule that lets in someone else, by any method, is meant to add to the broad one.
     const shared = strict.methods.filter((it) => it !== 'list' && loose.methods.includes(it));
     if (shared.some((it) => beyond(prober, strict, loose, target, it, [loose]))) return undefined;
     const witness = beyond(prober, loose, strict, target, method, peers);
-    return witness && { strict, witness, by: 'whoever passes it', isError: false };
+    return witness && { strict, witness, by: 'whoever passes it', level: 'warning' };
   }
-  if (!strict.closed && !singledOut) return undefined;
+  // A statement for `list` beside one for `read` lets more users list, and is not meant to limit.
+  if (!strict.closed && method === 'list') return undefined;
   const own = prober.find({ ...probe, caller: 'insider', reach: 'local' });
   const witness =
     own ??
     (strict.closed ? prober.find({ ...probe, caller: 'privileged', reach: 'any' }) : undefined);
   const isError = strict.closed && (beside ? singledOut : own !== undefined);
-  return witness && { strict, witness, by: 'whoever passes it', isError };
+  return (
+    witness && { strict, witness, by: 'whoever passes it', level: isError ? 'blocking' : 'warning' }
+  );
 }
 
 function findingFor(prober: Prober, loose: Grant, overrides: readonly Override[]): Finding {
   const { rules } = prober;
-  const weight = ({ isError, strict }: Override): number =>
-    Number(isError) * 2 + Number(prober.isPerUser(strict.target));
-  const { strict, witness, by, isError } = overrides.reduce((a, b) =>
+  const weight = ({ level, strict }: Override): number =>
+    ['warning', 'error', 'blocking'].indexOf(level) * 2 +
+    Number(prober.isPerUser(strict.target) || storedOwners(prober, [strict]).length > 0) -
+    strict.target.segments.length / 100;
+  const { strict, witness, by, level } = overrides.reduce((a, b) =>
     weight(b) > weight(a) ? b : a,
   );
   const related = [...new Set(overrides.map((it) => it.strict.position.line))].sort(
@@ -99,20 +133,19 @@ function findingFor(prober: Prober, loose: Grant, overrides: readonly Override[]
     prober.isPerUser(strict.target) && witness.world.path.includes(VICTIM)
       ? "another user's data at "
       : '';
-  const verb = witness.method === 'get' ? 'read' : witness.method;
   const effect =
-    `so ${by} can ${verb} ${whose}${strict.target.label}${deadline(prober, loose, witness)}. ` +
+    `so ${by} can ${verbOf(witness.method)} ${whose}${strict.target.label}${deadline(prober, loose, witness)}. ` +
     `Rules add up, and the stricter ${related.length > 1 ? 'ones' : 'one'} on ${linesOf(related)} cannot take that back.`;
   const details = { path: strict.target.label, related };
   if (areBeside(loose, strict)) {
-    return proven('overlapping-allow', isError, loose, witness, {
+    return proven('overlapping-allow', level, loose, witness, {
       ...details,
       message: `"allow ${loose.words.join(', ')}" includes ${witness.method}, ${effect}`,
       fix: `Name only the methods that this statement is meant for, and leave out ${witness.method}.`,
     });
   }
   const isBlanket = reachesUnlisted(rules, loose) && by === who(witness);
-  return proven('shadowed-rule', isError, loose, witness, {
+  return proven('shadowed-rule', level, loose, witness, {
     ...details,
     message: `The grant at ${loose.target.label} covers narrower paths too, ${effect}${isBlanket ? ` It leaves ${unlisted(rules)} open too.` : ''}`,
     fix: 'Remove the broad grant, or move it down to the paths that it is meant for.',

@@ -1,5 +1,5 @@
 /** Data that one rule trusts for access, and that another lets its subject write. */
-import type { Finding } from '../finding.js';
+import { listed, type Finding } from '../finding.js';
 import { namesCaller } from '../logic/candidates.js';
 import {
   all,
@@ -11,13 +11,22 @@ import {
   spelled,
   type Atom,
 } from '../logic/formula.js';
-import { isInside, isUid, reads, textOf, valuesIn, type Place, type Term } from '../logic/term.js';
+import { isInside, reads, textOf, valuesIn, type Place, type Term } from '../logic/term.js';
 import { valueAt } from '../logic/world.js';
-import { isLobby, isOrdinaryRole, isPeople, isPrivilege } from '../names.js';
+import {
+  isConfidential,
+  isLobby,
+  isOrdinaryRole,
+  isPeople,
+  isPrivilege,
+  isValuable,
+} from '../names.js';
 import type { Prober, Witness } from '../prober.js';
+import { constantsIn } from '../roles.js';
 import { wordsOf, type Grant } from '../ruleset.js';
 import { escalations, type Escalation, type Goal } from './escalation.js';
-import { fieldName, firstOf, proven } from './wording.js';
+import { lastWord } from './owners.js';
+import { fieldName, firstOf, proven, verbOf, type Level } from './wording.js';
 
 /** An atom of a grant that looks for the caller in stored data. */
 interface Trust {
@@ -31,7 +40,7 @@ interface Trust {
 const byCaller = (term: Term): boolean => reads(term, 'caller');
 
 /** Not "the role is anything but", nor "there is a role" on the way to asking which. */
-function asksStanding(atom: Atom, trusted: Place, others: readonly Atom[]): boolean {
+function givesAccess(atom: Atom, trusted: Place, others: readonly Atom[]): boolean {
   if (atom.test === 'present') {
     const readsValue = (it: Atom): boolean =>
       it.test !== 'present' && valuesIn(it.term).some(({ key }) => key === trusted.key);
@@ -44,7 +53,7 @@ function asksStanding(atom: Atom, trusted: Place, others: readonly Atom[]): bool
 }
 
 function trustsIn(prober: Prober, grant: Grant): Trust[] {
-  const atoms = grant.methods.flatMap((method) => atomsOf(prober.condition(grant, method)));
+  const atoms = prober.atoms(grant);
   return prober.collect(new Map(atoms.map((it) => [spelled(it), it])).values(), (atom) => {
     const places = valuesIn(atom.term);
     const stored = places.filter(({ space }) => space === 'before');
@@ -54,7 +63,7 @@ function trustsIn(prober: Prober, grant: Grant): Trust[] {
     const { path, document } = trusted;
     const own = path.findIndex(byCaller);
     const isSignUp = own === 1 && path.length === 2 && isPeople(textOf(path[0]) ?? '');
-    return isSignUp || !asksStanding(atom, trusted, atoms)
+    return isSignUp || !givesAccess(atom, trusted, atoms)
       ? []
       : [{ grant, atom, trusted, record: path.slice(0, document || own + 1 || undefined) }];
   });
@@ -124,7 +133,7 @@ function isOffered(
 }
 
 /**
- * Some standing is meant to be chosen: an ordinary role, a role on offer that only lets its holder
+ * Some access is meant to be chosen: an ordinary role, a role on offer that only lets its holder
  * create, a seat in a lobby, an explicit join.
  */
 function isMeant(prober: Prober, trust: Trust, goal: Goal, escalation: Escalation): boolean {
@@ -144,14 +153,39 @@ function isMeant(prober: Prober, trust: Trust, goal: Goal, escalation: Escalatio
   );
 }
 
-function findingFor({ grant, trusted }: Trust, escalation: Escalation, isError: boolean): Finding {
-  const { writer, write, unlocks } = escalation;
+/** How much a trusted value is worth: an admin's role first, then by what it gives access to. */
+function worth({ grant, atom, trusted }: Trust): number {
+  const { segments } = grant.target;
+  const words = [...wordsOf(trusted.path).slice(-1), ...constantsIn(atom)];
+  return (
+    8 * Number(words.some(isPrivilege)) +
+    4 * Number(words.some(isValuable)) +
+    2 * Number(!segments[0] || !textOf(segments[0]) || wordsOf(segments).some(isConfidential)) +
+    Number(grant.methods.some((method) => method !== 'create'))
+  );
+}
+
+function findingFor(
+  trust: Trust,
+  goal: Goal,
+  { writer, write, unlocks }: Escalation,
+  level: Level,
+  trusts: readonly Trust[],
+): Finding {
+  const { grant, atom, trusted } = trust;
   const inside = trusted.path.slice(write.world.path.length);
-  const field = fieldName(inside.filter((segment) => !isUid(segment)));
-  const what = `${field && `${field} in `}/${write.world.path.join('/')}`;
+  const field = fieldName(inside);
+  const value = trustedValue(goal, trust);
+  const isNamed = value === true || constantsIn(atom).some((it) => it === value);
+  const setting = isNamed && textOf(inside.at(-1)) ? `${field}: ${JSON.stringify(value)}` : field;
+  const what = `${setting && `${setting} in `}/${write.world.path.join('/')}`;
+  const paths = new Set(
+    trusts.filter((it) => it.trusted.key === trusted.key).map((it) => it.grant.target.label),
+  );
+  const more = paths.size > 1 ? ` The rules of ${paths.size} paths trust it.` : '';
   const { line } = grant.position;
-  return proven('self-granted', isError, writer, write, {
-    message: `Any signed-in user can write ${what}, which line ${line} trusts, and so gain access to ${grant.target.label}.`,
+  return proven('self-granted', level, writer, write, {
+    message: `Any signed-in user can write ${what}, which line ${line} trusts, and can then ${verbOf(goal.method)} ${grant.target.label}.${more}`,
     fix: field
       ? `Refuse writes that set or change ${field}, or keep it where only an admin or a function writes.`
       : 'Let only an admin, the owner of the data or a function write this.',
@@ -160,26 +194,41 @@ function findingFor({ grant, trusted }: Trust, escalation: Escalation, isError: 
   });
 }
 
+/** For each write rule, the most that a user gains by writing what another rule trusts. */
 export function selfGranted(prober: Prober, grants: readonly Grant[]): Finding[] {
   const writers = new Set(grants);
   const found = new Map<Grant, Finding>();
+  /** The trusted fields that each writer is known to leave open, the most harmful first. */
+  const openFields = new Map<Grant, string[]>();
   const settled = new Set<string>();
   const refused = new Set<string>();
-  const mayUse = (writer: Grant): boolean =>
-    writers.has(writer) && found.get(writer)?.severity !== 'error';
   const trusts = prober.collect(prober.rules.grants, (grant) => trustsIn(prober, grant));
-  for (const trust of prober.effort.over(trusts)) {
+  for (const trust of prober.effort.over(trusts.toSorted((a, b) => worth(b) - worth(a)))) {
     const { atom, trusted, record } = trust;
     const goal = !settled.has(atom.term.key) && goalOf(prober, trust);
     if (!goal) continue;
+    const field = lastWord(trusted);
+    const mayUse = (writer: Grant): boolean =>
+      writers.has(writer) && !openFields.get(writer)?.includes(field);
     const path = goal.solution.locate(trusted)?.path.flatMap((it) => it.split('/')) ?? [];
     for (const depth of new Set([record.length, trusted.document || path.length])) {
       for (const escalation of escalations(prober, goal, path.slice(0, depth), mayUse, refused)) {
+        const { writer } = escalation;
         const isError = !isMeant(prober, trust, goal, escalation);
         if (isError || goal.method !== 'create') settled.add(atom.term.key);
-        found.set(escalation.writer, findingFor(trust, escalation, isError));
+        if (isError ? !openFields.has(writer) : !found.has(writer)) {
+          found.set(
+            writer,
+            findingFor(trust, goal, escalation, isError ? 'blocking' : 'warning', trusts),
+          );
+        }
+        if (isError) openFields.set(writer, [...(openFields.get(writer) ?? []), field]);
       }
     }
   }
-  return [...found.values()];
+  return [...found].map(([writer, finding]) => {
+    const others = openFields.get(writer)?.slice(1) ?? [];
+    const more = ` They can also set ${listed(others)}, which rules trust too.`;
+    return others.length > 0 ? { ...finding, message: finding.message + more } : finding;
+  });
 }

@@ -44,20 +44,21 @@ function costOf(node: Expression, scope: Scope): Cost {
   return cost;
 }
 
-/** One finding for each expression that is tried too early, however often that happens. */
+/**
+ * One finding for each expression that is tried too early, however often that happens. Only `||`
+ * counts: with `&&`, every allowed request pays for the lookup in either order.
+ */
 function earlyLookups({ scopes, source }: FirestoreRules): Finding[] {
   const textOf = ({ start, end }: Expression): string => excerpt(source.slice(start, end), 60);
   const cases = scopes.flatMap((scope) =>
     expressionsOf(scope).flatMap((node) => {
-      if (node.kind !== 'logical') return [];
+      if (node.kind !== 'logical' || node.operator !== '||') return [];
       const index = node.operands.findIndex((it) => costOf(it, scope).looksUp);
       const billed = node.operands[index];
       const free = node.operands
         .slice(index)
         .find((it) => it.kind !== 'literal' && !costOf(it, scope).looksUp);
-      return billed && free && (node.operator === '||' || index === 0)
-        ? [{ scope, billed, free }]
-        : [];
+      return billed && free ? [{ scope, billed, free }] : [];
     }),
   );
   const groups = grouped(cases.map((it) => [textOf(it.billed), it]));

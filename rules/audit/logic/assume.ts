@@ -3,7 +3,7 @@ import { startsWith } from '../../realtime/data/path.js';
 import { neighbours, SAMPLE } from './candidates.js';
 import type { Address, Cell, Cells } from './cells.js';
 import { sidesOf, type Atom } from './formula.js';
-import { ABSENT, evaluate, partsOf, valuesIn } from './term.js';
+import { ABSENT, evaluate, isOpaque, partsOf, valuesIn } from './term.js';
 import type { Datum, Place, Term } from './term.js';
 
 /** An atom on more undecided places than this is left to the evaluator. */
@@ -36,8 +36,7 @@ export class Assumptions {
   }
 
   assume(atom: Atom): boolean {
-    const parts = partsOf(atom.term);
-    if (parts.some((part) => part.kind === 'computed' && !part.compute)) return true;
+    if (isOpaque(atom.term)) return true;
     const addresses = new Map<Place, Address>();
     for (const at of valuesIn(atom.term)) {
       const address = this.locate(at);

@@ -174,3 +174,14 @@ export function rewrite(formula: Formula, change: (leaf: Leaf) => Formula): Form
 export function only(formula: Formula, keep: (leaf: Atom | EveryKey) => boolean): Formula {
   return rewrite(formula, (leaf) => (leaf.kind !== 'fault' && keep(leaf) ? leaf : FALSE));
 }
+
+/** The ways to satisfy a formula that need at least one of the atoms that `isNeeded` accepts. */
+export function through(formula: Formula, isNeeded: (atom: Atom) => boolean): Formula {
+  if (!isJunction(formula)) return formula.kind === 'atom' && isNeeded(formula) ? formula : FALSE;
+  const narrowed = formula.parts.map((part) => through(part, isNeeded));
+  if (formula.kind === 'any') return any(narrowed);
+  const [first, ...others] = narrowed.filter((part) => part !== FALSE);
+  if (!first) return FALSE;
+  if (others.length === 0) return all(formula.parts.with(narrowed.indexOf(first), first));
+  return all([any(narrowed), formula]);
+}

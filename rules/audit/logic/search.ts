@@ -2,7 +2,7 @@
 import type { Assumptions } from './assume.js';
 import { SPARE_KEY } from './candidates.js';
 import type { Effort } from './effort.js';
-import { all, any, atomsOf, isJunction, not, rewrite } from './formula.js';
+import { all, any, atomsOf, isJunction, leavesOf, mentionsIn, not, rewrite } from './formula.js';
 import type { Atom, Formula, Junction } from './formula.js';
 import { constant, isData, keyOf, placesIn, type Place, type Term } from './term.js';
 
@@ -11,7 +11,9 @@ const MAX_REJECTIONS = 12;
 
 /** Spells out each "every key" for the keys that the formula names, and one that it does not. */
 function overKnownKeys(formula: Formula, effort: Effort, outer: readonly Place[] = []): Formula {
-  const places = [...outer, ...atomsOf(formula).flatMap(({ term }) => placesIn(term))];
+  const tested = atomsOf(formula).flatMap(({ term }) => placesIn(term));
+  const listed = leavesOf(formula).flatMap((it) => (it.kind === 'keys' ? mentionsIn(it) : []));
+  const places = [...outer, ...tested, ...listed];
   return rewrite(formula, (leaf) => {
     if (leaf.kind !== 'keys' || !effort.spend(1 + places.length / 4)) return leaf;
     const depth = leaf.of.path.length;
@@ -36,12 +38,16 @@ function rankOf({ term, test, negated }: Atom): number {
   return count > 1 && test === 'equal' && !negated ? count - 0.5 : count;
 }
 
-/** The first result of `accept`, which is offered one solution after another. */
+/**
+ * The first result of `accept`, which is offered one solution after another. `onGiveUp` is called
+ * if the search stops at its limit of branches with some still untried.
+ */
 export function search<T>(
   formula: Formula,
   start: Assumptions,
   effort: Effort,
   accept: (solution: Assumptions) => T | undefined,
+  onGiveUp?: () => void,
 ): T | undefined {
   let branches = MAX_BRANCHES;
   let rejections = MAX_REJECTIONS;
@@ -66,7 +72,8 @@ export function search<T>(
     const others = pending.filter((each) => each !== choice);
     const rejectionsBefore = rejections;
     for (const option of choice.parts) {
-      if (--branches <= 0 || rejections <= 0 || !effort.remains) return undefined;
+      if (--branches === 0) onGiveUp?.();
+      if (branches <= 0 || rejections <= 0 || !effort.remains) return undefined;
       const found = explore(option, state.copy(), others);
       if (found !== undefined) return found;
     }

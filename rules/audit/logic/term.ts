@@ -98,6 +98,10 @@ export function partsOf(term: Term): Term[] {
   return term.kind === 'computed' ? [term, ...term.args.flatMap(partsOf)] : [term];
 }
 
+/** Whether a term has a part whose value only the evaluator can tell. */
+export const isOpaque = (term: Term): boolean =>
+  partsOf(term).some((part) => part.kind === 'computed' && !part.compute);
+
 /** The places whose values a term reads. */
 export const valuesIn = (term: Term): Place[] =>
   partsOf(term).filter((part) => part.kind === 'place');

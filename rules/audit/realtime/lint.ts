@@ -28,6 +28,7 @@ export function lintFindings(rules: RealtimeRules): Finding[] {
   const invalid = realtimeProblems(rules).map(({ position, path, reason }): Finding => ({
     id: 'invalid-rule',
     severity: 'error',
+    stopsBuild: true,
     ...position,
     path,
     message: `These rules would not deploy: ${reason}.`,

@@ -1,0 +1,122 @@
+/** Runs every check, and leaves out what an earlier finding on the same rule already says. */
+import type { Finding } from '../finding.js';
+import type { Prober } from '../prober.js';
+import type { Grant } from '../ruleset.js';
+import { absentFields } from './absent.js';
+import { exposedFields } from './exposure.js';
+import { forgedOwners } from './forged-owner.js';
+import { unlistable } from './listing.js';
+import { manyLookups } from './lookups.js';
+import { memberWrites } from './member-writes.js';
+import { keysForDiff, neverPasses } from './never.js';
+import { openCreates } from './open-creates.js';
+import { openDatabase } from './open-database.js';
+import { openReads } from './open-reads.js';
+import { openUserPaths } from './open-user-paths.js';
+import { openWrites } from './open-writes.js';
+import { selfApproved } from './self-approved.js';
+import { shadowed } from './shadowed.js';
+import { takeovers } from './takeover.js';
+import { selfGranted } from './trust.js';
+import { unverifiedEmails } from './unverified-email.js';
+
+type Check = (prober: Prober, grants: readonly Grant[]) => Finding[];
+
+/** The grants at which none of the findings stands. */
+function without(grants: readonly Grant[], ...findings: Finding[][]): Grant[] {
+  const taken = new Set(findings.flat().map(({ line, column }) => `${line}:${column}`));
+  return grants.filter(({ position: { line, column } }) => !taken.has(`${line}:${column}`));
+}
+
+const errors = (...lists: Finding[][]): Finding[] =>
+  lists.flat().filter(({ severity }) => severity === 'error');
+
+const isAtSameRule = (a: Finding, b: Finding): boolean =>
+  a.line === b.line && a.column === b.column;
+
+const isRead = ({ witness }: Finding): boolean =>
+  ['get', 'list', 'read'].includes(witness?.method ?? '');
+
+/** All findings on the prober's rules, in no particular order. */
+export function runChecks(prober: Prober): Finding[] {
+  const { grants, lints } = prober.rules;
+  const run = (check: Check, among = grants): Finding[] => {
+    prober.effort.renew();
+    return check(prober, among);
+  };
+  const blanket = run(openDatabase);
+  const overrides = run(shadowed);
+  const narrow = without(grants, blanket).filter(({ closed }) => !closed);
+  const taken = run(takeovers, narrow);
+  const forged = run(forgedOwners, narrow);
+  const trusted = run(
+    selfGranted,
+    without(
+      narrow,
+      taken.filter(({ stopsBuild, severity }) => stopsBuild || severity === 'warning'),
+    ),
+  );
+  const blocking = [overrides, taken, forged, trusted]
+    .flat()
+    .filter(({ stopsBuild }) => stopsBuild);
+  const perUser = run(openUserPaths, without(narrow, blocking));
+  const exposed = run(exposedFields);
+
+  const writeOverrides = errors(overrides).filter((it) => !isRead(it));
+  const writes = run(openWrites, without(narrow, perUser)).flatMap((it) => {
+    const earlier = [...writeOverrides, ...taken].filter((other) => isAtSameRule(it, other));
+    const isTakeover = earlier.some(({ id }) => id === 'takeover');
+    const addsNothing =
+      (isTakeover && it.witness?.auth !== null) ||
+      earlier.some(
+        ({ id, path }) =>
+          id !== 'takeover' &&
+          id !== 'moved-record' &&
+          (it.severity !== 'error' || (path === it.path && id === it.id)),
+      );
+    if (addsNothing) return [];
+    // Accepting the first finding on a rule with a comment is enough for the build.
+    return blocking.some((other) => isAtSameRule(it, other))
+      ? { ...it, stopsBuild: undefined }
+      : it;
+  });
+  const reads = run(openReads, without(narrow, errors(overrides, exposed).filter(isRead))).filter(
+    (it) => it.severity === 'error' || !exposed.some(({ line }) => line === it.line),
+  );
+  const open = [...writeOverrides, ...perUser, ...writes];
+  const members = run(
+    memberWrites,
+    without(
+      narrow,
+      open,
+      errors(taken, trusted),
+      overrides.filter((it) => !isRead(it)),
+    ),
+  );
+  const creates = run(openCreates, without(narrow, open, errors(trusted, taken)));
+  const approved = run(selfApproved, without(narrow, errors(open), trusted));
+  const rest = [
+    unverifiedEmails,
+    neverPasses,
+    keysForDiff,
+    absentFields,
+    unlistable,
+    manyLookups,
+  ].map((check) => run(check));
+  return [
+    blanket,
+    overrides,
+    trusted,
+    taken,
+    forged,
+    perUser,
+    writes,
+    reads,
+    creates,
+    members,
+    approved,
+    exposed,
+    lints,
+    ...rest,
+  ].flat();
+}

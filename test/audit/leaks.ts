@@ -1,0 +1,382 @@
+/** What strangers, members and owners can do that they should not, on both databases. */
+const DOCS = '/databases/$(database)/documents';
+const [OLD, NEW] = ['resource.data', 'request.resource.data'];
+const DIFF = `${NEW}.diff(${OLD})`;
+const STAFF = 'request.auth.token.staff == true';
+const inCrew = (id) => `request.auth.uid in get(${DOCS}/crews/$(${id})).data.sailors`;
+const MY_FIRM = `get(${DOCS}/staff/$(request.auth.uid)).data.firm`;
+
+/** What is wrong, the findings, and the rules with the faulty part and with the fixed one. */
+const pair = (name, findings, rules, faulty, fixed) => [
+  name,
+  findings,
+  rules(faulty),
+  rules(fixed),
+];
+
+export const FIRESTORE_LEAKS = [
+  pair(
+    'an || that escapes the sign-in check',
+    ['error open-write'],
+    (it) => `match /parcels/{id} { allow update: if ${it}; }`,
+    `signedIn() && ${STAFF} || ${OLD}.depot == ${NEW}.depot`,
+    `signedIn() && ${STAFF} && ${OLD}.depot == ${NEW}.depot`,
+  ),
+  pair(
+    'a list that is wider than its get',
+    ['error open-read'],
+    (it) => `match /diaries/{id} { allow get: if me(${OLD}.writer); allow list: if ${it}; }`,
+    'signedIn() && request.query.limit <= 5',
+    `me(${OLD}.writer)`,
+  ),
+  pair(
+    'a role that lists what get keeps to the owner',
+    ['warning open-read'],
+    (it) => `match /diaries/{id} { allow read: if me(${OLD}.writer); allow list: if ${it}; }`,
+    `${MY_FIRM} == 'press'`,
+    STAFF,
+  ),
+  pair(
+    "an open read beside the owner's",
+    ['error overlapping-allow'],
+    (it) => `match /accounts/{uid} { allow read: if me(uid);\n allow read: if ${it}; }`,
+    'signedIn()',
+    STAFF,
+  ),
+  pair(
+    'a missing rank that is not the lowest one',
+    ['error open-create'],
+    (it) => `match /crews/{crew}/charts/{id} {
+      function ranks() { return get(${DOCS}/crews/$(crew)).data.ranks; }
+      allow read: if request.auth.uid in ranks();
+      allow create: if signedIn() && ${it} != 'cadet'; }`,
+    "ranks().get(request.auth.uid, '')",
+    'ranks()[request.auth.uid]',
+  ),
+  pair(
+    'messages that strangers post to a closed group',
+    ['error open-create'],
+    (it) => `match /crews/{crew}/messages/{id} {
+      allow read: if ${inCrew('crew')}; allow create: if me(${NEW}.sender) && ${it}; }`,
+    'true',
+    inCrew('crew'),
+  ),
+  pair(
+    'changedKeys() where affectedKeys() is meant',
+    ['error open-write'],
+    (it) =>
+      `match /recipes/{id} { allow update: if signedIn() && ${DIFF}.${it}().hasOnly(['stars']); }`,
+    'changedKeys',
+    'affectedKeys',
+  ),
+  pair(
+    'a list of fields that strangers may not change',
+    ['error open-write'],
+    (it) => `match /recipes/{id} { allow update: if me(${OLD}.cook)
+      || (!me(${OLD}.cook) && signedIn() && ${it}); }`,
+    `!${DIFF}.affectedKeys().hasAny(['cook', 'title'])`,
+    `${DIFF}.affectedKeys().hasOnly(['likes'])`,
+  ),
+  pair(
+    "a stranger's change of a balance",
+    ['error open-write'],
+    (it) => `match /purses/{uid} { allow get: if me(uid);
+      allow update: if signedIn() && ${DIFF}.affectedKeys().hasOnly(['${it}']); }`,
+    'balance',
+    'viewCount',
+  ),
+  pair(
+    "a stranger's delete of what an owner updates",
+    ['error open-write'],
+    (it) => `match /recipes/{id} { allow update: if me(${OLD}.cook); allow delete: if ${it}; }`,
+    'signedIn()',
+    `me(${OLD}.cook)`,
+  ),
+  pair(
+    'a move to a group of which the caller is no member',
+    ['error moved-record'],
+    (it) => `match /chores/{id} { allow create: if ${inCrew(`${NEW}.crew`)};
+      allow update: if ${inCrew(`${OLD}.crew`)} && ${it}; }`,
+    'true',
+    inCrew(`${NEW}.crew`),
+  ),
+  pair(
+    'a group that is checked only as sent',
+    ['error takeover'],
+    (it) => `match /quotes/{id} { allow get: if ${OLD}.firm == ${MY_FIRM};
+      allow update: if ${NEW}.firm == ${MY_FIRM} && ${it}; }`,
+    'true',
+    `${NEW}.firm == ${OLD}.firm`,
+  ),
+  pair(
+    'a member who makes themselves the owner',
+    ['error takeover'],
+    (it) => `match /crews/{id} { allow delete: if me(${OLD}.owner);
+      allow update: if request.auth.uid in ${OLD}.sailors && ${it}; }`,
+    'true',
+    `${NEW}.owner == ${OLD}.owner`,
+  ),
+  pair(
+    'a member who promotes themselves',
+    ['error self-approved'],
+    (it) => `match /crews/{crew}/seats/{uid} {
+        allow update: if me(uid) && ${OLD}.state == 'active' && ${it}; }
+      match /crews/{crew} {
+        allow delete: if get(${DOCS}/crews/$(crew)/seats/$(request.auth.uid)).data.rank == 'admin'; }`,
+    'true',
+    `${NEW}.rank == ${OLD}.rank`,
+  ),
+  pair(
+    'a field that guards writes, and is not checked on create',
+    ['error forged-owner'],
+    (it) => `match /laps/{id} { allow create: if ${it}; allow delete: if me(${OLD}.runner); }`,
+    'signedIn()',
+    `me(${NEW}.runner)`,
+  ),
+  pair(
+    'a join that can rewrite the record',
+    ['warning open-write'],
+    (it) => `match /rides/{id} { allow get: if me(${OLD}.driver);
+      allow update: if ${OLD}.state == 'waiting' && me(${NEW}.driver) && ${it}; }`,
+    'true',
+    `${DIFF}.affectedKeys().hasOnly(['driver', 'state'])`,
+  ),
+  pair(
+    "a member who edits another's comment",
+    ['warning member-write'],
+    (it) => `match /crews/{crew}/comments/{id} { allow delete: if ${inCrew('crew')} && ${it}; }`,
+    'true',
+    `me(${OLD}.writer)`,
+  ),
+  pair(
+    'a request that its author approves',
+    ['warning self-approved'],
+    (it) => `match /refunds/{id} { allow update: if ${STAFF};
+      allow create: if me(${NEW}.userId) && ${NEW}.state in ${it}; }`,
+    "['new', 'approved']",
+    "['new']",
+  ),
+  pair(
+    'an unverified address',
+    ['warning unverified-email'],
+    (it) =>
+      `match /plans/{id} { allow get: if request.auth.token.email == ${OLD}.guest && ${it}; }`,
+    'true',
+    'request.auth.token.email_verified',
+  ),
+  pair(
+    'an unverified domain',
+    ['error unverified-email'],
+    (it) =>
+      `match /plans/{id} { allow read: if request.auth.token.email.matches('.*@crew[.]test') && ${it}; }`,
+    'true',
+    "request.auth.token.firebase.sign_in_provider == 'google.com'",
+  ),
+  pair(
+    'people who can be listed signed out',
+    ['warning open-read'],
+    (it) => `match /members/{id} { allow read: if ${it}; }`,
+    'true',
+    STAFF,
+  ),
+  pair(
+    'orders that every user can list',
+    ['error open-read'],
+    (it) => `match /orders/{id} { allow create: if me(${NEW}.buyer); allow read: if ${it}; }`,
+    'signedIn()',
+    `me(${OLD}.buyer)`,
+  ),
+  pair(
+    'a signed-out create of what only users read',
+    ['warning open-create'],
+    (it) => `match /regattas/{id} { allow read: if signedIn(); allow create: if ${it}; }`,
+    'true',
+    'signedIn()',
+  ),
+  pair(
+    'a creator who is checked only as sent',
+    ['error takeover'],
+    (it) => `match /stalls/{id} { allow ${it}: if me(${NEW}.vendorId); }`,
+    'create, update',
+    'create',
+  ),
+  pair(
+    'a member who swaps the other member',
+    ['warning member-write'],
+    (it) => `match /chats/{id} { allow get: if request.auth.uid in ${OLD}.pair;
+      allow update: if request.auth.uid in ${OLD}.pair && ${it}; }`,
+    'true',
+    `${NEW}.pair == ${OLD}.pair`,
+  ),
+  pair(
+    'a wallet that its owner writes',
+    ['warning self-approved'],
+    (it) => `match /wallets/{uid} { allow ${it}: if me(uid); }`,
+    'read, write',
+    'read',
+  ),
+  pair(
+    'keys() where diff() is meant',
+    ['warning never-passes'],
+    (it) => `match /chores/{id} { allow update: if me(${OLD}.helper) && ${it}.hasOnly(['done']); }`,
+    `${NEW}.keys()`,
+    `${DIFF}.affectedKeys()`,
+  ),
+];
+
+const USER = 'auth !== null';
+const SELF = `${USER} && auth.uid === $uid`;
+const seat = (crew) => `root.child('seats').child(${crew}).child(auth.uid)`;
+const SEATED = `${USER} && ${seat('$crew')}.exists()`;
+const KEPT = (field) => `newData.child('${field}').val() === data.child('${field}').val()`;
+const IS_STAFF = 'auth.token.staff === true';
+
+export const REALTIME_LEAKS = [
+  pair(
+    'an || that escapes the sign-in check',
+    ['error open-write'],
+    (it) => ({ parcels: { $id: { '.write': `${USER} && ${IS_STAFF} ${it} ${KEPT('depot')}` } } }),
+    '||',
+    '&&',
+  ),
+  pair(
+    'a missing rank that is not the lowest one',
+    ['error open-create'],
+    (it) => ({
+      charts: {
+        $crew: {
+          '.read': SEATED,
+          $id: {
+            '.write': `${it} && !data.exists() && ${seat('$crew')}.val() != 'cadet'`,
+          },
+        },
+      },
+    }),
+    USER,
+    SEATED,
+  ),
+  pair(
+    'a list of fields that strangers may not change',
+    ['error open-write'],
+    (it) => ({
+      recipes: {
+        $id: {
+          '.write': `${USER} && data.exists() && newData.exists() && ${KEPT('cook')} && ${it}`,
+        },
+      },
+    }),
+    'true',
+    "data.child('cook').val() === auth.uid",
+  ),
+  pair(
+    'a move to a group of which the caller is no member',
+    ['error moved-record'],
+    (it) => ({
+      chores: {
+        $id: {
+          '.write': `${USER} && (data.exists()
+      ? ${seat("data.child('crew').val()")}.exists() && ${it}
+      : ${seat("newData.child('crew').val()")}.exists())`,
+        },
+      },
+    }),
+    'true',
+    KEPT('crew'),
+  ),
+  pair(
+    'an owner that a member need not sign with',
+    ['error forged-owner'],
+    (it) => ({
+      chores: {
+        $crew: {
+          $id: {
+            '.write': `${SEATED} && (data.exists()
+      ? data.child('author').val() === auth.uid && ${KEPT('author')} : ${it})`,
+          },
+        },
+      },
+    }),
+    'true',
+    "newData.child('author').val() === auth.uid",
+  ),
+  pair(
+    "a member's write over the captain's",
+    ['warning shadowed-rule'],
+    (it) => ({
+      voyages: {
+        $crew: {
+          '.write': it,
+          course: {
+            '.write': `${USER} && root.child('captains/' + $crew).val() === auth.uid`,
+          },
+        },
+      },
+    }),
+    SEATED,
+    false,
+  ),
+  pair(
+    "a user's write over an admin's",
+    ['error shadowed-rule'],
+    (it) => ({ people: { $uid: { '.write': it, credits: { '.write': IS_STAFF } } } }),
+    SELF,
+    false,
+  ),
+  pair(
+    "a member who edits another's message",
+    ['warning member-write'],
+    (it) => ({ messages: { $crew: { $id: { '.write': `${SEATED} && ${it}` } } } }),
+    'true',
+    '!data.exists()',
+  ),
+  pair(
+    'a request that its author approves',
+    ['warning self-approved'],
+    (it) => ({
+      refunds: {
+        $uid: {
+          '.write': SELF,
+          state: {
+            '.validate': `newData.val() === 'new' || (newData.val() === 'approved' && ${it})`,
+          },
+        },
+      },
+    }),
+    'true',
+    IS_STAFF,
+  ),
+  pair(
+    'an unverified domain',
+    ['error unverified-email'],
+    (it) => ({ plans: { '.read': `auth.token.email.endsWith('@crew.test') && ${it}` } }),
+    'true',
+    'auth.token.email_verified === true',
+  ),
+  pair(
+    'private messages that every user reads and wipes',
+    ['error open-read', 'error open-write'],
+    (it) => ({ dms: { '.read': it, '.write': it } }),
+    USER,
+    IS_STAFF,
+  ),
+  pair(
+    'a signed-out create of what only users read',
+    ['warning open-create'],
+    (it) => ({ regattas: { '.read': USER, $id: { '.write': `${it} && !data.exists()` } } }),
+    'true',
+    USER,
+  ),
+  pair(
+    'a signed-out delete, where no data equals no uid',
+    ['error open-write'],
+    (it) => ({
+      handles: {
+        $name: {
+          '.write': `${it} && auth.uid === newData.val() && (!data.exists() || !newData.exists())`,
+        },
+      },
+    }),
+    'true',
+    USER,
+  ),
+];
