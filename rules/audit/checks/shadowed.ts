@@ -120,9 +120,7 @@ function overrideOf(
 function findingFor(prober: Prober, loose: Grant, overrides: readonly Override[]): Finding {
   const { rules } = prober;
   const weight = ({ level, strict }: Override): number =>
-    ['warning', 'error', 'blocking'].indexOf(level) * 2 +
-    Number(prober.isPerUser(strict.target) || storedOwners(prober, [strict]).length > 0) -
-    strict.target.segments.length / 100;
+    ['warning', 'error', 'blocking'].indexOf(level) * 2 + Number(prober.isPerUser(strict.target));
   const { strict, witness, by, level } = overrides.reduce((a, b) =>
     weight(b) > weight(a) ? b : a,
   );

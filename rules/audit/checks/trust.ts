@@ -37,6 +37,9 @@ interface Trust {
   readonly record: readonly Term[];
 }
 
+/** Once a field is known to be open, only this many more uses of it are tried on other writers. */
+const MAX_TRIES = 4;
+
 const byCaller = (term: Term): boolean => reads(term, 'caller');
 
 /** Not "the role is anything but", nor "there is a role" on the way to asking which. */
@@ -200,11 +203,16 @@ export function selfGranted(prober: Prober, grants: readonly Grant[]): Finding[]
   const found = new Map<Grant, Finding>();
   /** The trusted fields that each writer is known to leave open, the most harmful first. */
   const openFields = new Map<Grant, string[]>();
+  const triesSinceOpen = new Map<string, number>();
   const settled = new Set<string>();
   const refused = new Set<string>();
   const trusts = prober.collect(prober.rules.grants, (grant) => trustsIn(prober, grant));
   for (const trust of prober.effort.over(trusts.toSorted((a, b) => worth(b) - worth(a)))) {
     const { atom, trusted, record } = trust;
+    const tries = triesSinceOpen.get(trusted.key);
+    if (tries !== undefined && !settled.has(atom.term.key))
+      triesSinceOpen.set(trusted.key, tries + 1);
+    if (tries !== undefined && tries >= MAX_TRIES) continue;
     const goal = !settled.has(atom.term.key) && goalOf(prober, trust);
     if (!goal) continue;
     const field = lastWord(trusted);
@@ -222,6 +230,7 @@ export function selfGranted(prober: Prober, grants: readonly Grant[]): Finding[]
             findingFor(trust, goal, escalation, isError ? 'blocking' : 'warning', trusts),
           );
         }
+        if (isError && tries === undefined) triesSinceOpen.set(trusted.key, 0);
         if (isError) openFields.set(writer, [...(openFields.get(writer) ?? []), field]);
       }
     }
