@@ -2,12 +2,12 @@
 import type { z } from 'zod';
 import type { SeenBy } from './fields.js';
 
-/** For a grant whose comparisons are not known, such as one annotated as `Grant`. It fits anywhere. */
+/** For a grant that compares nothing, or one that is annotated as `Grant`. It fits anywhere. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits in both directions
 export type AnyComparison = any;
 
 /** Stands for a constant of which only the type is known, such as a `string` variable. */
-interface Some<Type> {
+export interface Some<Type> {
   readonly some: Type;
 }
 
@@ -58,14 +58,22 @@ type RolesIn<Value> = unknown extends Value
       ? Value[keyof Value]
       : never;
 
-/** Every comparison that can hold for a record of the schema. */
-export type ComparisonsOf<Schema extends z.ZodObject> = string extends keyof Schema['shape']
-  ? unknown
-  : {
-      [Field in keyof Schema['shape']]:
-        | { readonly field: Field; readonly equals: Allowed<ValuesOf<Schema['shape'][Field]>> }
-        | {
-            readonly field: Field;
-            readonly role: Allowed<RolesIn<ValuesOf<Schema['shape'][Field]>>>;
-          };
-    }[keyof Schema['shape']];
+type ComparisonsByField<Shape> = {
+  [Field in keyof Shape]:
+    | { readonly field: Field; readonly equals: Allowed<ValuesOf<Shape[Field]>> }
+    | { readonly field: Field; readonly role: Allowed<RolesIn<ValuesOf<Shape[Field]>>> };
+};
+
+/**
+ * Every comparison that can hold for a record with these fields. `undefined` keeps the type from being
+ * `never` for an empty schema, which `AnyComparison` would not fit.
+ */
+export type ComparisonsOf<Shape> = ComparisonsByField<Shape>[keyof Shape] | undefined;
+
+/**
+ * A schema from which `Shape` is inferred field by field. In a helper that is generic in its schema,
+ * that gives the fields which are known, where `Schema['shape']` would stay generic and fit nothing.
+ */
+export interface WithShape<Shape> {
+  readonly shape: { readonly [Field in keyof Shape]: Shape[Field] };
+}

@@ -122,7 +122,7 @@ export function checkedGrant<Args extends readonly unknown[]>(
   args: Args,
   make: (args: Args) => readonly Alternative[],
   earlier: readonly Problem[] = [],
-): Grant<never, never, never> {
+): Grant<never, never> {
   const alternatives = checkedCall(of, args, (usable) => [...make(usable)]);
   const problems = [...earlier, ...problemsOf(alternatives)];
   return grantOf(problems.length > 0 ? [] : alternatives, problems);
@@ -145,18 +145,18 @@ function opened({ only }: Alternative, fields: string[], change: Change): Partia
 function grantOf(
   alternatives: readonly Alternative[],
   problems: readonly Problem[],
-): Grant<never, never, never> {
+): Grant<never, never> {
   /** `change` receives the method's one parameter, which is a list if it takes many arguments. */
   const method =
     <Given>(of: Signature, change: (old: Alternative, given: Given) => Partial<Alternative>) =>
-    (...args: unknown[]): Grant<never, never, never> =>
+    (...args: unknown[]): Grant<never, never> =>
       checkedGrant(
         of,
         args,
         ([given]) => alternatives.map((old) => ({ ...old, ...change(old, given as Given) })),
         problems,
       );
-  const grant: Grant<never, never, never> = {
+  const grant: Grant<never, never> = {
     alternatives,
     only: method(METHODS.only, (old, fields: string[]) => opened(old, fields, 'any')),
     appends: method(METHODS.appends, (old, field: string) => opened(old, [field], 'append')),

@@ -14,7 +14,13 @@ type Value<Field extends string = string, Param extends string = string> = Term 
   Uses<Field, Param>;
 type FieldsIn<Used> = Used extends Uses<infer Field, string> & object ? Field : never;
 type ParamsIn<Used> = Used extends Uses<string, infer Param> & object ? Param : never;
-type ComparisonsIn<Part> = Part extends Grant<string, string, infer Compares> ? Compares : never;
+/** A part whose comparisons are `any` adds none, or it would hide those of the other parts. */
+type ComparisonsIn<Part> =
+  Part extends Grant<string, string, infer Compares>
+    ? unknown extends Compares
+      ? never
+      : Compares
+    : never;
 type Combined<Part> = Grant<FieldsIn<Part>, ParamsIn<Part>, ComparisonsIn<Part>>;
 
 const UNCONDITIONAL: Alternative = { conditions: [], except: [], manages: [] };
@@ -39,28 +45,28 @@ function termOf(value: Value | Scalar): Term {
 const ANYONE = signature('anyone', {});
 
 /** Everyone, signed in or not. */
-export function anyone(...args: []): Grant<never, never, never> {
+export function anyone(...args: []): Grant<never, never> {
   return checkedGrant(ANYONE, args, () => [UNCONDITIONAL]);
 }
 
 const SIGNED_IN = signature('signedIn', {});
 
 /** Every signed-in user. Anyone who can sign up is one. */
-export function signedIn(...args: []): Grant<never, never, never> {
+export function signedIn(...args: []): Grant<never, never> {
   return checkedGrant(SIGNED_IN, args, () => when({ kind: 'signedIn' }));
 }
 
 const SELF = signature('self', { param: paramName });
 
 /** The user whose uid is this path parameter. */
-export function self<Param extends string>(...args: [param: Param]): Grant<never, Param, never> {
+export function self<Param extends string>(...args: [param: Param]): Grant<never, Param> {
   return checkedGrant(SELF, args, ([param]) => when({ kind: 'self', param }));
 }
 
 const NOT_SELF = signature('notSelf', { param: paramName });
 
 /** Every signed-in user but the one whose uid is this path parameter. It narrows an `allOf`. */
-export function notSelf<Param extends string>(...args: [param: Param]): Grant<never, Param, never> {
+export function notSelf<Param extends string>(...args: [param: Param]): Grant<never, Param> {
   return checkedGrant(NOT_SELF, args, ([param]) => when({ kind: 'notSelf', param }));
 }
 
@@ -71,7 +77,7 @@ const OWNER = signature(
 );
 
 /** The user whose uid this field holds. They can neither name nor hand over to someone else. */
-export function owner<Field extends string>(...args: [field: Field]): Grant<Field, never, never> {
+export function owner<Field extends string>(...args: [field: Field]): Grant<Field, never> {
   return checkedGrant(OWNER, args, ([field]) => when({ kind: 'owner', field }));
 }
 
@@ -108,7 +114,7 @@ const CLAIM = signature(
 );
 
 /** The users whose ID token has this custom claim, with this value. By default the value is true. */
-export function claim(...args: [name: string, value?: Scalar]): Grant<never, never, never> {
+export function claim(...args: [name: string, value?: Scalar]): Grant<never, never> {
   return checkedGrant(CLAIM, args, ([name, value = true]) => when({ kind: 'claim', name, value }));
 }
 
@@ -180,7 +186,7 @@ export function param<Param extends string>(...args: [name: Param]): Value<never
 type PathOf<Target> = Target extends Source ? Target['path'] : Extract<Target, string>;
 
 type GrantsOn<Target> = Target extends Source
-  ? Grants<FieldName<Target>, never, ComparisonsOf<Target['schema']>>
+  ? Grants<FieldName<Target>, never, ComparisonsOf<Target['schema']['shape']>>
   : Grants<string, never>;
 
 type LookupGrant = <
@@ -190,7 +196,7 @@ type LookupGrant = <
   target: Target,
   keys: Keys,
   grant?: NoInfer<GrantsOn<Target>>,
-) => Grant<FieldsIn<Keys[keyof Keys]>, ParamsIn<Keys[keyof Keys]>, never>;
+) => Grant<FieldsIn<Keys[keyof Keys]>, ParamsIn<Keys[keyof Keys]>>;
 
 const LOOKUP = {
   target: either(

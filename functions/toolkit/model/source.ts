@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { SeenBy } from './fields.js';
 import { alternativesOf, callerFields, callerParams, grants } from './grant.js';
 import type { Alternative, Grants } from './grant.js';
-import type { ComparisonsOf } from './grant-types.js';
+import type { ComparisonsOf, WithShape } from './grant-types.js';
 import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
 import { optional, optionsOf, text } from './kinds.js';
 import { checkedCall, signature } from './options.js';
@@ -24,13 +24,18 @@ export interface Owner {
   readonly name: string;
 }
 
-interface SourceOptions<Schema extends z.ZodObject, Field extends string, Param extends string> {
-  readonly schema: Schema;
+interface SourceOptions<
+  Schema extends z.ZodObject,
+  Field extends string,
+  Param extends string,
+  Shape = z.ZodRawShape,
+> {
+  readonly schema: Schema & WithShape<Shape>;
   /**
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
    * and grants `read` of the same records too.
    */
-  readonly allow?: Partial<Record<Operation, Grants<Field, Param, NoInfer<ComparisonsOf<Schema>>>>>;
+  readonly allow?: Partial<Record<Operation, Grants<Field, Param, NoInfer<ComparisonsOf<Shape>>>>>;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
   readonly owner?: Field | Param;
   /** Fields that no client can change or remove once they have a value. */
@@ -147,9 +152,14 @@ function ownerIn(allow: Source['allow']): Owner | undefined {
   return undefined;
 }
 
-type Declare = <Path extends string, Schema extends z.ZodObject>(
+type Declare = <Path extends string, Schema extends z.ZodObject, Shape = Schema['shape']>(
   path: Path,
-  options: SourceOptions<Schema, NoInfer<keyof Schema['shape'] & string>, NoInfer<ParamName<Path>>>,
+  options: SourceOptions<
+    Schema,
+    NoInfer<keyof Schema['shape'] & string>,
+    NoInfer<ParamName<Path>>,
+    Shape
+  >,
 ) => Source<Path, Schema>;
 
 /** Reading a schema stops at its first problem, so one that has any is read again field by field. */

@@ -1,6 +1,6 @@
 import { alternativesOf, grants, termsOf } from './grant.js';
 import type { Alternative, Grants } from './grant.js';
-import type { AnyComparison, ComparisonsOf } from './grant-types.js';
+import type { AnyComparison, ComparisonsOf, WithShape } from './grant-types.js';
 import { namedJoins } from './join.js';
 import type { Fields, JoinKey, Joins, WithJoins } from './join.js';
 import { choice, flag, optional, optionsOf, pureFunction } from './kinds.js';
@@ -139,8 +139,13 @@ type ViewOptions<
   Value,
   With extends Joins,
   ForSubject extends boolean,
-> = PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
-  NoInfer<ReadOptions<FieldName<From>, Path, ComparisonsOf<From['schema']>>> & {
+  Shape = From['schema']['shape'],
+> = { readonly from: { readonly schema: WithShape<Shape> } } & PlacementOptions<
+  From,
+  MissingParam<Path, From>,
+  Input<From, ForSubject>
+> &
+  NoInfer<ReadOptions<FieldName<From>, Path, ComparisonsOf<Shape>>> & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
     /** Joins, whose results are set beside the value's fields. */
@@ -170,8 +175,9 @@ export function view<
   Value,
   With extends Joins<JoinKey<From>> = Record<never, never>,
   ForSubject extends boolean = false,
+  Shape = From['schema']['shape'],
 >(
-  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject>]
+  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject, Shape>]
 ): View<Path, WithJoins<From, NonNullable<Value>, With>> {
   return checkedCall(VIEW, args, ([path, options], call) => {
     const placed = placeView(path, options, call);

@@ -40,13 +40,14 @@ function kindsIn(shape: Shape): ResultKind[] | undefined {
   if (shape.admits !== 'declared') return undefined;
   switch (shape.kind) {
     case 'string':
-    case 'number':
     case 'boolean':
       return [shape.kind];
+    case 'number':
+      // Realtime Database stores a date as a number.
+      return ['number', 'date'];
     case 'enum':
       return shape.values.map(kindOf);
     case 'date':
-      // Realtime Database stores a date as a number, and text in ISO form is read as one too.
       return ['date', 'number', 'string'];
     case 'list':
     case 'object':
