@@ -15,7 +15,8 @@ type FirstGenTrigger = Pick<LoadedTrigger, 'id' | 'service'>;
 
 interface Definition {
   readonly id: string;
-  readonly name: string;
+  /** Unlike the function's name, this does not start with the codebase's `prefix`. */
+  readonly entryPoint: string;
   readonly platform: string;
   readonly timeoutSeconds: number;
   readonly eventTrigger?: {
@@ -53,8 +54,8 @@ export class FunctionsEmulator {
     const newest = new Map(backends[0]?.functionTriggers.map((each) => [each.id, each]));
     const loaded: LoadedTrigger[] = [];
     const firstGen: FirstGenTrigger[] = [];
-    for (const { id, name, platform, timeoutSeconds, eventTrigger } of newest.values()) {
-      const declared = manifest.endpoints[name]?.eventTrigger;
+    for (const { id, entryPoint, platform, timeoutSeconds, eventTrigger } of newest.values()) {
+      const declared = manifest.endpoints[entryPoint.replaceAll('.', '-')]?.eventTrigger;
       const service = eventTrigger && serviceOf(eventTrigger.eventType);
       if (!declared || !service) continue;
       if (platform === 'gcfv1') {

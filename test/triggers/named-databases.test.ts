@@ -5,23 +5,24 @@ import { startSuite } from '../../scripts/suite/index.js';
 import { scratchProject } from '../suite/scratch-project.js';
 
 const MODEL = `
-import { anyone, defineModel, firestore, view } from 'firebreak';
+import { anyone, defineModel, firestore, realtime, view } from 'firebreak';
 import { z } from 'zod';
 const pins = firestore('pins/{id}', { schema: z.object({ name: z.string().trim() }) });
+const tags = realtime('tags/{id}', { schema: z.object({ name: z.string().trim() }) });
 const copy = { from: pins, value: ({ name }) => ({ name }), read: anyone() };
 export const model = defineModel(
-  { pins, copies: view('copies/{id}', copy), live: view('live/{id}', { ...copy, in: 'realtime' }) },
-  { databaseId: 'crm', databaseURL: 'https://second.firebaseio.com' },
+  { pins, tags, copies: view('copies/{id}', copy), live: view('live/{id}', { ...copy, in: 'realtime' }) },
+  { databaseId: 'crm', databaseURL: 'https://second.europe-west1.firebasedatabase.app' },
 );`;
 
-describe('a model on named databases', () => {
+describe('a model on named databases in Europe, in a codebase with a prefix', () => {
   let project, suite;
 
   before(async () => {
     project = scratchProject({
       'database.rules.json': '',
       'firebase.json': JSON.stringify({
-        functions: { source: 'functions', runtime: 'nodejs22' },
+        functions: { source: 'functions', runtime: 'nodejs22', prefix: 'shop' },
         database: [{ instance: 'second', rules: 'database.rules.json' }],
         firestore: { database: 'crm', rules: 'firestore.rules', indexes: 'indexes.json' },
       }),
@@ -31,7 +32,7 @@ describe('a model on named databases', () => {
       'functions/src/model.ts': MODEL,
       'functions/src/index.ts': `import { createFunctions } from 'firebreak';
         import { model } from './model.js';
-        export const app = createFunctions(model);`,
+        export const app = createFunctions(model, { region: 'europe-north1', realtimeRegion: 'europe-west1' });`,
     });
     suite = await startSuite(loadProject(project), { backend: 'embedded', freePorts: true });
   });
@@ -61,12 +62,14 @@ describe('a model on named databases', () => {
       const body = JSON.stringify({ fields: { name: { stringValue } } });
       await document(database, 'pins/p', { method: 'PATCH', headers, body });
     }
+    await tree('second', 'tags/t', { method: 'PUT', headers, body: '{ "name": " Pier " }' });
     await suite.control.idle();
 
     expect(await nameIn('crm', 'pins/p', { headers })).to.equal('Quay');
     expect(await nameIn('crm', 'copies/p')).to.equal('Quay');
     expect((await document('crm', 'pins/p')).status).to.equal(403);
     expect(await (await tree('second', 'live/p')).json()).to.deep.equal({ name: 'Quay' });
+    expect(await (await tree('second', 'tags/t/name', { headers })).json()).to.equal('Pier');
     expect((await tree('second', 'elsewhere')).status).to.equal(401);
 
     expect(await nameIn('(default)', 'pins/p', { headers })).to.equal(' Other ');

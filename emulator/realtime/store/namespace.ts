@@ -103,7 +103,10 @@ export class Namespace {
     const change = { before, after, paths: changed };
     const { events: bus, projectId } = this.options;
     const watched = this.name === projectId || this.name === `${projectId}-default-rtdb`;
-    const triggers = (watched && bus?.triggers('database')) || [];
+    // Another instance raises events only for the triggers that name it.
+    const triggers = (bus?.triggers('database') ?? []).filter(
+      ({ database }) => watched || database === this.name,
+    );
     const events = eventsFor(triggers, change, { instance: this.name, identity, now });
 
     carryIndexes(before, after, paths);
