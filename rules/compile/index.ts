@@ -32,9 +32,6 @@ export interface Compiled extends Readonly<Record<Output, string>> {
   readonly warnings: readonly Warning[];
 }
 
-const ESCAPED_ONLY =
-  'its rules would pass Firestore\'s limit on expressions if they accepted both spellings of an id, so they accept an id such as "a.b" only as the key "a~2Eb". If your ids are stored as they are, use fewer grants or lookups here.';
-
 function enforcementOf(model: Model, source: Source, deferred: readonly Deferred[]): Enforcement[] {
   const writers = [...source.allow.create, ...source.allow.update];
   if (writers.length === 0) return [];
@@ -55,7 +52,7 @@ function compileFiles(
   fragments: Fragments,
   deferred: Map<Source, Deferred[]>,
   problems: Problem[],
-  narrowed: string[],
+  warnings: Warning[],
 ): Record<Output, string> {
   const file = (output: Output, compile: (fragment?: Fragment) => string): string => {
     const found: Problem[] = [];
@@ -69,7 +66,7 @@ function compileFiles(
   return {
     realtime: file('realtime', (fragment) => compileRealtime(model, deferred, fragment)),
     firestore: file('firestore', (fragment) =>
-      compileFirestore(model, deferred, fragment, narrowed),
+      compileFirestore(model, deferred, fragment, warnings),
     ),
     indexes: file('indexes', (fragment) => compileIndexes(model, fragment)),
   };
@@ -82,9 +79,9 @@ function compileFiles(
 export function compileRules(model: Model, fragments: Fragments = {}): Compiled {
   const { problems, compilable } = checkRules(model);
   const deferred = new Map<Source, Deferred[]>();
-  const narrowed: string[] = [];
+  const warnings: Warning[] = [];
   const files = compilable
-    ? compileFiles(model, fragments, deferred, problems, narrowed)
+    ? compileFiles(model, fragments, deferred, problems, warnings)
     : undefined;
   if (!files || problems.length > 0) throw new ModelError(withoutRepeats(problems));
   return {
@@ -92,14 +89,7 @@ export function compileRules(model: Model, fragments: Fragments = {}): Compiled 
     enforcement: model
       .all('source')
       .flatMap((it) => enforcementOf(model, it, deferred.get(it) ?? [])),
-    warnings: [
-      ...warningsOf(model, grantsOf(model), deferred),
-      ...narrowed.map((declaration) => ({
-        declaration,
-        code: 'escaped-ids-only' as const,
-        message: ESCAPED_ONLY,
-      })),
-    ],
+    warnings: [...warningsOf(model, grantsOf(model), deferred), ...warnings],
   };
 }
 

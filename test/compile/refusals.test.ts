@@ -102,6 +102,16 @@ describe('before a platform limit, the build', () => {
     expect(judgeOf('firestore', firestore)(ask).allowed).to.equal(true);
   });
 
+  it('warns about a source that passes them only when most of its fields are written', () => {
+    const codes = (count) =>
+      build('firestore', {
+        fields: fieldsOf(count, z.string().optional()),
+        allow: { update: mine },
+      }).warnings.map((it) => it.code);
+    expect(codes(60)).not.to.include('expression-limit');
+    expect(codes(82)).to.include('expression-limit');
+  });
+
   it('refuses a source that would pass them even so', () => {
     const fields = fieldsOf(150, z.string());
     expect(() => build('firestore', { fields, allow: { create: mine } })).to.throw(

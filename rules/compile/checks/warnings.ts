@@ -18,6 +18,7 @@ export type WarningCode =
   | 'subtree-grants'
   | 'reused-id'
   | 'escaped-ids-only'
+  | 'expression-limit'
   | 'trusted-claim'
   | 'ignored-key';
 

@@ -5,6 +5,7 @@ import { OWNER_STAMP } from '../../../functions/toolkit/model/view.js';
 import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
 import { publishedIn, sourcesIn, type Published } from '../access.js';
 import { Site, type Deferred } from '../admitted.js';
+import type { Warning } from '../checks/warnings.js';
 import { entryReaders, granted, type Dialect } from '../conditions.js';
 import { commentText, or } from '../expression.js';
 import { NOTICE } from '../header.js';
@@ -13,9 +14,12 @@ import { parseGenerated, type Fragment } from '../parse.js';
 import { allows, dialect, escapedOnly, matchBlock, orElse, withinLimit } from './dialect.js';
 import { serviceBodyOf } from './fragment.js';
 import { helpersFor, indent } from './helpers.js';
-import { excessIn, type Excess } from './limits.js';
+import { excessIn, lowCount, type Count, type Excess } from './limits.js';
 import { SourceRules } from './source.js';
 import { mayClaim } from './unique.js';
+
+const ESCAPED_ONLY =
+  'its rules would pass Firestore\'s limit on expressions if they accepted both spellings of an id, so they accept an id such as "a.b" only as the key "a~2Eb". If your ids are stored as they are, use fewer grants or lookups here.';
 
 const MAX_BYTES = 256_000;
 const MENDS = {
@@ -35,10 +39,10 @@ function fileOf(blocks: readonly string[], handWritten = ''): string {
 }
 
 /** An excess comes before the parser's own checks, since a leaner block may pass both. */
-function excessOf(name: string, block: string): Excess | undefined {
+function excessOf(name: string, block: string, count?: Count): Excess | undefined {
   return parseGenerated(name, fileOf([block]), (text) => {
     const rules = parseFirestoreRules(text, { check: false });
-    const excess = excessIn(rules);
+    const excess = excessIn(rules, count);
     if (!excess) checkFirestoreRules(rules);
     return excess;
   });
@@ -52,12 +56,20 @@ function refuse(name: string, { of, problem }: Excess): never {
 function dialectFor(
   name: string,
   blockIn: (spelling: Dialect) => string,
-  narrowed: string[],
+  warnings: Warning[],
 ): Dialect {
   if (!excessOf(name, blockIn(dialect))) return dialect;
-  const excess = excessOf(name, blockIn(escapedOnly));
-  if (excess) refuse(name, excess);
-  narrowed.push(name);
+  const block = blockIn(escapedOnly);
+  const excess = excessOf(name, block);
+  if (excess) {
+    const certain = excessOf(name, block, lowCount);
+    if (certain) refuse(name, certain);
+    const message = `${excess.problem}, so a request that reaches most of its checks is denied. ${MENDS.expressions}`;
+    warnings.push({ declaration: name, code: 'expression-limit', message });
+  }
+  if (block !== blockIn(dialect)) {
+    warnings.push({ declaration: name, code: 'escaped-ids-only', message: ESCAPED_ONLY });
+  }
   return escapedOnly;
 }
 
@@ -73,13 +85,13 @@ function sourceBlock(
   model: Model,
   source: Source,
   deferred: Map<Source, Deferred[]>,
-  narrowed: string[],
+  warnings: Warning[],
 ): string {
   const name = model.nameOf(source);
   const fields = [...source.shape.fields.keys()];
   const blockIn = (spelling: Dialect, full = 0, left: Deferred[] = []): string =>
     new SourceRules(model, source, spelling).text(new Site(left), fields.slice(full));
-  const spelling = dialectFor(name, blockIn, narrowed);
+  const spelling = dialectFor(name, blockIn, warnings);
   const fits = (full: number): boolean => !excessOf(name, blockIn(spelling, full));
   const full = fits(fields.length) ? fields.length : lastThat(fits, 0, fields.length);
   const left: Deferred[] = [];
@@ -87,7 +99,7 @@ function sourceBlock(
   return blockIn(spelling, full, left);
 }
 
-function publishedBlock(model: Model, published: Published, narrowed: string[]): string {
+function publishedBlock(model: Model, published: Published, warnings: Warning[]): string {
   const { name, pattern, list, unique, portable } = published;
   const blockIn = (spelling: Dialect): string => {
     const scope = { model, dialect: spelling, portable };
@@ -100,25 +112,25 @@ function publishedBlock(model: Model, published: Published, narrowed: string[]):
     });
     return matchBlock(name, pattern, statements);
   };
-  return blockIn(dialectFor(name, blockIn, narrowed));
+  return blockIn(dialectFor(name, blockIn, warnings));
 }
 
 /**
  * The text of firestore.rules. What rules leave to a source's trigger is set in `deferred`.
- * `narrowed` gets the names of the declarations whose rules accept escaped keys alone.
+ * `warnings` gets what the limit on expressions has cost a declaration.
  */
 export function compileFirestore(
   model: Model,
   deferred: Map<Source, Deferred[]>,
   fragment?: Fragment,
-  narrowed: string[] = [],
+  warnings: Warning[] = [],
 ): string {
   const blocks = [
     ...sourcesIn(model, 'firestore').map((source) =>
-      sourceBlock(model, source, deferred, narrowed),
+      sourceBlock(model, source, deferred, warnings),
     ),
     ...publishedIn(model, 'firestore').map((published) =>
-      publishedBlock(model, published, narrowed),
+      publishedBlock(model, published, warnings),
     ),
   ];
   const body = fragment && serviceBodyOf(fragment, managedIn(model, 'firestore'));

@@ -1,5 +1,6 @@
 /** Firestore's limits on what a request can cost, and on what its compiler takes. */
 import { MAX_EXPRESSIONS, MAX_LOOKUPS } from '../../firestore/evaluate/budget.js';
+import { ownCount } from '../../firestore/evaluate/count.js';
 import { LOOKUPS } from '../../firestore/library/functions.js';
 import { MAX_LEVELS } from '../../firestore/syntax/deployable.js';
 import { resolveFunction, subexpressions } from '../../firestore/syntax/tree.js';
@@ -11,6 +12,15 @@ export interface Excess {
   readonly of: 'expressions' | 'lookups';
   readonly problem: string;
 }
+
+/** What a node counts for by itself. */
+export type Count = (node: Expression) => number;
+
+/**
+ * One for each node and operator, which is less than Firestore counts. Only rules that exceed the limit
+ * even by this count are refused. Below it they may work for requests that write fewer fields.
+ */
+export const lowCount: Count = (node) => (node.kind === 'logical' ? node.operands.length - 1 : 1);
 
 /** An upper bound on the levels, so generated rules keep a margin where the count is uncertain. */
 function depthOf(node: Expression): number {
@@ -27,18 +37,25 @@ function forUsualId(node: Expression): readonly Expression[] {
 }
 
 /** Assumes that nothing else short-circuits. Generated functions have no `let`, and look nothing up. */
-function cost(node: Expression, scope: Scope, visit: (node: Expression) => void): number {
+function cost(
+  node: Expression,
+  scope: Scope,
+  count: Count,
+  visit: (node: Expression) => void,
+): number {
   visit(node);
   const callee = node.kind === 'call' ? resolveFunction(scope, node.name) : undefined;
-  const own = node.kind === 'logical' ? node.operands.length - 1 : 1;
   return forUsualId(node).reduce(
-    (sum, part) => sum + cost(part, scope, visit),
-    own + (callee ? cost(callee.declared.body, callee.scope, visit) : 0),
+    (sum, part) => sum + cost(part, scope, count, visit),
+    count(node) + (callee ? cost(callee.declared.body, callee.scope, count, visit) : 0),
   );
 }
 
 /** The first platform limit that the rules could pass. */
-export function excessIn({ scopes, source }: FirestoreRules): Excess | undefined {
+export function excessIn(
+  { scopes, source }: FirestoreRules,
+  count: Count = ownCount,
+): Excess | undefined {
   for (const scope of scopes) {
     for (const { condition, words } of scope.block.allows) {
       const lookups = new Set<string>();
@@ -46,7 +63,7 @@ export function excessIn({ scopes, source }: FirestoreRules): Excess | undefined
         if (node.kind !== 'call' || !LOOKUPS.has(node.name)) return;
         lookups.add(LOOKUPS.get(node.name) + source.slice(node.args[0]?.start, node.args[0]?.end));
       };
-      const expressions = condition ? cost(condition, scope, note) : 0;
+      const expressions = condition ? cost(condition, scope, count, note) : 0;
       const could = `one ${words[0]} could`;
       if (lookups.size > MAX_LOOKUPS) {
         const problem = `${could} look up ${lookups.size} documents, and Firestore allows ${MAX_LOOKUPS}`;
