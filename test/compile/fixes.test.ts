@@ -109,6 +109,9 @@ describe('the codes of errors and warnings', () => {
       'platform-limit',
       'invalid-fragment',
       'invalid-model',
+      // These two arise only on Firestore.
+      'escaped-ids-only',
+      'expression-limit',
     ]);
   });
 });
