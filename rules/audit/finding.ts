@@ -62,7 +62,8 @@ export const listed = (words: readonly (string | number)[]): string =>
   LIST.format(words.map(String));
 
 /** `line 4`, or `lines 4 and 9`. */
-export function linesOf(lines: readonly number[]): string {
+export function linesOf(numbers: readonly number[]): string {
+  const lines = [...new Set(numbers)];
   const shown = lines.length > 6 ? [...lines.slice(0, 5), `${lines.length - 5} more`] : lines;
   return `${lines.length > 1 ? 'lines' : 'line'} ${listed(shown)}`;
 }

@@ -95,7 +95,7 @@ export const isPersonalList = like(
 
 /** What users send to each other. */
 export const isConversation = like(
-  /\b(chats?|chat ?rooms?|conversations?|messages?|dms?|notifications?|inbox(es)?)$/,
+  /\b(chats?|chat ?rooms?|conversations?|messages?|msgs|dms?|notifications?|inbox(es)?)$/,
 );
 
 /** Records that speak for the one user who wrote them. */

@@ -72,3 +72,12 @@ describe('a comparison with earlier rules', () => {
     });
   }
 });
+
+describe('an update that is limited to some fields', () => {
+  it('counts in the table', () => {
+    const rule = "request.resource.data.diff(resource.data).affectedKeys().hasOnly(['likes'])";
+    expect(table(`match /menu/{id} { allow update: if ${rule}; }`)).to.eql([
+      '/menu/{id}, nobody, nobody, nobody, signed out, nobody',
+    ]);
+  });
+});

@@ -87,6 +87,36 @@ describe('a witness', () => {
   });
 });
 
+describe('a self-granted finding', () => {
+  it('names the worst gain, and then the other trusted fields', () => {
+    const profile = 'get(/databases/$(database)/documents/users/$(request.auth.uid)).data';
+    const [{ message, unlocks }] = audit(
+      firestore(`match /users/{uid} { allow update: if me(uid); }
+        match /menus/{id} { allow get: if resource.data.canteen == ${profile}.canteen; }
+        match /rota/{id} { allow get: if ${profile}.level == 'admin'; }
+        match /salaries/{id} { allow get: if ${profile}.level == 'admin'; }`),
+    ).findings;
+    expect(message).to.include('level: "admin"').and.include('can then read /salaries/{id}');
+    expect(message).to.include('also set canteen');
+    expect(unlocks.path).to.match(/^salaries/);
+  });
+});
+
+describe('a rule that grows', () => {
+  for (const count of [1, 10, 40, 120]) {
+    it(`keeps its finding, or says that the search gave up, at ${count} optional fields`, () => {
+      const data = 'request.resource.data';
+      const fields = Array.from(
+        { length: count },
+        (_, at) => `(!('f${at}' in ${data}) || ${data}.f${at} is string)`,
+      );
+      const rule = `${fields.join(' && ')} && me(${data}.owner)`;
+      const { findings } = audit(firestore(`match /a/{id} { allow update: if ${rule}; }`));
+      expect(findings[0].id).to.be.oneOf(count > 40 ? ['takeover', 'incomplete'] : ['takeover']);
+    });
+  }
+});
+
 describe('what may be meant', () => {
   for (const [name, finding, rules] of [
     ['a shared workspace', 'open-write', 'match /tasks/{id} { allow read, write: if signedIn(); }'],

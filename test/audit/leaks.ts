@@ -16,6 +16,21 @@ const pair = (name, findings, rules, faulty, fixed) => [
 
 export const FIRESTORE_LEAKS = [
   pair(
+    'an open subcollection of a closed document',
+    ['error open-read', 'error open-write'],
+    (it) => `match /crews/{crew} { allow get: if request.auth.uid in ${OLD}.sailors;
+      match /charts/{id} { allow read: if ${it};\n allow write: if ${it}; } }`,
+    'signedIn()',
+    inCrew('crew'),
+  ),
+  pair(
+    "a stranger's update of what only a role creates",
+    ['error open-write'],
+    (it) => `match /prices/{id} { allow create: if ${STAFF}; allow update: if ${it}; }`,
+    'signedIn()',
+    STAFF,
+  ),
+  pair(
     'an || that escapes the sign-in check',
     ['error open-write'],
     (it) => `match /parcels/{id} { allow update: if ${it}; }`,

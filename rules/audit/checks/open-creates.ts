@@ -15,7 +15,7 @@ import type { Prober } from '../prober.js';
 import { holdsWhenAbsent } from '../reach.js';
 import { isRoleCheck } from '../roles.js';
 import { wordsOf, type Grant, type Method } from '../ruleset.js';
-import { linksCaller } from './owners.js';
+import { closedParent, linksCaller } from './owners.js';
 import { isOpen } from './secret-ids.js';
 import { capitalised, proven, who } from './wording.js';
 
@@ -29,7 +29,8 @@ function findingFor(prober: Prober, grant: Grant): Finding | undefined {
   const atomsFor = (method: Method): Atom[] =>
     prober.covering(target, method).flatMap((it) => atomsOf(prober.condition(it, method, target)));
 
-  if (!isOpen(prober, target, 'get')) {
+  const parent = closedParent(prober, grant);
+  if (parent || !isOpen(prober, target, 'get')) {
     // Readers must belong to something above the record, such as its chat or its board.
     const parents = segments.slice(0, -1).filter(({ kind }) => kind === 'place');
     const isForMembers = atomsFor('get').some(
@@ -42,7 +43,7 @@ function findingFor(prober: Prober, grant: Grant): Finding | undefined {
     const absent = prober.atoms(grant).find((it) => it.test === 'equal' && holdsWhenAbsent(it));
     const isDropBox =
       isInbox(last) || isPersonalList(last) || isShared(last) || prober.users(target).length > 0;
-    if (!isForMembers || (isDropBox && !absent)) return undefined;
+    if (!(parent || isForMembers) || (isDropBox && !absent)) return undefined;
     const why = absent
       ? ' A stranger has no entry, and a missing entry passes the comparison.'
       : '';
@@ -52,7 +53,7 @@ function findingFor(prober: Prober, grant: Grant): Finding | undefined {
       grant,
       witness,
       {
-        message: `${can}, where only members can read.${why}`,
+        message: `${can}, under a record that only its members can read.${why}`,
         fix: 'Require the same membership to create as to read.',
       },
     );

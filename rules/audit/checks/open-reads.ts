@@ -2,9 +2,13 @@
 import { linesOf, type Finding } from '../finding.js';
 import { namesCaller, VICTIM } from '../logic/candidates.js';
 import { holding, only } from '../logic/formula.js';
+import { valuesIn } from '../logic/term.js';
 import {
   isAuthored,
-  isCalledPublic,
+  isInbox,
+  isLobby,
+  isPeople,
+  isUserList,
   isConfidential,
   isConversation,
   isPersonalList,
@@ -15,8 +19,9 @@ import {
 } from '../names.js';
 import type { Prober, Witness } from '../prober.js';
 import { constantsIn } from '../roles.js';
-import { METHODS, wordsOf, type Grant } from '../ruleset.js';
+import { isWrite, METHODS, wordsOf, type Grant, type Target } from '../ruleset.js';
 import {
+  closedParent,
   fieldsOf,
   lastWord,
   ownedByOther,
@@ -26,8 +31,7 @@ import {
   storedUidChecks,
 } from './owners.js';
 import { isGuardedById } from './secret-ids.js';
-import { capitalised, firstOf, proven, verbOf, who } from './wording.js';
-import { valuesIn } from '../logic/term.js';
+import { capitalised, firstOf, proven, verbOf, who, type Level } from './wording.js';
 
 const READS = ['list', 'get'] as const;
 const FIX =
@@ -66,6 +70,12 @@ function listWiderThanGet(prober: Prober, grant: Grant): Finding | undefined {
   });
 }
 
+function looksPersonal({ segments }: Target): boolean {
+  const words = wordsOf(segments);
+  const last = words.at(-1) ?? '';
+  return isPersonalList(last) || isConversation(last) || words.some(isConfidential);
+}
+
 /** Whether records pass between named users, as opposed to being posted for all. */
 function hasRecipient(prober: Prober, grant: Grant): boolean {
   return (
@@ -76,64 +86,74 @@ function hasRecipient(prober: Prober, grant: Grant): boolean {
   );
 }
 
+/** Says whether a stranger's read is an error, and why it matters, if it does. */
+function harmOf(prober: Prober, grant: Grant, witness: Witness): [Level, string] | undefined {
+  const { target } = grant;
+  const words = wordsOf(target.segments);
+  const last = words.at(-1) ?? '';
+  const parent = isShared(last) ? undefined : closedParent(prober, grant);
+  if (parent) {
+    const why = `Line ${parent.position.line} keeps its parent to members, but rules do not extend to subcollections.`;
+    return [isInbox(last) || isLobby(last) || isPeople(last) ? 'warning' : 'error', why];
+  }
+  const isPerUser = prober.users(target).length > 0;
+  if (!looksPersonal(target)) {
+    const isUsersOwn = isUserList(words[0] ?? '') && words.length > 1 && target.names.at(-1);
+    const isSocial = isShared(last) || isAuthored(last) || isPeople(last);
+    return isUsersOwn && !isSocial ? ['warning', "It lies under a user's own record."] : undefined;
+  }
+  if (isShared(last) && !isPersonalList(last)) return undefined;
+  const isFromServer = isSentIn(last) && prober.covering(target, 'create').length === 0;
+  if (isFromServer && !isConfidential(last)) return undefined;
+  const isOwned = isPerUser || ownerGrants(prober, grant, METHODS).length > 0;
+  const isError =
+    (isConversation(last) && hasRecipient(prober, grant)) ||
+    (isPerUser && grant.cascades && prober.rules.language === 'firestore') ||
+    (isConfidential(last) && (!witness.request.auth || isOwned || isConversation(last)));
+  return isError
+    ? ['error', 'By its name, it holds private data.']
+    : ['warning', 'By its name, it may hold personal data.'];
+}
+
 function byStranger(prober: Prober, grant: Grant): Finding | undefined {
   const { target } = grant;
   const words = wordsOf(target.segments);
   const last = words.at(-1) ?? '';
+  const methods = READS.filter((it) => grant.methods.includes(it));
   const witness = firstOf(['signed out', 'stranger'] as const, (caller) =>
-    firstOf(
-      READS.filter((it) => grant.methods.includes(it)),
-      (method) => {
-        const facts = method === 'get' ? ownedByOther(prober, grant) : [];
-        return prober.find({ grant, method, caller, reach: 'newcomer', facts });
-      },
-    ),
+    firstOf(methods, (method) => {
+      const facts = method === 'get' ? ownedByOther(prober, grant) : [];
+      return prober.find({ grant, method, caller, reach: 'newcomer', facts });
+    }),
   );
-  if (!witness || words.some((it) => isCalledPublic(it) || /^public/i.test(it))) return undefined;
-  const isSignedOut = !witness.request.auth;
+  if (!witness || words.some((it) => /^public/i.test(it))) return undefined;
   const isPerUser = prober.users(target).length > 0;
-  if (!isPerUser && isGuardedById(prober, target)) return undefined;
   const can = `${capitalised(who(witness))} can ${verbOf(witness.method)} ${isPerUser ? "any user's data" : 'every record'} at ${target.label}`;
+  if (!isPerUser && isGuardedById(prober, target)) {
+    if (!isConversation(last) && !isConfidential(last)) return undefined;
+    const message = `${can} whose id they know or guess. By its name, it holds private data.`;
+    return proven('open-read', 'warning', grant, witness, { message, fix: FIX });
+  }
 
-  // A statement that only reads, and only for the owner, was written to keep others out.
+  // A check that only lets the owner read was written to keep others out.
   const undone = ownerGrants(prober, grant, [witness.method]).filter(
     (it) => it === grant || (!it.cascades && it.methods.includes('get')),
   );
-  const isPersonal = isPersonalList(last) || isConversation(last) || words.some(isConfidential);
   if (undone.length > 0) {
     const related = undone.map(({ position }) => position.line);
-    const isUseless = undone.some(
-      (it) => it !== grant && it.methods.every((method) => method === 'get' || method === 'list'),
-    );
-    const isError = isPersonal || (isUseless && !isAuthored(last));
-    return proven(
-      undone.includes(grant) ? 'open-read' : 'overlapping-allow',
-      isError ? 'error' : 'warning',
-      grant,
-      witness,
-      {
-        message: `${can}. Rules add up, so the check for an owner or a member on ${linesOf(related)} keeps nobody out.`,
-        fix: FIX,
-        related,
-      },
-    );
+    const isOnlyForReads = undone.some((it) => !it.methods.some(isWrite));
+    const isError = looksPersonal(target) || (isOnlyForReads && !isAuthored(last));
+    const id = undone.includes(grant) ? 'open-read' : 'overlapping-allow';
+    return proven(id, isError ? 'error' : 'warning', grant, witness, {
+      message: `${can}. Rules add up, so the check for an owner or a member on ${linesOf(related)} keeps nobody out.`,
+      fix: FIX,
+      related,
+    });
   }
-  if (!isPersonal || (isShared(last) && !isPersonalList(last))) return undefined;
-  if (isSentIn(last) && !isConfidential(last) && prober.covering(target, 'create').length === 0)
-    return undefined;
-  const isOwned = isPerUser || ownerGrants(prober, grant, METHODS).length > 0;
-  const isPrivateMail = isConversation(last) && hasRecipient(prober, grant);
-  const isWholeSubtree = isPerUser && grant.cascades && prober.rules.language === 'firestore';
-  const isError =
-    isPrivateMail ||
-    isWholeSubtree ||
-    (isConfidential(last) && (isSignedOut || isOwned || isConversation(last)));
-  // Users look each other up by id in most apps.
-  if (!isError && !isSignedOut && witness.method === 'get') return undefined;
-  return proven('open-read', isError ? 'error' : 'warning', grant, witness, {
-    message: `${can}. By its name, it holds ${isError ? 'private' : 'personal'} data.`,
-    fix: FIX,
-  });
+  const [level, why] = harmOf(prober, grant, witness) ?? [];
+  return (
+    level && proven('open-read', level, grant, witness, { message: `${can}. ${why}`, fix: FIX })
+  );
 }
 
 /** Reads by people who have nothing to do with a record that looks private. */

@@ -21,8 +21,10 @@ import {
   isValuable,
 } from '../names.js';
 import type { Probe, Prober, Witness } from '../prober.js';
-import { METHODS, wordsOf, type Grant } from '../ruleset.js';
+import { isRoleCheck } from '../roles.js';
+import { METHODS, wordsOf, type Grant, type Method } from '../ruleset.js';
 import {
+  closedParent,
   distinctFields,
   fieldsOf,
   isSameField,
@@ -36,7 +38,7 @@ import {
   uidChecksIn,
 } from './owners.js';
 import { isGuardedById, isOpen } from './secret-ids.js';
-import { capitalised, firstOf, proven, who, type Level } from './wording.js';
+import { capitalised, firstOf, proven, verbOf, who, type Level } from './wording.js';
 
 const CHANGES = ['update', 'delete'] as const;
 
@@ -58,6 +60,13 @@ function changes(prober: Prober, attempt: Attempt): Witness[] {
 
 const verbsOf = (witnesses: readonly Witness[]): string => listed(witnesses.map((it) => it.method));
 
+/** Whether the other rules for the path ask for a role, and let no stranger use the method. */
+function needsRole(prober: Prober, { target }: Grant, method: Method): boolean {
+  const grants = prober.covering(target, method).filter((it) => it.target.label === target.label);
+  const atoms = grants.flatMap((it) => atomsOf(prober.condition(it, method)));
+  return atoms.some((it) => isRoleCheck(it, target.segments)) && !isOpen(prober, target, method);
+}
+
 /** Why strangers are evidently not meant to change this data, or undefined if they may be. */
 function whyProtected(prober: Prober, grant: Grant, owners: readonly Grant[]): string | undefined {
   const { target } = grant;
@@ -70,8 +79,14 @@ function whyProtected(prober: Prober, grant: Grant, owners: readonly Grant[]): s
   if (isInbox(last) && !isOpen(prober, target, 'list')) return undefined;
   const lines = owners.map(({ position }) => position.line);
   if (lines.length > 0) return ` The rules on ${linesOf(lines)} tie it to an owner or to members.`;
+  const parent = closedParent(prober, grant);
+  if (parent)
+    return ` Line ${parent.position.line} keeps its parent to members, but rules do not extend to subcollections.`;
+  const role = (['get', 'create'] as const).find((method) => needsRole(prober, grant, method));
+  if (role) return ` It takes a role to ${verbOf(role)} it.`;
   const idNames = [...words, ...target.names.flatMap((it) => it ?? [])];
-  if (isGuardedById(prober, target) && !idNames.some(isGuessable)) return undefined;
+  if (isGuardedById(prober, target) && !idNames.some(isGuessable) && !isConversation(last))
+    return undefined;
   const owner = fieldsOf(prober, grant).find(namesOwner);
   if (owner) return ` Each record names its user in ${nameOf(owner, target)}.`;
   if (isPersonalList(last) || isConversation(last) || isAuthored(last)) return '';

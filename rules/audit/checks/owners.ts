@@ -175,3 +175,23 @@ export function setsUnlistedField(prober: Prober, { target }: Grant): Formula {
   const field = below(prober.rules.stored(target.segments), SPARE_KEY);
   return all([not(present(field)), holding(inSpace('after', field), 'added')]);
 }
+
+/**
+ * The read rule that keeps a Firestore document above this one to its members. Rules do not extend
+ * to subcollections, which their authors often expect. A user's own document does not count, since
+ * what lies below it is often meant for others.
+ */
+export function closedParent(prober: Prober, grant: Grant): Grant | undefined {
+  const { segments } = grant.target;
+  const { grants, language } = prober.rules;
+  if (language !== 'firestore' || prober.users(grant.target).length > 0) return undefined;
+  return grants.find((parent) => {
+    const { target } = parent;
+    if (target.segments.length >= segments.length || !hasPrefix(segments, target.segments))
+      return false;
+    if (!ownerGrants(prober, parent, ['get']).includes(parent)) return false;
+    return !prober
+      .covering(target, 'get')
+      .some((it) => prober.outsider({ grant: it, target, method: 'get', reach: 'local' }));
+  });
+}
