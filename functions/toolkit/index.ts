@@ -2,7 +2,7 @@ export { latest, total } from './model/aggregate.js';
 export { accounts, cascade } from './model/cascade.js';
 export { derivedField } from './model/derived-field.js';
 export { bytes, geoPoint, pii, reference, serverTime } from './model/fields.js';
-export type { Grant } from './model/grant.js';
+export type { Grant } from './grants/grant.js';
 export {
   allOf,
   anyOf,
@@ -19,7 +19,7 @@ export {
   together,
   via,
   where,
-} from './model/grants.js';
+} from './grants/grants.js';
 export { join } from './model/join.js';
 export { decodeKey, encodeKey } from './model/key.js';
 export { defineModel } from './model/model.js';

@@ -1,8 +1,8 @@
 /** What a model's grants amount to, whichever database enforces them. */
-import { termsOf } from '../../functions/toolkit/model/grant.js';
-import type { Alternative, Change, Condition } from '../../functions/toolkit/model/grant.js';
-import type { Lookup, Term } from '../../functions/toolkit/model/grant.js';
-import { self } from '../../functions/toolkit/model/grants.js';
+import { termsOf } from '../../functions/toolkit/grants/grant.js';
+import type { Alternative, Change, Condition } from '../../functions/toolkit/grants/grant.js';
+import type { Lookup, Term } from '../../functions/toolkit/grants/grant.js';
+import { self } from '../../functions/toolkit/grants/grants.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';

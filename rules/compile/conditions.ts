@@ -1,5 +1,5 @@
 /** Turns grants into expressions. A dialect supplies the spelling. */
-import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/model/grant.js';
+import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';

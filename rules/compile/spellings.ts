@@ -3,7 +3,7 @@
  * are the same choices as rules. For an id that needs no escaping, they look nothing more up.
  */
 import { spellingsOf } from '../../functions/toolkit/model/spellings.js';
-import type { Lookup, Term } from '../../functions/toolkit/model/grant.js';
+import type { Lookup, Term } from '../../functions/toolkit/grants/grant.js';
 import { encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Source } from '../../functions/toolkit/model/source.js';

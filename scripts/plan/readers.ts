@@ -1,5 +1,5 @@
 /** Grants in words. */
-import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/model/grant.js';
+import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 

@@ -3,7 +3,7 @@ import { pathsWith } from '../derive/record-paths.js';
 import { mapKeysOf, spellingsOf } from '../model/spellings.js';
 import { plainNumber } from '../derive/exact.js';
 import { get } from '../derive/values.js';
-import type { Alternative, Condition, Term } from '../model/grant.js';
+import type { Alternative, Condition, Term } from '../grants/grant.js';
 import type { Source } from '../model/source.js';
 import { holdsUid } from '../model/uids.js';
 import type { Run } from './run.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { SeenBy } from './fields.js';
-import { alternativesOf, callerFields, callerParams, grants } from './grant.js';
-import type { Alternative, Grants } from './grant.js';
-import type { ComparisonsOf, WithShape } from './grant-types.js';
+import { alternativesOf, callerFields, callerParams, grants } from '../grants/grant.js';
+import type { Alternative, Grants } from '../grants/grant.js';
+import type { ComparisonsOf, WithShape } from '../grants/grant-types.js';
 import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
 import { optional, optionsOf, text } from './kinds.js';
 import { checkedCall, signature } from './options.js';

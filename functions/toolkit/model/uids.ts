@@ -1,4 +1,4 @@
-import type { Condition } from './grant.js';
+import type { Condition } from '../grants/grant.js';
 import type { Source } from './source.js';
 
 function namesUser(condition: Condition): string | undefined {

@@ -1,5 +1,5 @@
-import { alternativesOf, grants } from './grant.js';
-import type { Grants } from './grant.js';
+import { alternativesOf, grants } from '../grants/grant.js';
+import type { Grants } from '../grants/grant.js';
 import { encodeKey } from './key.js';
 import { fieldName, optional, optionsOf } from './kinds.js';
 import { checkedCall, signature } from './options.js';

@@ -1,6 +1,6 @@
-import { alternativesOf, grants, termsOf } from './grant.js';
-import type { Alternative, Grants } from './grant.js';
-import type { AnyComparison, ComparisonsOf, WithShape } from './grant-types.js';
+import { alternativesOf, grants, termsOf } from '../grants/grant.js';
+import type { Alternative, Grants } from '../grants/grant.js';
+import type { AnyComparison, ComparisonsOf, WithShape } from '../grants/grant-types.js';
 import { namedJoins } from './join.js';
 import type { Fields, JoinKey, Joins, WithJoins } from './join.js';
 import { choice, flag, optional, optionsOf, pureFunction } from './kinds.js';

@@ -1,7 +1,7 @@
 /** What a grant proves about the user whom it lets write. */
-import { callerFields, callerParams } from '../../../functions/toolkit/model/grant.js';
-import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
-import type { Alternative, Condition, Lookup } from '../../../functions/toolkit/model/grant.js';
+import { callerFields, callerParams } from '../../../functions/toolkit/grants/grant.js';
+import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative, Condition, Lookup } from '../../../functions/toolkit/grants/grant.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner } from '../../../functions/toolkit/model/source.js';

@@ -4,7 +4,7 @@ import type {
   Condition,
   Lookup,
   Term,
-} from '../../../functions/toolkit/model/grant.js';
+} from '../../../functions/toolkit/grants/grant.js';
 import { Checker } from '../../../functions/toolkit/model/checks/checker.js';
 import type { Problem, ProblemCode } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';

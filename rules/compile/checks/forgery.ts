@@ -1,6 +1,6 @@
 /** A grant that lets a user write what another grant trusts, and what to do about that. */
-import { WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
-import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';

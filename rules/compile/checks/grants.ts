@@ -1,6 +1,6 @@
 /** Each grant can be enforced, as it is written, for its operation and in its database. */
-import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/model/grant.js';
-import type { Change } from '../../../functions/toolkit/model/grant.js';
+import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import type { Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';

@@ -1,4 +1,4 @@
-import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { OPERATIONS } from '../../../functions/toolkit/model/source.js';

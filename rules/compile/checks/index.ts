@@ -1,5 +1,5 @@
 /** Runs the checks that only `build` makes, and gathers all that they find. */
-import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import { collect } from '../../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';

@@ -6,8 +6,8 @@ import {
   callerFields,
   callerParams,
   WHOLE_RECORD,
-} from '../../../functions/toolkit/model/grant.js';
-import type { Alternative, Lookup, Term } from '../../../functions/toolkit/model/grant.js';
+} from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative, Lookup, Term } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { idParam, isLookup, recordConditions } from '../access.js';

@@ -1,6 +1,6 @@
 /** No user can write what a grant trusts about their own record, unless it is theirs to decide. */
-import { callerFields, termsOf } from '../../../functions/toolkit/model/grant.js';
-import type { Alternative } from '../../../functions/toolkit/model/grant.js';
+import { callerFields, termsOf } from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, type Source } from '../../../functions/toolkit/model/source.js';
 import { namesIn, recordConditions, writable, type RecordCondition } from '../access.js';

@@ -1,5 +1,5 @@
 /** What a model allows that its author may not have meant. None of it stops a build. */
-import { callerFields } from '../../../functions/toolkit/model/grant.js';
+import { callerFields } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { readsSource, stampedField } from '../../../functions/toolkit/model/view.js';

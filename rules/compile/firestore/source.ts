@@ -1,5 +1,5 @@
 /** The `match` block of one source. Only fields that a write changes are checked. */
-import type { Alternative, Change } from '../../../functions/toolkit/model/grant.js';
+import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields } from '../access.js';

@@ -2,7 +2,7 @@
  * The rules of one source. Rules cannot compare objects, so a grant that must leave some field alone
  * gets no `.write` on the record, only on each field or key that it may change.
  */
-import type { Alternative, Change } from '../../../functions/toolkit/model/grant.js';
+import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';

@@ -1,4 +1,4 @@
-import type { Alternative } from '../grant.js';
+import type { Alternative } from '../../grants/grant.js';
 import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import { piiFields } from '../shape.js';

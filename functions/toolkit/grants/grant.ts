@@ -1,11 +1,11 @@
 /** Grants as data. Each is kept as alternatives, of which a request must satisfy one in full. */
 import type { AnyComparison } from './grant-types.js';
-import { either, fieldName, kindOf, listOf, wholeNumber } from './kinds.js';
-import type { Problem } from './model-error.js';
-import { checkedCall, problemsOf, signature, withProblems } from './options.js';
-import type { Signature } from './options.js';
-import type { Scalar } from './shape.js';
-import type { Source } from './source.js';
+import { either, fieldName, kindOf, listOf, wholeNumber } from '../model/kinds.js';
+import type { Problem } from '../model/model-error.js';
+import { checkedCall, problemsOf, signature, withProblems } from '../model/options.js';
+import type { Signature } from '../model/options.js';
+import type { Scalar } from '../model/shape.js';
+import type { Source } from '../model/source.js';
 
 declare const uses: unique symbol;
 declare const compares: unique symbol;

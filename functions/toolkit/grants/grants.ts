@@ -2,13 +2,13 @@
 import { aGrant, alternativesOf, both, checkedGrant, grants } from './grant.js';
 import type { Alternative, Condition, Grant, Grants, Lookup, Term, Uses } from './grant.js';
 import type { ComparisonsOf, Equals, HasRole } from './grant-types.js';
-import { either, fieldName, isRecord, isScalar, kindIn, kindOf, listOf } from './kinds.js';
-import { optional, recordOf, scalar, text } from './kinds.js';
-import { checkedCall, signature } from './options.js';
-import type { ParamName } from './path.js';
-import type { Scalar } from './shape.js';
-import { aSource, pathText } from './source.js';
-import type { FieldName, Source } from './source.js';
+import { either, fieldName, isRecord, isScalar, kindIn, kindOf, listOf } from '../model/kinds.js';
+import { optional, recordOf, scalar, text } from '../model/kinds.js';
+import { checkedCall, signature } from '../model/options.js';
+import type { ParamName } from '../model/path.js';
+import type { Scalar } from '../model/shape.js';
+import { aSource, pathText } from '../model/source.js';
+import type { FieldName, Source } from '../model/source.js';
 
 type Value<Field extends string = string, Param extends string = string> = Term &
   Uses<Field, Param>;

@@ -1,6 +1,6 @@
 /** Lets the type checker refuse `where('title', 5)` on a string, and a role that a map never holds. */
 import type { z } from 'zod';
-import type { SeenBy } from './fields.js';
+import type { SeenBy } from '../model/fields.js';
 
 /** For a grant that compares nothing, or one that is annotated as `Grant`. It fits anywhere. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits in both directions
