@@ -9,20 +9,18 @@ export function aggregatedFields(aggregations: readonly AggregationMessage[]): F
   return aggregations.flatMap(({ sum, avg }) => sum ?? avg ?? []).map(({ field }) => field);
 }
 
-/** The results by alias. As in an index, a document that lacks an aggregated field is left out. */
+/** The results by alias. */
 export function aggregate(
   documents: readonly Document[],
   aggregations: readonly AggregationMessage[],
 ): Fields {
-  const needed = aggregatedFields(aggregations);
-  const rows = documents.filter(({ fields }) => needed.every((path) => getField(fields, path)));
   const results: Record<string, Value> = {};
   let unnamed = 0;
   for (const aggregation of aggregations) {
     const alias = aggregation.alias || `field_${++unnamed}`;
     checkFieldName(alias);
     if (Object.hasOwn(results, alias)) throw invalid(`The alias ${quote(alias)} is used twice.`);
-    results[alias] = compute(rows, aggregation);
+    results[alias] = compute(documents, aggregation);
   }
   return results;
 }

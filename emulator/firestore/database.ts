@@ -3,7 +3,8 @@ import type { Caller } from './caller.js';
 import { present, type Change, type Document } from './documents.js';
 import { raiseEvents } from './events.js';
 import { Guard, type Rules } from './guard.js';
-import { checkIndexEntries } from './index-check.js';
+import type { FieldPath } from './fields.js';
+import { checkIndexEntries, requireIndexes } from './index-check.js';
 import type { IndexFile } from './index-file.js';
 import type { Resource } from './names.js';
 import type { Query } from './query.js';
@@ -13,9 +14,15 @@ import { now, type Time } from './time.js';
 import { Transactions, type Transaction } from './transactions.js';
 import { checkPrecondition, planWrites, type Write } from './writes.js';
 
+/** How to start the embedded Firestore. */
+export interface FirestoreOptions extends DatabaseOptions {
+  /** Serves queries that have no index, as Google's emulator does and production does not. */
+  readonly skipIndexChecks?: boolean;
+}
+
 /** What a database takes from the server. Rules and indexes can change while it runs. */
 export interface Settings {
-  readonly options: DatabaseOptions;
+  readonly options: FirestoreOptions;
   rules(): Rules | undefined;
   indexes(): IndexFile;
 }
@@ -45,6 +52,12 @@ export class Database {
   }
 
   /** Judges one request. The documents that its rules look up are billed. */
+  /** Throws if production could not serve the query from the declared indexes. */
+  requireIndexes(query: Query, aggregated: FieldPath[] = []): void {
+    if (this.settings.options.skipIndexChecks) return;
+    requireIndexes(this.settings.indexes(), query, aggregated);
+  }
+
   guard(caller: Caller, time = now()): Guard {
     const rules = caller.actor === 'admin' ? undefined : this.settings.rules();
     return new Guard(rules, this.resource, this.store, caller, time, (path) =>

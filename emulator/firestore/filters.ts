@@ -12,6 +12,8 @@ export interface Condition {
   readonly field: FieldPath;
   readonly op: Exclude<Operator, 'IN' | 'ARRAY_CONTAINS_ANY'>;
   readonly value: Value;
+  /** From `IS_NULL`, `IS_NAN` or their negations. In any other filter, null and NaN equal nothing. */
+  readonly unary?: boolean;
 }
 
 /** A filter as an OR of ANDs. A query without a filter has one empty branch. */
@@ -26,13 +28,28 @@ export function parseFilter(filter: FilterMessage | undefined): Branches {
   const branches = expand(filter);
   const negations = new Set(branches.flat().filter(({ op }) => op.startsWith('NOT_')));
   if (negations.size > 1) throw invalid('A query may have one != or not-in filter at most.');
-  if (branches.length > 1 && [...negations].some(({ op }) => op === 'NOT_IN')) {
+  if (hasAlternatives(filter) && [...negations].some(({ op }) => op === 'NOT_IN')) {
     throw invalid('A query cannot combine not-in with in, array-contains-any or OR.');
+  }
+  if (fixesNameBesideRange(branches.flat())) {
+    throw invalid(
+      'A query cannot combine == or in on __name__ with an inequality on other fields.',
+    );
   }
   if (branches.some((branch) => branch.filter(({ op }) => op === 'ARRAY_CONTAINS').length > 1)) {
     throw invalid('A query may have one array-contains filter at most in each disjunction.');
   }
   return branches;
+}
+
+function fixesNameBesideRange(conditions: readonly Condition[]): boolean {
+  const onName = conditions.filter(({ field }) => isName(field));
+  return onName.length > 0 && !onName.some(isInequality) && conditions.some(isInequality);
+}
+
+function hasAlternatives({ compositeFilter, fieldFilter }: FilterMessage): boolean {
+  if (!compositeFilter) return fieldFilter?.op === 'IN' || fieldFilter?.op === 'ARRAY_CONTAINS_ANY';
+  return compositeFilter.op === 'OR' || compositeFilter.filters.some(hasAlternatives);
 }
 
 function bounded(branches: Branches): Branches {
@@ -51,7 +68,8 @@ function expand({ compositeFilter, unaryFilter, fieldFilter }: FilterMessage): B
   if (unaryFilter) {
     const op = unaryFilter.op.startsWith('IS_NOT') ? 'NOT_EQUAL' : 'EQUAL';
     const value = unaryFilter.op.endsWith('NAN') ? double(NaN) : NULL;
-    return [[{ field: unaryFilter.field, op, value }]];
+    if (isName(unaryFilter.field)) throw invalid('A filter on __name__ takes document references.');
+    return [[{ field: unaryFilter.field, op, value, unary: true }]];
   }
   if (!fieldFilter) throw invalid('A filter must be a field, unary or composite filter.');
   const { field, op } = fieldFilter;
@@ -66,6 +84,7 @@ function expand({ compositeFilter, unaryFilter, fieldFilter }: FilterMessage): B
   if (isName(field) && !operands.every((operand) => 'referenceValue' in operand)) {
     throw invalid('A filter on __name__ takes document references.');
   }
+  if (isName(field) && op.startsWith('ARRAY')) throw invalid(`${op} cannot filter on __name__.`);
   if (op !== 'IN' && op !== 'ARRAY_CONTAINS_ANY') return [[{ field, op, value }]];
   const each = op === 'IN' ? 'EQUAL' : 'ARRAY_CONTAINS';
   return bounded(operands.map((operand) => [{ field, op: each, value: operand }]));
@@ -79,15 +98,17 @@ function isUnordered(value: Value): boolean {
   return 'nullValue' in value || Number.isNaN(numberOf(value));
 }
 
-export function satisfies(document: Document, { field, op, value }: Condition): boolean {
+export function satisfies(document: Document, { field, op, value, unary }: Condition): boolean {
   const actual = valueAt(document, field);
   if (!actual) return false;
-  if (op === 'EQUAL') return compareValues(actual, value) === 0;
-  if (op === 'ARRAY_CONTAINS') return includesValue(elementsOf(actual), value);
-  if (op === 'NOT_EQUAL') return !('nullValue' in actual) && compareValues(actual, value) !== 0;
-  if (op === 'NOT_IN') {
-    const excluded = elementsOf(value);
-    return !includesValue(excluded, NULL) && !includesValue([NULL, ...excluded], actual);
+  const matches = (item: Value, operand: Value): boolean =>
+    (unary || !isUnordered(operand)) && compareValues(item, operand) === 0;
+  if (op === 'EQUAL') return matches(actual, value);
+  if (op === 'ARRAY_CONTAINS') return elementsOf(actual).some((item) => matches(item, value));
+  if (op === 'NOT_EQUAL' || op === 'NOT_IN') {
+    const excluded = op === 'NOT_IN' ? elementsOf(value) : [value];
+    if ('nullValue' in actual || (!unary && includesValue(excluded, NULL))) return false;
+    return !excluded.some((operand) => matches(actual, operand));
   }
   if (typeRank(actual) !== typeRank(value) || isUnordered(actual) || isUnordered(value)) {
     return false;

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { ServerCredentials } from '@grpc/grpc-js';
-import type { DatabaseOptions, EmbeddedFirestore } from '../contract.js';
+import type { EmbeddedFirestore } from '../contract.js';
+import type { FirestoreOptions } from './database.js';
 import { createGrpcServer } from './grpc.js';
 import { Projects } from './projects.js';
 import { serveRest } from './rest.js';
@@ -11,7 +12,7 @@ import { serveRest } from './rest.js';
 const HTTP2_PREFACE = 'PRI';
 
 /** Starts the embedded Firestore, serving gRPC and REST on one loopback port. */
-export async function startFirestore(options: DatabaseOptions): Promise<EmbeddedFirestore> {
+export async function startFirestore(options: FirestoreOptions): Promise<EmbeddedFirestore> {
   const projects = new Projects(options);
   const grpc = createGrpcServer(projects);
   const injector = grpc.createConnectionInjector(ServerCredentials.createInsecure());

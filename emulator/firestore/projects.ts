@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseFirestoreRules } from '../../rules/firestore/index.js';
-import type { DatabaseOptions } from '../contract.js';
-import { Database } from './database.js';
+import { Database, type FirestoreOptions } from './database.js';
 import type { Rules } from './guard.js';
 import { IndexFile } from './index-file.js';
 import { parseResource } from './names.js';
@@ -13,7 +12,7 @@ export class Projects {
   readonly #rules = new Map<string | undefined, Rules>();
   #indexes = new IndexFile();
 
-  constructor(private readonly options: DatabaseOptions) {}
+  constructor(private readonly options: FirestoreOptions) {}
 
   /** The database that holds the resource `name`. */
   database(name: string): Database {

@@ -62,6 +62,24 @@ export function parseQuery(root: string, parent: string, message: QueryMessage):
   };
 }
 
+/** A sum or an average orders by its field too, so documents that lack it are left out first. */
+export function withAggregatedFields(query: Query, fields: readonly FieldPath[]): Query {
+  const ordered = query.orders.slice(0, -1);
+  const added = [...new Map(fields.map((field) => [formatFieldPath(field), field]))]
+    .filter(([id]) => !ordered.some(({ field }) => formatFieldPath(field) === id))
+    .map(([, field]) => field)
+    .sort((a, b) => compareLists(a, b, compareText));
+  if (added.length === 0) return query;
+  const byName = [...query.statedOrders, ...query.branches.flat()];
+  if (byName.some(({ field }) => isName(field))) {
+    throw invalid(
+      'A query that orders or filters by __name__ can sum and average only ordered fields.',
+    );
+  }
+  const name = query.orders.at(-1) as Order;
+  return { ...query, orders: [...ordered, ...added.map((field) => ({ ...name, field })), name] };
+}
+
 function completeOrders(stated: readonly Order[], branches: Branches): Order[] {
   const orders = new Map(stated.map((order) => [formatFieldPath(order.field), order]));
   if (orders.size < stated.length) throw invalid('A query cannot order by one field twice.');

@@ -5,10 +5,9 @@ import type { Database } from './database.js';
 import { present, type Document } from './documents.js';
 import { FirestoreError, quote } from './errors.js';
 import type { FieldPath } from './fields.js';
-import { requireIndexes } from './index-check.js';
 import type { Request, TransactionOptions } from './messages.js';
 import { documentPath } from './names.js';
-import { parseQuery, type Query } from './query.js';
+import { parseQuery, withAggregatedFields, type Query } from './query.js';
 import { runQuery } from './scan.js';
 import type { Snapshot } from './store.js';
 import { now, type Time } from './time.js';
@@ -74,10 +73,11 @@ function readQuery(
   query: Query,
   aggregated: FieldPath[] = [],
 ): Promise<Reading<ReturnType<typeof runQuery>>> {
+  const ordered = withAggregatedFields(query, aggregated);
   database.guard(caller).list(query);
-  requireIndexes(database.settings.indexes(), query, aggregated);
+  database.requireIndexes(query, aggregated);
   return consistently(database, caller, request, [], [query], (snapshot) =>
-    runQuery(snapshot, query),
+    runQuery(snapshot, ordered),
   );
 }
 

@@ -2,7 +2,6 @@ import type { Caller } from './caller.js';
 import type { Database } from './database.js';
 import type { Change, Document } from './documents.js';
 import { invalid } from './errors.js';
-import { requireIndexes } from './index-check.js';
 import type { Request } from './messages.js';
 import { documentPath } from './names.js';
 import { parseQuery, type Query } from './query.js';
@@ -35,7 +34,7 @@ export class Target {
       for (const path of this.#paths) database.billRead(caller, path, database.store.get(path));
       return this.#show(this.#paths.map((path) => [path, database.store.get(path)]));
     }
-    requireIndexes(database.settings.indexes(), query);
+    database.requireIndexes(query);
     const { documents, skipped } = runQuery(database.store, query);
     database.billQuery(caller, query, documents, skipped);
     return this.#show(documents.map((document) => [document.path, document]));

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { status } from '@grpc/grpc-js';
 import type { Change, Document } from './documents.js';
 import { FirestoreError, invalid, quote } from './errors.js';
-import { copyFields, Draft, getField, type FieldPath } from './fields.js';
+import { copyFields, Draft, formatFieldPath, getField, type FieldPath } from './fields.js';
 import type { TransformMessage, WriteMessage } from './messages.js';
 import { documentName, documentPath, sortKey } from './names.js';
 import { storedSize } from './size.js';
@@ -45,6 +45,7 @@ export function parseWrite(root: string, message: WriteMessage): Write {
   }
   for (const path of mask ?? []) path.forEach(checkFieldName);
   for (const { fieldPath } of transforms) fieldPath.forEach(checkFieldName);
+  checkTransformPaths(transforms);
   return {
     kind,
     path: documentPath(root, name),
@@ -55,6 +56,37 @@ export function parseWrite(root: string, message: WriteMessage): Write {
   };
 }
 
+function checkTransformPaths(transforms: readonly TransformMessage[]): void {
+  const paths = new Set(transforms.map(({ fieldPath }) => formatFieldPath(fieldPath)));
+  for (const { fieldPath } of transforms) {
+    for (let length = 1; length < fieldPath.length; length++) {
+      const outer = formatFieldPath(fieldPath.slice(0, length));
+      if (paths.has(outer))
+        throw invalid(`A write cannot transform both ${quote(outer)} and a field in it.`);
+    }
+  }
+}
+
+/** Refuses a precondition that an earlier write of the commit to the same document contradicts. */
+function checkSequence(writes: readonly Write[]): void {
+  const earlier = new Map<string, { first: Write; last: Write }>();
+  for (const write of writes.filter(({ kind }) => kind !== 'verify')) {
+    const { first = write, last } = earlier.get(write.path) ?? {};
+    const { exists, updateTime } = write.precondition ?? {};
+    const deleted = last?.kind === 'delete';
+    const contradicts =
+      updateTime === undefined
+        ? exists === deleted
+        : updateTime !== first.precondition?.updateTime || (deleted && write.kind === 'update');
+    if (last && contradicts) {
+      throw invalid(
+        `A precondition on ${quote(write.path)} contradicts an earlier write of the commit.`,
+      );
+    }
+    earlier.set(write.path, { first, last: write });
+  }
+}
+
 /** Works out a commit without storing anything. `changes` holds its net effect on each document. */
 export function planWrites(
   root: string,
@@ -62,6 +94,7 @@ export function planWrites(
   writes: readonly Write[],
   time: Time,
 ): { steps: Step[]; changes: Change[] } {
+  checkSequence(writes);
   const pending = new Map<string, Document | undefined>();
   const transformCounts = new Map<string, number>();
   const steps = writes.map((write): Step => {

@@ -3,7 +3,6 @@ import { causesOf } from './evaluate/cause.js';
 import { asCondition, evaluate } from './evaluate/expression.js';
 import { matchPattern, type Target } from './evaluate/match.js';
 import { casesOf, queryVariable } from './evaluate/query.js';
-import type { Operand } from './evaluate/unknown.js';
 import { fromClaims } from './json.js';
 import { Failure } from './library/builtin.js';
 import type { Attempt, Context, Decision, Operation } from './operation.js';
@@ -73,7 +72,7 @@ function decide(
 
 interface Subject {
   readonly target: Target;
-  readonly resource: Operand;
+  readonly resource: Value;
   /** The fields of `request` that depend on the method. */
   readonly fields: Record<string, Value>;
 }
@@ -100,7 +99,7 @@ function* attemptsOn(
   rules: FirestoreRules,
   method: Method,
   target: Target,
-  globals: ReadonlyMap<string, Operand>,
+  globals: ReadonlyMap<string, Value>,
   budget: Budget,
 ): Generator<Attempt> {
   for (const scope of rules.scopes) {

@@ -1,3 +1,4 @@
+import { readTime } from '../read-time.js';
 import { RequestError } from '../request-error.js';
 import { LatLng, Path, Timestamp, type Fields, type Value } from './value.js';
 
@@ -32,11 +33,8 @@ export function fromClaims(json: unknown): Value {
 
 /** ISO 8601 with up to nine decimals, or milliseconds since the epoch. */
 export function parseTime(time: unknown): Timestamp | undefined {
-  const isIso = typeof time === 'string' && /^\d{4}-\d\d-\d\d(T|$)/.test(time);
-  const millis = isIso || typeof time === 'number' ? new Date(time).getTime() : NaN;
-  if (Number.isNaN(millis)) return undefined;
-  const finer = (isIso && /\.\d{3}(\d{1,6})/.exec(time)?.[1]) || '';
-  return new Timestamp(Timestamp.fromMillis(millis).nanos + BigInt(finer.padEnd(6, '0')));
+  const nanos = readTime(time);
+  return nanos === undefined ? undefined : new Timestamp(nanos);
 }
 
 export function referenceTo(path: string): Path {

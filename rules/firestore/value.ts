@@ -43,6 +43,11 @@ export class MapDiff {
   ) {}
 }
 
+/** In a list, a field whose value is not known, with the query's filters on it. */
+export class Constraint {
+  constructor(readonly filters: readonly { readonly op: string; readonly value: Value }[]) {}
+}
+
 /** A map, or the fields of a document. */
 export type Fields = ReadonlyMap<string, Value>;
 
@@ -60,6 +65,7 @@ export type Value =
   | Path
   | ValueSet
   | MapDiff
+  | Constraint
   | readonly Value[]
   | Fields;
 
@@ -82,5 +88,6 @@ export function typeOf(value: Value): string {
   if (value instanceof Duration) return 'duration';
   if (value instanceof LatLng) return 'latlng';
   if (value instanceof Path) return 'path';
+  if (value instanceof Constraint) return 'constraint';
   return value instanceof ValueSet ? 'set' : 'map_diff';
 }

@@ -1,3 +1,4 @@
+import { readTime } from '../read-time.js';
 import { RequestError } from '../request-error.js';
 import type { Request } from '../request.js';
 import { isObject } from './data/json.js';
@@ -65,8 +66,9 @@ function grantedBy(trace: readonly RealtimeStep[]): string {
 }
 
 function timeOf(time: Request['time']): number {
-  const now = time === undefined ? Date.now() : new Date(time).getTime();
-  if (!Number.isNaN(now)) return now;
+  if (time === undefined) return Date.now();
+  const nanos = readTime(time);
+  if (nanos !== undefined) return Number(nanos / 1_000_000n);
   throw new RequestError('"time" must be ISO 8601, or milliseconds since the epoch.');
 }
 

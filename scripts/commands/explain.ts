@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { explainerFor } from '../../rules/explainer.js';
 import { printable } from '../../rules/printable.js';
+import { readJson } from '../../rules/read-json.js';
 import { readRequest } from '../../rules/read-request.js';
 import { RequestError } from '../../rules/request-error.js';
 import { readSavedText, withRulesFile } from '../audit/input.js';
@@ -22,7 +23,7 @@ export function configure(command: Command): void {
 
 function explain({ rules, request: file, json }: Options): void {
   const explainer = withRulesFile(rules, explainerFor);
-  const input = readJson(file);
+  const input = readJsonFile(file);
   const isBatch = Array.isArray(input);
   const answers = (isBatch ? input : [input]).map((request: unknown, index) => {
     try {
@@ -44,14 +45,11 @@ function explain({ rules, request: file, json }: Options): void {
   if (results.some(({ allowed }) => !allowed)) process.exitCode = 1;
 }
 
-/** The message of `JSON.parse` can quote the file, so only the place is passed on. */
-function readJson(file: string): unknown {
-  const text = readSavedText(file);
+function readJsonFile(file: string): unknown {
   try {
-    return JSON.parse(text);
+    return readJson(readSavedText(file));
   } catch (error) {
-    const offset = /position (\d+)/.exec(String(error))?.[1];
-    const line = offset && ` (line ${text.slice(0, Number(offset)).split('\n').length})`;
-    throw new UsageError(printable(`${file} is not valid JSON${line ?? ''}.`));
+    if (!(error instanceof RequestError)) throw error;
+    throw new UsageError(printable(`${file} is not valid JSON: ${error.message}.`));
   }
 }

@@ -57,7 +57,15 @@ describe("rules expressions, beside Google's emulator", () => {
       const asked = `(${condition}) == request.auth.token.wanted`;
       return `match /notes/{id} { allow get: if request.auth.token.index == ${index} && ${asked}; }`;
     });
-    await succeeded(google.loadRules(fileOf(rules.join('\n'))));
+    const loaded = await google.loadRules(fileOf(rules.join('\n')));
+    // A rare expression crashes Google's compiler. It has no verdict, and the others are asked alone.
+    if (loaded.code === 'UNKNOWN') {
+      if (conditions.length === 1) return ['crash'];
+      const alone = [];
+      for (const condition of conditions) alone.push(...(await googleVerdicts([condition])));
+      return alone;
+    }
+    await succeeded(loaded);
     const is = (index, wanted) =>
       allowed(google.get('notes/n1', { ...USER, claims: { ...USER.claims, index, wanted } }));
     const verdict = async (_, index) =>
@@ -78,6 +86,7 @@ describe("rules expressions, beside Google's emulator", () => {
 
   it(`agree on ${COUNT} random expressions from seed ${SEED}`, async () => {
     const differences = [];
+    const crashes = [];
     const counts = { true: 0, false: 0, error: 0 };
     for (let done = 0; done < COUNT; done += PER_UPLOAD) {
       const seeds = Array.from(
@@ -87,11 +96,14 @@ describe("rules expressions, beside Google's emulator", () => {
       const conditions = seeds.map(randomExpression).map(conditionFor);
       for (const [index, theirs] of (await googleVerdicts(conditions)).entries()) {
         const ours = verdictOf(conditions[index]);
-        counts[theirs]++;
-        if (ours === theirs) continue;
+        if (theirs === 'crash') crashes.push(conditions[index]);
+        else counts[theirs]++;
+        if (ours === theirs || theirs === 'crash') continue;
         differences.push(`seed ${seeds[index]}: ${ours}, Google ${theirs}: ${conditions[index]}`);
       }
     }
+    for (const condition of crashes) console.log(`      Google's compiler crashed on ${condition}`);
+    expect(crashes.length / COUNT, 'share with no verdict').to.be.below(0.01);
     expect(differences.length, differences.join('\n')).to.equal(0);
     for (const [verdict, count] of Object.entries(counts)) {
       expect(count / COUNT, `share of ${verdict}`).to.be.within(0.05, 0.8);

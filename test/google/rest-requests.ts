@@ -32,7 +32,8 @@ export function restValue(value) {
   if (Array.isArray(value)) return { arrayValue: { values: value.map(restValue) } };
   if (typeof value === 'object') return { mapValue: { fields: restFields(value) } };
   if (typeof value === 'bigint' || Number.isSafeInteger(value)) return { integerValue: `${value}` };
-  return { [typeof value === 'number' ? 'doubleValue' : `${typeof value}Value`]: value };
+  if (typeof value === 'number') return { doubleValue: String(value) };
+  return { [`${typeof value}Value`]: value };
 }
 
 /** Leaves out `NOW` and `REMOVE`, which a write sends in other ways. */

@@ -35,6 +35,8 @@ export const VERDICTS = {
     "/a/$(1.5)/$(null)/$(true) == path('a/1.5/null/true')": true,
     "(/a/$('b/c'))[1] == 'b/c'": true,
     "path('/a//b') is path": 'error',
+    "path('/ a /b') == /a/b": true,
+    "[/a/$(path('{x}').bind({'x': 'b'}))] == [/a/b]": false,
     [`exists(${DOCS}/users/$(''))`]: 'error',
     [`exists(${DOCS}/users/ann/a/b)`]: true,
     [`exists(${DOCS}/users/$('ann/a/b'))`]: false,
@@ -74,6 +76,7 @@ export const VERDICTS = {
     '[1].toSet() is set': false,
     '{}.diff({}) == {}.diff({})': false,
     '[{}.diff({})] == [{}.diff({})]': true,
+    "[{'a': 0.0 / 0}.diff({})] == [{'a': 0.0 / 0}.diff({})]": true,
   },
   'a range starts and ends at an element': {
     "'abc'[1:1] == '' && 'abc'[null:null] == 'abc'": true,

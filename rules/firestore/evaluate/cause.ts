@@ -3,9 +3,18 @@ import { formatFloat } from '../library/conversions.js';
 import { toMillis } from '../library/time.js';
 import type { Cause } from '../operation.js';
 import type { Expression } from '../syntax/tree.js';
-import { Duration, isList, isMap, LatLng, MapDiff, Path, Timestamp, ValueSet } from '../value.js';
+import {
+  Constraint,
+  Duration,
+  isList,
+  isMap,
+  LatLng,
+  MapDiff,
+  Path,
+  Timestamp,
+  ValueSet,
+} from '../value.js';
 import { asCondition, type Outcome, type Step } from './expression.js';
-import { Unknown } from './unknown.js';
 
 const MAX_SHOWN = 200;
 
@@ -87,5 +96,5 @@ function scalar(value: Outcome): string {
   if (value instanceof Path) return `/${value.segments.join('/')}`;
   if (value instanceof Uint8Array) return `(${value.length} bytes)`;
   if (value instanceof MapDiff) return '(a map diff)';
-  return value instanceof Unknown ? '(whatever the query could return)' : String(value);
+  return value instanceof Constraint ? '(whatever the query could return)' : String(value);
 }

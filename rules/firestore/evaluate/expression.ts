@@ -2,16 +2,16 @@ import { bounded, fail, Failure, hasType } from '../library/builtin.js';
 import { toText } from '../library/conversions.js';
 import { callFunction, LOOKUPS } from '../library/functions.js';
 import { callMethod } from '../library/methods.js';
-import { negate, select, slice } from '../library/operators.js';
+import { applyOperator, negate, select, slice } from '../library/operators.js';
 import { decodeSegment } from '../library/paths.js';
 import { MAX_CALL_DEPTH, namespaceOf } from '../syntax/check.js';
 import { resolveFunction } from '../syntax/tree.js';
 import type { Expression, ExpressionOf, Scope } from '../syntax/tree.js';
 import { Path, typeOf, type Value } from '../value.js';
 import { LimitExceeded, type Budget } from './budget.js';
-import { undecided, Unknown, type Operand } from './unknown.js';
+import type { Capture } from './match.js';
 
-export type Outcome = Operand | Failure;
+export type Outcome = Value | Failure;
 
 /** An evaluated expression, with the parts that were evaluated for it. */
 export interface Step {
@@ -23,9 +23,9 @@ export interface Step {
 interface Frame {
   readonly budget: Budget;
   /** `request` and `resource`. */
-  readonly globals: ReadonlyMap<string, Operand>;
+  readonly globals: ReadonlyMap<string, Value>;
   /** What each segment of the matched pattern stands for. */
-  readonly captures: readonly Operand[];
+  readonly captures: readonly Capture[];
   readonly scope: Scope;
   readonly locals: ReadonlyMap<string, Outcome>;
   readonly depth: number;
@@ -43,18 +43,15 @@ export function evaluate(node: Expression, frame: Frame): Step {
   }
 }
 
-function unwrap(outcome: Outcome): Operand {
+function unwrap(outcome: Outcome): Value {
   if (outcome instanceof Failure) throw outcome;
   return outcome;
 }
 
-const known = (operand: Operand): Value => (operand instanceof Unknown ? undecided() : operand);
-
 /** An outcome where a bool is needed. */
 export function asCondition(outcome: Outcome): boolean | Failure {
   if (typeof outcome === 'boolean' || outcome instanceof Failure) return outcome;
-  const type = outcome instanceof Unknown ? 'a value that the query leaves open' : typeOf(outcome);
-  return new Failure(`expected a bool, not ${type}`);
+  return new Failure(`expected a bool, not ${typeOf(outcome)}`);
 }
 
 /** The evaluation of one expression, which records the steps of its parts. */
@@ -64,7 +61,7 @@ class Evaluation {
     private readonly parts: Step[],
   ) {}
 
-  of(node: Expression): Operand {
+  of(node: Expression): Value {
     switch (node.kind) {
       case 'literal':
         return node.value;
@@ -79,11 +76,11 @@ class Evaluation {
           new Map(node.entries.map(([key, value]) => [this.key(key), this.value(value)])),
         );
       case 'path':
-        return new Path(node.segments.flatMap((segment) => this.segments(segment)));
+        return this.path(node);
       case 'member':
-        return this.select(this.operand(node.object), node.name, `field ${node.name}`);
+        return select(this.value(node.object), node.name, `field ${node.name}`);
       case 'index':
-        return this.select(this.operand(node.object), this.value(node.index), 'such key or index');
+        return select(this.value(node.object), this.value(node.index), 'such key or index');
       case 'range': {
         const { object, from, to } = node;
         return slice(this.value(object), from && this.value(from), to && this.value(to));
@@ -95,15 +92,13 @@ class Evaluation {
       case 'unary':
         return node.operator === '!' ? !this.test(node.operand) : negate(this.value(node.operand));
       case 'binary':
-        return Unknown.apply(node.operator, this.operand(node.left), this.operand(node.right));
-      case 'is': {
-        const operand = this.operand(node.operand);
-        return operand instanceof Unknown ? operand.is(node.type) : hasType(operand, node.type);
-      }
+        return applyOperator(node.operator, this.value(node.left), this.value(node.right));
+      case 'is':
+        return hasType(this.value(node.operand), node.type);
       case 'logical':
         return this.logical(node);
       case 'conditional':
-        return this.operand(this.test(node.test) ? node.consequent : node.alternate);
+        return this.value(this.test(node.test) ? node.consequent : node.alternate);
     }
   }
 
@@ -113,12 +108,8 @@ class Evaluation {
     return step.outcome;
   }
 
-  private operand(node: Expression): Operand {
-    return unwrap(this.outcome(node));
-  }
-
   private value(node: Expression): Value {
-    return known(this.operand(node));
+    return unwrap(this.outcome(node));
   }
 
   private values(nodes: readonly Expression[]): Value[] {
@@ -138,16 +129,20 @@ class Evaluation {
     const { locals, scope, captures, globals } = this.frame;
     if (locals.has(name)) return locals.get(name);
     const index = scope.pattern.findLastIndex((at) => at.kind !== 'fixed' && at.name === name);
-    return index < 0 ? globals.get(name) : captures[index];
+    if (index < 0) return globals.get(name);
+    return captures[index] ?? new Failure(`the query's constraints do not settle ${name}`);
   }
 
-  private select(object: Operand, key: Value, label: string): Operand {
-    return object instanceof Unknown ? object.select(key) : select(object, key, label);
-  }
-
-  private segments(segment: string | Expression): readonly string[] {
-    const value = typeof segment === 'string' ? decodeSegment(segment) : this.value(segment);
-    return value instanceof Path ? bounded(value.segments) : [toText(value)];
+  /** A path inside `$()` brings along its segments and what `bind()` filled in. */
+  private path({ segments }: ExpressionOf<'path'>): Path {
+    const parts = segments.map((it) =>
+      typeof it === 'string' ? decodeSegment(it) : this.value(it),
+    );
+    const variables = parts.flatMap((it) => (it instanceof Path ? [...(it.variables ?? [])] : []));
+    return new Path(
+      parts.flatMap((it) => (it instanceof Path ? bounded(it.segments) : [toText(it)])),
+      variables.length > 0 ? new Map(variables) : undefined,
+    );
   }
 
   /** An operand that settles the result wins over an error on either side of it. */
@@ -165,7 +160,7 @@ class Evaluation {
   }
 
   /** Arguments and bindings are evaluated at once, but an error in one counts only if it is used. */
-  private call({ name, args }: ExpressionOf<'call'>): Operand {
+  private call({ name, args }: ExpressionOf<'call'>): Value {
     const callee = resolveFunction(this.frame.scope, name);
     if (!callee) return this.builtin(name, this.values(args));
     const { parameters, lets, body } = callee.declared;
@@ -189,13 +184,10 @@ class Evaluation {
     return resource ?? fail('the document does not exist, which only exists() can test');
   }
 
-  private method(node: ExpressionOf<'method'>): Operand {
+  private method(node: ExpressionOf<'method'>): Value {
     const { object, name, args } = node;
     const namespace = namespaceOf(node, (word) => this.variable(word) !== undefined);
     if (namespace) return callFunction(`${namespace}.${name}`, this.values(args));
-    const receiver = this.operand(object);
-    return receiver instanceof Unknown
-      ? receiver.call(name, this.values(args))
-      : callMethod(receiver, name, this.values(args));
+    return callMethod(this.value(object), name, this.values(args));
   }
 }

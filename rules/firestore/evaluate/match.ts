@@ -1,11 +1,13 @@
 import type { Segment } from '../syntax/tree.js';
-import { Path } from '../value.js';
-import { Unknown, type Operand } from './unknown.js';
+import { Path, type Value } from '../value.js';
 
 /** The id of any document that a query could return. */
 export const ANY_ID = Symbol('any id');
 /** Any run of segments, as lies above the collections of a group. */
 export const ANY_PATH = Symbol('any path');
+
+/** What a segment of a pattern stands for: `undefined` where a query leaves it open. */
+export type Capture = Value | undefined;
 
 export type Target = readonly (string | typeof ANY_ID | typeof ANY_PATH)[];
 
@@ -14,16 +16,16 @@ export function matchPattern(
   pattern: readonly Segment[],
   target: Target,
   version: 1 | 2,
-): Operand[] | undefined {
+): Capture[] | undefined {
   const deadEnds = new Set<number>();
-  const from = (index: number, at: number): Operand[] | undefined => {
+  const from = (index: number, at: number): Capture[] | undefined => {
     const segment = pattern[index];
     if (!segment) return at === target.length ? [] : undefined;
     if (segment.kind !== 'recursive') {
       const part = target[at];
       const fits = segment.kind === 'fixed' ? part === segment.name : part && part !== ANY_PATH;
       const rest = fits && from(index + 1, at + 1);
-      return rest ? [typeof part === 'string' ? part : new Unknown(), ...rest] : undefined;
+      return rest ? [typeof part === 'string' ? part : undefined, ...rest] : undefined;
     }
     const state = index * (target.length + 1) + at;
     if (deadEnds.has(state)) return undefined;
@@ -31,10 +33,7 @@ export function matchPattern(
       const rest = from(index + 1, end);
       if (!rest) continue;
       const run = target.slice(at, end);
-      return [
-        run.every((part) => typeof part === 'string') ? new Path(run) : new Unknown(),
-        ...rest,
-      ];
+      return [run.every((part) => typeof part === 'string') ? new Path(run) : undefined, ...rest];
     }
     deadEnds.add(state);
     return undefined;

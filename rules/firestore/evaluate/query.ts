@@ -1,15 +1,14 @@
 import type { FieldFilter, Filter, Query } from '../operation.js';
-import { isList, Path, type Fields, type Value } from '../value.js';
+import { Constraint, isList, Path, type Fields, type Value } from '../value.js';
 import { LimitExceeded } from './budget.js';
 import { ANY_ID, ANY_PATH, type Target } from './match.js';
-import { Unknown } from './unknown.js';
 
 const MAX_DISJUNCTIONS = 30;
 
 /** One alternative of a query: the paths and the documents that it could return. */
 interface QueryCase {
   readonly target: Target;
-  readonly resource: Unknown;
+  readonly resource: Fields;
 }
 
 /** A query is allowed only if each of its cases is. */
@@ -17,21 +16,29 @@ export function casesOf(query: Query, root: readonly string[]): QueryCase[] {
   const parent = [...root, ...query.parent.split('/').filter(Boolean)];
   const alternatives = query.where ? disjunctions(query.where) : [];
   return (alternatives.length > 0 ? alternatives : [[]]).map((filters) => {
-    const resource = new Unknown('map');
-    const data = new Unknown('map');
-    let id: string | undefined;
-    for (const filter of filters) {
-      const { field, op, value } = filter;
-      if (field[0] !== '__name__') data.constrain(filter);
-      else if (op === '==' && value instanceof Path) {
-        id = value.segments.at(-1);
-        resource.fields.set('__name__', value).set('id', id ?? '');
-      }
-    }
-    resource.fields.set('data', data);
+    const onData = filters.filter(({ field }) => field[0] !== '__name__');
+    const resource = new Map<string, Value>([['data', fieldsOf(onData)]]);
+    const name = filters.find(({ field, op }) => field[0] === '__name__' && op === '==')?.value;
+    const id = name instanceof Path ? name.segments.at(-1) : undefined;
+    if (name && id !== undefined) resource.set('__name__', name).set('id', id);
     const above: Target = query.allDescendants ? [...parent, ANY_PATH] : parent;
     return { target: [...above, query.collectionId, id ?? ANY_ID], resource };
   });
+}
+
+/** `resource.data` in a list holds the filtered fields, and every other field seems absent. */
+function fieldsOf(filters: readonly FieldFilter[]): Fields {
+  const fields = new Map<string, Value>();
+  for (const name of new Set(filters.flatMap(({ field }) => field.slice(0, 1)))) {
+    const below = filters
+      .filter(({ field }) => field[0] === name)
+      .map((filter) => ({ ...filter, field: filter.field.slice(1) }));
+    const own = below.filter(({ field }) => field.length === 0);
+    const [first] = own;
+    if (!first) fields.set(name, fieldsOf(below));
+    else fields.set(name, own.every(({ op }) => op === '==') ? first.value : new Constraint(own));
+  }
+  return fields;
 }
 
 function disjunctions(filter: Filter): FieldFilter[][] {

@@ -1,4 +1,4 @@
-/** The ways in which Firestore rules compare two values for equality. */
+/** The ways in which Firestore rules compare two values. */
 import {
   Duration,
   isList,
@@ -32,7 +32,7 @@ function deepEquals(a: Value, b: Value, strict: boolean): boolean {
     );
   }
   if (a instanceof MapDiff && b instanceof MapDiff)
-    return same(a.left, b.left) && same(a.right, b.right);
+    return equivalent(a.left, b.left) && equivalent(a.right, b.right);
   if (a instanceof LatLng && b instanceof LatLng) {
     return same(a.latitude, b.latitude) && same(a.longitude, b.longitude);
   }
@@ -69,4 +69,15 @@ export function memberOf(items: readonly Value[], same = sameItem): (value: Valu
   const strings = new Set(items.filter((item) => typeof item === 'string'));
   return (value) =>
     typeof value === 'string' ? strings.has(value) : items.some((item) => same(item, value));
+}
+
+/** Negative, zero or positive; NaN beside a NaN; `undefined` if the types have no common order. */
+export function compare(a: Value, b: Value): number | undefined {
+  if (typeof a === 'bigint' && typeof b === 'bigint') return Number(a - b);
+  if (isNumber(a) && isNumber(b)) return Number(a) === Number(b) ? 0 : Number(a) - Number(b);
+  if (typeof a === 'string' && typeof b === 'string') return a === b ? 0 : a < b ? -1 : 1;
+  if (a instanceof Uint8Array && b instanceof Uint8Array) return Buffer.compare(a, b);
+  if (a instanceof Timestamp && b instanceof Timestamp) return Number(a.nanos - b.nanos);
+  if (a instanceof Duration && b instanceof Duration) return Number(a.nanos - b.nanos);
+  return undefined;
 }

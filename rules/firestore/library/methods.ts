@@ -1,6 +1,7 @@
 import { typeOf, type LatLng, type Value } from '../value.js';
 import { builtin, fail, invoke, type Builtin } from './builtin.js';
 import { DIFF_METHODS, LIST_METHODS, MAP_METHODS, SET_METHODS } from './collections.js';
+import { CONSTRAINT_METHODS } from './constraints.js';
 import { bind } from './paths.js';
 import { BYTES_METHODS, STRING_METHODS } from './strings.js';
 import { DURATION_METHODS, TIMESTAMP_METHODS } from './time.js';
@@ -22,6 +23,7 @@ const TABLES: Record<string, Record<string, Builtin>> = {
   set: SET_METHODS,
   map: MAP_METHODS,
   map_diff: DIFF_METHODS,
+  constraint: CONSTRAINT_METHODS,
   timestamp: TIMESTAMP_METHODS,
   duration: DURATION_METHODS,
   latlng: {

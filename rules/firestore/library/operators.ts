@@ -1,24 +1,15 @@
 import type { BinaryOperator } from '../syntax/tree.js';
-import { Duration, isList, isMap, isNumber, Path, PathTemplate } from '../value.js';
+import { Constraint, Duration, isList, isMap, isNumber, Path, PathTemplate } from '../value.js';
 import { Timestamp, typeOf, ValueSet, type Value } from '../value.js';
 import { bounded, checkedInt, fail } from './builtin.js';
-import { equals, equivalent, memberOf, sameItem } from './equality.js';
+import { applyToConstraint } from './constraints.js';
+import { compare, equals, equivalent, memberOf, sameItem } from './equality.js';
 import { duration, timestamp } from './time.js';
 
-export { equals, memberOf };
-
-/** Negative, zero or positive; NaN beside a NaN; `undefined` if the types have no common order. */
-export function compare(a: Value, b: Value): number | undefined {
-  if (typeof a === 'bigint' && typeof b === 'bigint') return Number(a - b);
-  if (isNumber(a) && isNumber(b)) return Number(a) === Number(b) ? 0 : Number(a) - Number(b);
-  if (typeof a === 'string' && typeof b === 'string') return a === b ? 0 : a < b ? -1 : 1;
-  if (a instanceof Uint8Array && b instanceof Uint8Array) return Buffer.compare(a, b);
-  if (a instanceof Timestamp && b instanceof Timestamp) return Number(a.nanos - b.nanos);
-  if (a instanceof Duration && b instanceof Duration) return Number(a.nanos - b.nanos);
-  return undefined;
-}
+export { compare, equals, memberOf };
 
 export function applyOperator(operator: BinaryOperator, a: Value, b: Value): Value {
+  if (a instanceof Constraint || b instanceof Constraint) return applyToConstraint(operator, a, b);
   return tryOperator(operator, a, b) ?? fail(`cannot do ${typeOf(a)} ${operator} ${typeOf(b)}`);
 }
 

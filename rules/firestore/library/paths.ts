@@ -7,7 +7,10 @@ const VARIABLE = /^\{([A-Za-z_$][\w$]*)(?:=\*(\*)?)?\}$/;
 
 /** A template if any segment is a `{variable}`, and otherwise a plain path. */
 export function parsePath(text: string): Path {
-  const segments = text.replace(/^\//, '').split('/');
+  const segments = text
+    .replace(/^\//, '')
+    .split('/')
+    .map((segment) => segment.trim());
   if (segments.includes('')) fail('the path has an empty segment');
   const names = segments
     .filter((segment) => segment.startsWith('{'))
