@@ -18,6 +18,7 @@ import { hashKeyFor } from './hash-key.js';
 import { metered, readOnly, type Meter } from './metered-store.js';
 import { parseRate, RateLimiter, type Rate } from './rate-limiter.js';
 import { checkCredentials, checkEmulators } from './reachability.js';
+import { secretReader } from './secret-manager.js';
 
 export interface TargetOptions extends ProjectOptions, DestinationOptions {
   readonly yes?: boolean;
@@ -105,7 +106,6 @@ export async function withTarget<Result>(
     );
   }
   if (connects) await checkEmulators(destination);
-  const hashKey = hashKeyFor(project, model, destination);
 
   const actor = localActor();
   const audit = openAuditLog(options.auditLog, actor);
@@ -119,9 +119,11 @@ export async function withTarget<Result>(
   const open = connect(model, () => app);
   const store: Run['store'] = async (database) =>
     metered(writes ? await open(database) : readOnly(await open(database)), meter);
-  const run = new Run({ model, store, hashKey, log: audit.log });
   try {
     if (connects && !destination.emulators) await checkCredentials(app);
+    const secrets = { read: secretReader(destination.projectId, applicationDefault()), warn: say };
+    const hashKey = await hashKeyFor(project, model, destination, secrets);
+    const run = new Run({ model, store, hashKey, log: audit.log });
     if (connects) say(`${writes ? 'writing to' : 'reading'} ${describeDestination(destination)}`);
     const loaded = { project, model, modelDigest, destination };
     return await action({ ...loaded, writes, run, actor, limiter, operations });

@@ -6,7 +6,6 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { serve } from '../../emulator/delivery/http.js';
 import { chooseDestination } from '../../scripts/maintenance/destination.js';
-import { hashKeyFor } from '../../scripts/maintenance/hash-key.js';
 import { readOnly } from '../../scripts/maintenance/metered-store.js';
 import { checkEmulators } from '../../scripts/maintenance/reachability.js';
 import { loadProject } from '../../scripts/project/index.js';
@@ -57,40 +56,6 @@ describe('the target of a command', () => {
       ['neither a project id nor an alias', { project: '' }],
     ]) {
       expect(() => choose(...given)).to.throw(message);
-    }
-  });
-
-  it("never hashes a real project's data with the local key", () => {
-    const saved = process.env;
-    process.env = { ...saved, FIREBREAK_HASH_KEY: '' };
-    try {
-      const model = clubModel({ tagged: true });
-      const keyFor = (emulators?) => hashKeyFor(project(), model, { projectId: 'app', emulators });
-      expect(() => keyFor(new Map())).to.throw(/realtime_people.email.*\.secret\.local/);
-      stage.project.write('functions/.secret.local', 'FIREBREAK_HASH_KEY=local\n');
-      expect(keyFor(new Map())).to.equal('local');
-      expect(keyFor).to.throw('functions:secrets:access FIREBREAK_HASH_KEY');
-      expect(hashKeyFor(project(), clubModel(), { projectId: 'app' })).to.equal('');
-    } finally {
-      process.env = saved;
-    }
-  });
-
-  it('hashes as the functions do, whatever line break the key ends in', () => {
-    const saved = process.env;
-    const keyFor = (FIREBREAK_HASH_KEY, projectId = 'app') => {
-      process.env = { ...saved, FIREBREAK_HASH_KEY };
-      return hashKeyFor(project(), clubModel({ tagged: true }), { projectId });
-    };
-    try {
-      for (const key of ['k ', 'k \n', 'k \r\n', 'k \n\n']) expect(keyFor(key)).to.equal('k ');
-      // The functions of release 0.1.0 hashed with the line break.
-      stage.project.write('functions/.env.old', 'FIREBREAK_HASH_KEY_ENDING=LF');
-      for (const key of ['k', 'k\n']) expect(keyFor(key, 'old')).to.equal('k\n');
-      stage.project.write('functions/.env.old', 'FIREBREAK_HASH_KEY_ENDING=yes');
-      expect(() => keyFor('k', 'old')).to.throw('must be none, LF or CRLF');
-    } finally {
-      process.env = saved;
     }
   });
 

@@ -209,12 +209,11 @@ describe('the bundle under the Functions Framework', () => {
       return unsignedToken({ iss, aud: PROJECT, sub: 'mira', iat: now, exp: now + 3600 });
     };
 
-    it("hashes without the key's final line break, and says so", async () => {
+    it('hashes with the secret exactly as stored, its final line break included', async () => {
       const response = await production.call('ingestLeads', 'open', lead('one'));
       expect(response.status, await response.text()).to.equal(200);
-      const digest = createHmac('sha256', 'key').update('mira@example.org').digest('hex');
+      const digest = createHmac('sha256', 'key\n').update('mira@example.org').digest('hex');
       expect((await firestore.read('leads/one')).email).to.equal(`hmac1:${digest}`);
-      expect((await logged('hash-key-trimmed')).reason).to.include('FIREBREAK_HASH_KEY_ENDING');
     });
 
     it('tells a bad token from one that a missing role keeps it from checking', async () => {

@@ -18,7 +18,6 @@ export interface LogLine {
     | 'underived'
     | 'conflict'
     | 'no-payload'
-    | 'hash-key-trimmed'
     | 'not-verified'
     | 'not-deferred'
     | 'not-stored';
@@ -36,7 +35,6 @@ const SEVERITIES: Partial<Record<LogLine['event'], 'WARNING' | 'ERROR'>> = {
   repair: 'WARNING',
   'no-payload': 'WARNING',
   'not-deferred': 'WARNING',
-  'hash-key-trimmed': 'WARNING',
   'not-verified': 'ERROR',
   unsettled: 'ERROR',
   underived: 'ERROR',

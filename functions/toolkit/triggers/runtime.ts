@@ -6,7 +6,6 @@ import { Run } from '../engine/run.js';
 import { work } from '../engine/work.js';
 import type { Model } from '../model/model.js';
 import { HASH_SECRET } from '../privacy/hash.js';
-import { hashKeyOf, KEY_ENDING } from '../privacy/hash-key.js';
 import { connect } from '../stores/connect.js';
 import { enqueue, queueName } from './queue.js';
 import sdk from './sdk.cjs';
@@ -37,27 +36,13 @@ function log(line: LogLine): void {
   });
 }
 
-let warnedOfKey = false;
-
-function readHashKey(): string {
-  const { [HASH_SECRET]: secret = '', [KEY_ENDING]: ending } = process.env;
-  if (secret.endsWith('\n') && !ending && !warnedOfKey) {
-    warnedOfKey = true;
-    log({
-      event: 'hash-key-trimmed',
-      path: HASH_SECRET,
-      reason: `The secret ends in a line break, which is left out. If Firebreak 0.1.0 stored hashes under it, set ${KEY_ENDING} to LF or CRLF in functions/.env. Otherwise set it to none.`,
-    });
-  }
-  return hashKeyOf(secret, ending);
-}
-
 /** Connects to nothing until a function runs. */
 export function createRuntime(model: Model, placing: Placing): Runtime {
   const store = connect(model);
   return {
     model,
-    start: () => new Run({ model, store, log, hashKey: readHashKey() }),
+    // The key is the secret exactly as stored. Trimming it would change every hash.
+    start: () => new Run({ model, store, log, hashKey: process.env[HASH_SECRET] ?? '' }),
     finish(run, jobs) {
       const deadline = Date.now() + placing.timeoutSeconds * 1000 * BUDGET.time;
       let canQueue = true;
