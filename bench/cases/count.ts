@@ -1,7 +1,7 @@
 /** A like is added to a post that has few, and to one that has many. */
 import { isDeepStrictEqual } from 'node:util';
-import { derive } from '../../functions/toolkit/derive/derivation.js';
-import { markPath } from '../../functions/toolkit/derive/groups.js';
+import { derive } from '../../functions/toolkit/engine/derivation.js';
+import { markPath } from '../../functions/toolkit/features/total/marks.js';
 import { addressOf } from '../../functions/toolkit/derive/origin.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { countPath, likePath, PAIR } from '../app/functions/src/layout.js';

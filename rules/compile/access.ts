@@ -7,8 +7,8 @@ import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import type { Index, Source } from '../../functions/toolkit/model/source.js';
-import type { Unique } from '../../functions/toolkit/model/unique.js';
-import { stampedField } from '../../functions/toolkit/model/view.js';
+import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
+import { stampedField } from '../../functions/toolkit/features/view/view.js';
 
 export type RecordCondition = Extract<Condition, { field: string }>;
 

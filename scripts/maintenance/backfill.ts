@@ -1,4 +1,4 @@
-import { keptIn, sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { addFindings, describeCounts, noDrift } from './drift.js';
 import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
@@ -19,12 +19,12 @@ interface Backfill extends Summary {
 
 export async function backfill(target: Target, options: BackfillOptions): Promise<Backfill> {
   const { model, writes } = target;
-  const only = chooseNames(model, keptIn(model), options.view, '--view');
+  const only = chooseNames(model, maintainedIn(model), options.view, '--view');
   const range = chooseRange(model, options);
   const { report, ...summary } = await runPaged<{ readonly found: Drift }>(target, options, {
     command: 'backfill',
     only,
-    sweeps: sweepsFor(model, writes ? 'backfill' : 'verify', { only, range }),
+    sweeps: scansFor(model, writes ? 'backfill' : 'verify', { only, range }),
     report: { found: noDrift() },
     async visit(stretch, { found }) {
       const { rows, next, jobs, findings } = await surveyPage(target, stretch);

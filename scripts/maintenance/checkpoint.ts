@@ -4,14 +4,14 @@ import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { digest } from '../../functions/toolkit/derive/digest.js';
 import { equal } from '../../functions/toolkit/derive/values.js';
-import type { Job, Sweep } from '../../functions/toolkit/engine/job.js';
+import type { Job, Scan } from '../../functions/toolkit/engine/job.js';
 import { isObject } from '../project/json-file.js';
 import { UsageError } from '../usage-error.js';
 
 export const CHECKPOINT_FORMAT = 1;
 
 /** A sweep, or a part of one. */
-export interface Stretch extends Sweep {
+export interface Stretch extends Scan {
   /** The path of its last row. Without one it runs to the end. */
   readonly through?: string;
   /**

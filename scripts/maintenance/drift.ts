@@ -1,6 +1,6 @@
 /** What a run has found. The counts are exact, and the list is cut off, which bounds its memory. */
 import { InvalidArgumentError } from 'commander';
-import type { Finding } from '../../functions/toolkit/engine/survey.js';
+import type { Finding } from '../../functions/toolkit/maintenance/findings.js';
 import { counted, table } from '../wording.js';
 
 export const MAX_LISTED = 10_000;

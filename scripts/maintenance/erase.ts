@@ -1,10 +1,10 @@
-import { cascadesFrom } from '../../functions/toolkit/engine/cascade.js';
+import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { jobsFor, type Change } from '../../functions/toolkit/engine/change.js';
 import type { Job } from '../../functions/toolkit/engine/job.js';
 import type { LogLine } from '../../functions/toolkit/engine/log.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import { work } from '../../functions/toolkit/engine/work.js';
-import { accounts } from '../../functions/toolkit/model/cascade.js';
+import { accounts } from '../../functions/toolkit/features/cascade/cascade.js';
 import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Store } from '../../functions/toolkit/stores/store.js';

@@ -1,7 +1,7 @@
 import { changedFields, stripped } from '../../functions/toolkit/derive/clean.js';
 import { decode } from '../../functions/toolkit/derive/codec.js';
-import { tallyOf } from '../../functions/toolkit/derive/groups.js';
-import { keptIn, sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { tallyOf } from '../../functions/toolkit/features/total/marks.js';
+import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { piiFields } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
@@ -30,7 +30,7 @@ function copiesOf(model: Model, sources: readonly Source[]): string[] {
   const tagged = (source: Source | undefined): boolean =>
     source !== undefined && sources.includes(source) && piiFields(source.shape).length > 0;
   const joined = model.joinSites.filter(({ join }) => tagged(join.source)).map(({ root }) => root);
-  return keptIn(model)
+  return maintainedIn(model)
     .filter(
       (it) =>
         joined.some((root) => root === it) ||
@@ -101,7 +101,7 @@ export async function scrub(target: Target, options: ScrubOptions): Promise<Scru
         range,
         pass: 'scrub',
       })),
-      ...sweepsFor(model, 'verify', { only: copiesOf(model, sources), range }),
+      ...scansFor(model, 'verify', { only: copiesOf(model, sources), range }),
     ],
     report: { records: 0, stripped: [], suspects: [], found: noDrift() },
     visit: (stretch, sofar) =>

@@ -1,10 +1,10 @@
-import type { Finding, Survey } from '../../functions/toolkit/engine/survey.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
+import type { Finding, Comparison } from '../../functions/toolkit/maintenance/findings.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
 import type { Stretch } from './checkpoint.js';
 import { placeOf } from './drift.js';
 import type { Target } from './target.js';
 
-interface Page extends Survey {
+interface Page extends Comparison {
   readonly next?: Stretch;
   /** The rows that were looked at. */
   readonly covered: Stretch;
@@ -12,7 +12,7 @@ interface Page extends Survey {
 
 /** Surveys the start of a stretch. Under a low rate limit the page is short, so bursts are too. */
 export async function surveyPage({ run, limiter }: Target, stretch: Stretch): Promise<Page> {
-  const page = await survey(run, stretch, { through: stretch.through, limit: limiter.perSecond });
+  const page = await scanPage(run, stretch, { through: stretch.through, limit: limiter.perSecond });
   const through = page.next?.after ?? stretch.through;
   const next = through === stretch.through ? undefined : { ...stretch, after: through };
   return { ...page, next, covered: { ...stretch, through } };

@@ -1,6 +1,6 @@
 /** Finds what `erase` must leave alone because it may be another user's. */
-import { goesByPath, queryOf } from '../../functions/toolkit/model/cascade.js';
-import type { Cascade } from '../../functions/toolkit/model/cascade.js';
+import { goesByPath, queryOf } from '../../functions/toolkit/features/cascade/cascade.js';
+import type { Cascade } from '../../functions/toolkit/features/cascade/cascade.js';
 import { get, referencedPath } from '../../functions/toolkit/derive/values.js';
 import type { Run } from '../../functions/toolkit/engine/run.js';
 import { decodeKey } from '../../functions/toolkit/model/key.js';

@@ -1,4 +1,4 @@
-import { keptIn, sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import type { Stretch } from './checkpoint.js';
 import { addFindings, describeCounts, describeFindings, noDrift, totalOf } from './drift.js';
 import type { Drift } from './drift.js';
@@ -65,7 +65,7 @@ async function visit(
 
 export async function verify(target: Target, options: VerifyOptions): Promise<Verification> {
   const { model, writes } = target;
-  const views = chooseNames(model, keptIn(model), options.view, '--view');
+  const views = chooseNames(model, maintainedIn(model), options.view, '--view');
   const checkable = model.all('cascade').filter(({ parent }) => parent.kind === 'source');
   const named = chooseNames(model, checkable, options.cascade, '--cascade');
   const only = (views ?? named) && [...(views ?? []), ...(named ?? [])];
@@ -73,7 +73,7 @@ export async function verify(target: Target, options: VerifyOptions): Promise<Ve
   const { report, ...summary } = await runPaged<Report>(target, options, {
     command: writes ? 'repair' : 'verify',
     only,
-    sweeps: sweepsFor(model, 'verify', { only, range: chooseRange(model, options) }),
+    sweeps: scansFor(model, 'verify', { only, range: chooseRange(model, options) }),
     report: { found: noDrift({ cascades }), unmended: noDrift({ cascades }) },
     visit: (stretch, sofar) => visit(target, options, stretch, sofar),
   });

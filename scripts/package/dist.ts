@@ -10,6 +10,19 @@ const LIBRARY = 'functions/toolkit';
 const TOOLS = ['rules', 'emulator', 'scripts'];
 const CHECKOUT_ONLY = /^scripts\/(npm\/|bin\.js$|package\/(dist\.ts|prepare\.js)$)/;
 
+/**
+ * Users' own `.d.ts` files name types by paths such as `firebreak/internal/model/view`. For each
+ * such path whose file has moved, these files hold its types now.
+ */
+const MOVED_TYPES: Readonly<Record<string, readonly string[]>> = {
+  'model/aggregate': ['features/total/total', 'features/latest/latest', 'model/layout'],
+  'model/cascade': ['features/cascade/cascade'],
+  'model/derived-field': ['features/derived-field/derived-field'],
+  'model/join': ['features/join/join', 'model/fields'],
+  'model/unique': ['features/unique/unique'],
+  'model/view': ['features/view/view', 'model/placement'],
+};
+
 function emit(file: string, outDir: string, format: 'esm' | 'cjs'): void {
   const content = readFileSync(join(packageRoot, file));
   if (file.endsWith('/package.json') && format === 'cjs') {
@@ -39,6 +52,10 @@ function emitTypes(outDirs: readonly string[]): void {
   const { diagnostics } = ts.createProgram(fileNames, options).emit(undefined, (file, text) => {
     for (const outDir of outDirs) writeFile(join(outDir, relative(packageRoot, file)), text);
   });
+  for (const [old, files] of Object.entries(MOVED_TYPES)) {
+    const text = files.map((file) => `export * from '../${file}.js';\n`).join('');
+    for (const outDir of outDirs) writeFile(join(outDir, LIBRARY, `${old}.d.ts`), text);
+  }
   if (diagnostics.length > 0) {
     throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
   }

@@ -1,17 +1,21 @@
 /** What the engine's protocols read and write for each kind of change, when nothing races them. */
-import { tallyOf, type Counted } from '../../functions/toolkit/derive/groups.js';
-import { ranksToRead } from '../../functions/toolkit/engine/first-ranks.js';
+import { tallyOf, type Counted } from '../../functions/toolkit/features/total/marks.js';
+import { ranksToRead } from '../../functions/toolkit/features/latest/first-ranks.js';
 import { isSelfContained } from '../../functions/toolkit/engine/reconcile.js';
-import type { Latest } from '../../functions/toolkit/model/aggregate.js';
-import { fixedParams, goesByPath, queryOf } from '../../functions/toolkit/model/cascade.js';
-import type { Cascade } from '../../functions/toolkit/model/cascade.js';
-import type { DerivedField } from '../../functions/toolkit/model/derived-field.js';
+import type { Latest } from '../../functions/toolkit/features/latest/latest.js';
+import {
+  fixedParams,
+  goesByPath,
+  queryOf,
+} from '../../functions/toolkit/features/cascade/cascade.js';
+import type { Cascade } from '../../functions/toolkit/features/cascade/cascade.js';
+import type { DerivedField } from '../../functions/toolkit/features/derived-field/derived-field.js';
 import { databaseOf } from '../../functions/toolkit/model/layout.js';
 import type { JoinSite, Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import type { Unique } from '../../functions/toolkit/model/unique.js';
-import type { View } from '../../functions/toolkit/model/view.js';
+import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
+import type { View } from '../../functions/toolkit/features/view/view.js';
 import { sum, type Formula } from './formula.js';
 
 /** Each kind of change, as what a write to the source does. */

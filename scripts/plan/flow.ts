@@ -1,5 +1,5 @@
 /** A model as a graph: the places that hold data, and what moves data between them. */
-import { tallyOf } from '../../functions/toolkit/derive/groups.js';
+import { tallyOf } from '../../functions/toolkit/features/total/marks.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { walkShape } from '../../functions/toolkit/model/shape.js';

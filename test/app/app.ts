@@ -1,8 +1,8 @@
 /** The test app on one database, as its users and its administrator reach it. */
 import { getApps, initializeApp } from 'firebase-admin/app';
 import { Run } from '../../functions/toolkit/engine/run.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import { connect } from '../../functions/toolkit/stores/connect.js';
 import { TESTED_DATABASES } from '../support/backends.js';
@@ -63,9 +63,9 @@ export async function drift(database, ...names) {
   const run = new Run({ model, store, hashKey: process.env.FIREBREAK_HASH_KEY, log: () => {} });
   const findings = [];
   const only = names.map((name) => `${database}_${name}`);
-  for (let sweep of sweepsFor(model, 'verify', { only })) {
+  for (let sweep of scansFor(model, 'verify', { only })) {
     while (sweep) {
-      const page = await survey(run, sweep);
+      const page = await scanPage(run, sweep);
       findings.push(...page.findings);
       sweep = page.next;
     }

@@ -4,7 +4,7 @@ import { defineModel, firestore, realtime, self, unique, view } from 'firebreak'
 import { decodeKeys, encodeKey, firestorePaths, realtimePaths, storedKey } from 'firebreak/client';
 import { z } from 'zod';
 import { encodeEntry } from '../../functions/toolkit/derive/codec.js';
-import { derive } from '../../functions/toolkit/derive/derivation.js';
+import { derive } from '../../functions/toolkit/engine/derivation.js';
 import { addressOf } from '../../functions/toolkit/derive/origin.js';
 
 const ODD = ['a/b', '..', '__proto__', 'constructor', '0', 'a.b@example.com', 'a~2Fb', ''];

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import * as f from '../../functions/toolkit/index.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
-import { claimKey } from '../../functions/toolkit/model/unique.js';
+import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
 import { NOW, REMOVE, type Query, type Write } from '../support/clients.js';
 import { stored, type Ask, type Data, type World } from './ask.js';
 
@@ -246,7 +246,7 @@ export class Cases {
     const { handle } = data ?? fresh;
     if (typeof handle === 'string' && this.chance(0.8)) {
       writes.push({
-        set: `handles/${claimKey(handle)}`,
+        set: `handles/${reservationKey(handle)}`,
         to: { [this.params[0]]: this.pick([id, id, 'zed']) },
       });
     }

@@ -11,8 +11,9 @@ import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf, pathOf as fill } from '../../functions/toolkit/model/path.js';
 import type { Database, Params } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import { claimKey, type Unique } from '../../functions/toolkit/model/unique.js';
-import { stampedField } from '../../functions/toolkit/model/view.js';
+import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
+import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
+import { stampedField } from '../../functions/toolkit/features/view/view.js';
 import type { Query, Write } from '../support/clients.js';
 import { applied, isData, pathOf, stored, TIME, type Ask, type Data, type World } from './ask.js';
 
@@ -297,8 +298,8 @@ class Reader {
       const [was, is] = [own(old, field), own(next, field)];
       if (is === undefined || is === was) return true;
       if (!/^[ -~]+$/.test(is)) return false;
-      const claim = fill(pattern, { [pattern.params[0]]: claimKey(is) });
-      const held = typeof was === 'string' && claimKey(was) === claimKey(is);
+      const claim = fill(pattern, { [pattern.params[0]]: reservationKey(is) });
+      const held = typeof was === 'string' && reservationKey(was) === reservationKey(is);
       return held || (!this.before[claim] && this.after[claim]?.[id] === this.params[id]);
     };
     return (
@@ -315,7 +316,7 @@ class Reader {
     if (!same(keys(claim), [id]) || typeof claim[id] !== 'string') return false;
     const has = (world: World) => {
       const value = own(world[fill(from.pattern, claim)], field);
-      return typeof value === 'string' && claimKey(value) === this.params[pattern.params[0]];
+      return typeof value === 'string' && reservationKey(value) === this.params[pattern.params[0]];
     };
     return has(this.after) && !has(this.before);
   }

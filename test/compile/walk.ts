@@ -5,7 +5,8 @@ import { parsePattern, pathOf } from '../../functions/toolkit/model/path.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import { childShape, type Shape } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import { claimKey, type Unique } from '../../functions/toolkit/model/unique.js';
+import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
+import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { NOW, REMOVE, type Query, type Write } from '../support/clients.js';
 import { stored, type Ask, type Data, type World } from './ask.js';
 import { CHIEF, conditionsOf, edgesOf, EDITOR, OWNER, PAST, sampleOf } from './samples.js';
@@ -69,7 +70,7 @@ export class Walk {
   }
 
   private claim({ pattern, from }: Unique, value: string, holder: unknown, more = {}): Write {
-    const path = pathOf(pattern, { [pattern.params[0]]: claimKey(value) });
+    const path = pathOf(pattern, { [pattern.params[0]]: reservationKey(value) });
     return { set: path, to: { [from.pattern.params[0]]: holder, ...more } };
   }
 

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { toTree } from '../../functions/toolkit/derive/codec.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
@@ -185,7 +185,7 @@ async function driftIn(world: World, model: Model) {
   const stores = {};
   const store = async (it) => (stores[it] ??= world.memories[it].store(async (call) => call()));
   const run = new Run({ model, store, hashKey: 'key', log: () => {} });
-  const pages = await Promise.all(sweepsFor(model, 'verify').map((it) => survey(run, it)));
+  const pages = await Promise.all(scansFor(model, 'verify').map((it) => scanPage(run, it)));
   return pages.flatMap(({ findings }) => findings).filter(({ kind }) => kind !== 'ambiguous');
 }
 
@@ -218,7 +218,7 @@ export async function checkHistory(model: Model, history, handler?: Handler) {
   world.deployed = false;
   for (const act of acts.slice(0, earlier.length)) act();
   world.deployed = true;
-  if (earlier.length > 0) world.command([{ kind: 'repair', sweeps: sweepsFor(model, 'backfill') }]);
+  if (earlier.length > 0) world.command([{ kind: 'repair', sweeps: scansFor(model, 'backfill') }]);
   await world.play(acts.slice(earlier.length));
 
   const records = Object.fromEntries(

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { RECOUNT_STAMP } from '../../functions/toolkit/model/layout.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
-import type { Reader, Scan, Store, Write } from '../../functions/toolkit/stores/store.js';
+import type { Reader, ScanQuery, Store, Write } from '../../functions/toolkit/stores/store.js';
 
 export type Gate = <T>(act: () => T) => Promise<T>;
 
@@ -44,7 +44,7 @@ export class Memory {
     }
   }
 
-  private scan({ pattern, after, through, where, limit }: Scan) {
+  private scan({ pattern, after, through, where, limit }: ScanQuery) {
     const refers = (value) => {
       const field = value[where.field];
       if (where.test === 'equals') return field === where.id;

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { tasksFor } from '../../functions/toolkit/engine/defer.js';
+import { tasksFor } from '../../functions/toolkit/engine/split-jobs.js';
 
 describe('sharing jobs out over tasks', () => {
   const many = (count, make) =>

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { defineModel, derivedField, firestore, realtime } from 'firebreak';
 import { z } from 'zod';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { firstCountPath } from '../../functions/toolkit/model/layout.js';
 import { World } from '../convergence/world.js';
@@ -53,7 +53,7 @@ async function checkHistory(model, database, { seed, backfill, liked }, handler?
   const older = { 'posts/p': 3, 'posts/q': 2, 'posts/new': 0 };
   const partial = [];
   world.watch = (_, path, after) => after?.likes < older[path] && partial.push([path, after.likes]);
-  if (backfill) world.command([{ kind: 'repair', sweeps: sweepsFor(model, 'backfill') }]);
+  if (backfill) world.command([{ kind: 'repair', sweeps: scansFor(model, 'backfill') }]);
   await world.play([
     () => memory.set('posts/new', { title: 'new' }),
     ...liked.map((post, at) => () => memory.set(`likes/added${at}`, { post })),

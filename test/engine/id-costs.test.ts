@@ -3,12 +3,12 @@ import { expect } from 'chai';
 import { accounts, anyone, cascade, defineModel, derivedField, firestore } from 'firebreak';
 import { join, realtime, unique, view } from 'firebreak';
 import { z } from 'zod';
-import { cascadesFrom } from '../../functions/toolkit/engine/cascade.js';
+import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
 import { ingest } from '../../functions/toolkit/engine/ingest.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import { Memory } from '../convergence/memory-store.js';
@@ -62,7 +62,7 @@ async function callsFor(database, id: string) {
   };
   const write = (path, value) => count(() => memory.set(path, value));
   const sweeps = [undefined, ['dropInvoices']].flatMap((only) =>
-    sweepsFor(model, 'verify', { only }),
+    scansFor(model, 'verify', { only }),
   );
 
   // The first total of a derived field has a cost of its own.
@@ -73,7 +73,7 @@ async function callsFor(database, id: string) {
     client: await write(`clients/${id}`, { name: 'Kim', code: id }),
     invoice: await write('invoices/i1', { client: id, seen: { [id]: true } }),
     rename: await write(`clients/${id}`, { name: 'Kim Lee', code: id, due: 1 }),
-    verify: await count(() => Promise.all(sweeps.map((it) => survey(start(), it)))),
+    verify: await count(() => Promise.all(sweeps.map((it) => scanPage(start(), it)))),
     ingest: await count(() =>
       ingest(start(), model.declarations.clients, [{ id, name: 'Kim Lee', code: id }]),
     ),

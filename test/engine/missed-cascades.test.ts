@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { cascade, defineModel, firestore, realtime } from 'firebreak';
 import { z } from 'zod';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { at } from '../support/clients.js';
 import { rigFor } from './rig.js';
@@ -29,7 +29,7 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
       rig.set(at(tags, 'red', 'kept'), named);
       rig.set(at(tags, 'blue', 'gone'), named);
     });
-    const look = (name) => survey(rig.start(), sweepsFor(model, 'verify', { only: [name] })[0]);
+    const look = (name) => scanPage(rig.start(), scansFor(model, 'verify', { only: [name] })[0]);
 
     it('is found by path, under the right parent', async () => {
       const paths = [at(pins, 'red', 'kept', 'p'), at(pins, 'blue', 'gone', 'p')];

@@ -3,7 +3,7 @@ import { anyone, defineModel, firestore, realtime, view } from 'firebreak';
 import { z } from 'zod';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { rigFor } from './rig.js';
 
@@ -18,7 +18,7 @@ function modelIn(source) {
   return defineModel({ posts, feeds });
 }
 
-const backfillJobs = ({ model }) => [{ kind: 'repair', sweeps: sweepsFor(model, 'backfill') }];
+const backfillJobs = ({ model }) => [{ kind: 'repair', sweeps: scansFor(model, 'backfill') }];
 
 describe('the pages of a fan-out', () => {
   it('hold fewer entries when the entries are large', () => {

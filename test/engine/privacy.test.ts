@@ -16,8 +16,8 @@ import { z } from 'zod';
 import { clean } from '../../functions/toolkit/derive/clean.js';
 import { encode } from '../../functions/toolkit/derive/codec.js';
 import { ingest } from '../../functions/toolkit/engine/ingest.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { rigFor } from './rig.js';
 
 const contact = z.object({ label: z.string().optional(), phone: pii(z.string()) });
@@ -86,8 +86,8 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
         const reports = [];
         if (direct) rig.set('people/a', encode(database, people.shape, record));
         else reports.push(await ingest(rig.start(), people, [{ ...record, id: 'a' }]));
-        for (const sweep of sweepsFor(model, 'verify'))
-          reports.push(await survey(rig.start(), sweep));
+        for (const sweep of scansFor(model, 'verify'))
+          reports.push(await scanPage(rig.start(), sweep));
         await rig.settle();
 
         const writes = rig.writes.slice(direct ? 1 : 0);

@@ -3,10 +3,10 @@ import { expect } from 'chai';
 import { accounts, anyone, cascade, defineModel, derivedField, encodeKey } from 'firebreak';
 import { firestore, join, pii, realtime, unique, view } from 'firebreak';
 import { z } from 'zod';
-import { cascadesFrom } from '../../functions/toolkit/engine/cascade.js';
+import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { ingest } from '../../functions/toolkit/engine/ingest.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { interrupt, rigFor } from './rig.js';
 
@@ -59,8 +59,8 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
     beforeEach(() => void (rig = rigFor(model, database)));
 
     const look = async (only?: string[]) => {
-      const sweeps = sweepsFor(model, 'verify', { only });
-      const pages = await Promise.all(sweeps.map((it) => survey(rig.start(), it)));
+      const sweeps = scansFor(model, 'verify', { only });
+      const pages = await Promise.all(sweeps.map((it) => scanPage(rig.start(), it)));
       return { findings: pages.flatMap((it) => it.findings), jobs: pages.flatMap((it) => it.jobs) };
     };
     const erase = (uid) => work(rig.start(), cascadesFrom(model, accounts, uid));

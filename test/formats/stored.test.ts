@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { firestore, realtime } from 'firebreak';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { rigFor } from '../engine/rig.js';
 import { modelIn, RECORDS } from './model-1.js';
@@ -31,8 +31,8 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
     it('opens with nothing for verify to find', async () => {
       const rig = holding(rows);
       let read = 0;
-      for (const sweep of sweepsFor(model, 'verify')) {
-        const page = await survey(rig.start(), sweep);
+      for (const sweep of scansFor(model, 'verify')) {
+        const page = await scanPage(rig.start(), sweep);
         expect(page.findings).to.deep.equal([]);
         read += page.rows;
       }

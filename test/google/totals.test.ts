@@ -15,8 +15,8 @@ import {
 import { z } from 'zod';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
-import { survey } from '../../functions/toolkit/engine/sweep.js';
-import { sweepsFor } from '../../functions/toolkit/engine/sweeps.js';
+import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { firestoreStore } from '../../functions/toolkit/stores/firestore.js';
 import { load } from '../../scripts/import/load.js';
@@ -91,10 +91,10 @@ describe("totals and imports on Google's Firestore emulator", () => {
     ]) {
       await write(`votes/sum-${id}`, vote('sum', stars));
       expect((await read('ratings/sum')).stars).to.equal(sum);
-      const sweep = sweepsFor(model, 'verify').find(
+      const sweep = scansFor(model, 'verify').find(
         (it) => it.of === 'ratings' && it.part === 'groups',
       );
-      expect((await survey(start(), sweep)).findings).to.deep.equal([]);
+      expect((await scanPage(start(), sweep)).findings).to.deep.equal([]);
     }
   });
 

@@ -15,15 +15,19 @@ const toolkit = (...folders: string[]) =>
 const SDKS = /^(firebase(-admin|-functions)?|@firebase|@google-cloud)(\/|$)/;
 const ZOD = /^zod(\/|$)/;
 const ANY_PACKAGE = /^(?!\.|firebreak(\/|$))/;
-const PURE = [toolkit('model/', 'derive/', 'privacy/'), ZOD, /^node:crypto$/];
+const PURE = [
+  toolkit('features/', 'grants/', 'model/', 'derive/', 'privacy/'),
+  ZOD,
+  /^node:crypto$/,
+];
 
 /** A file belongs to the first layer that matches it. */
 const LAYERS: readonly Layer[] = [
   { files: toolkit('model/', 'derive/'), may: PURE },
   { files: toolkit('privacy/'), may: [...PURE, /^(libphonenumber-js|ibantools)(\/|$)/] },
   {
-    files: toolkit('engine/'),
-    may: [...PURE, toolkit('engine/')],
+    files: toolkit('engine/', 'features/', 'maintenance/'),
+    may: [...PURE, toolkit('engine/', 'maintenance/')],
     mayForTypes: toolkit('stores/store\\.js$'),
   },
   { files: toolkit('stores/', 'triggers/', 'index\\.ts$'), may: [toolkit(), SDKS, ZOD, /^node:/] },
@@ -32,7 +36,15 @@ const LAYERS: readonly Layer[] = [
     may: [...PURE, toolkit()],
     never: toolkit('stores/', 'triggers/', 'index\\.js$'),
   },
-  { files: /^\.\/rules\//, may: [/^\.\/rules\//, toolkit('model/'), ANY_PACKAGE], never: SDKS },
+  {
+    files: /^\.\/rules\//,
+    may: [
+      /^\.\/rules\//,
+      toolkit('features/([\\w-]+)/\\2\\.js$', 'grants/', 'model/'),
+      ANY_PACKAGE,
+    ],
+    never: SDKS,
+  },
   {
     files: /^\.\/emulator\//,
     may: [/^\.\/emulator\//, /^\.\/rules\/(realtime\/|firestore\/|request\.js$)/, ANY_PACKAGE],

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { accounts, anyone, cascade, defineModel, derivedField, firestore, join } from 'firebreak';
 import { latest, realtime, total, unique, view } from 'firebreak';
 import { z } from 'zod';
-import { cascadesFrom } from '../../functions/toolkit/engine/cascade.js';
+import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { CHANGES, costsOf } from '../../scripts/plan/costs.js';
 import { DATABASES, startDatabases } from './databases.js';
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { pii, realtime } from 'firebreak';
 import { z } from 'zod';
-import { keptIn } from '../../functions/toolkit/engine/sweeps.js';
+import { maintainedIn } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { parseRate, RateLimiter } from '../../scripts/maintenance/rate-limiter.js';
 import { chooseNames, chooseRange } from '../../scripts/maintenance/scope.js';
 import { suspectsIn } from '../../scripts/maintenance/suspects.js';
@@ -48,7 +48,7 @@ describe('the rate limiter', () => {
 
 describe('the scope of a run', () => {
   const model = clubModel();
-  const views = (...asked) => chooseNames(model, keptIn(model), asked, '--view');
+  const views = (...asked) => chooseNames(model, maintainedIn(model), asked, '--view');
 
   it('takes a view by its name or path, and refuses any other word', () => {
     expect(views('realtime_stars', 'best/{noteId}', 'best')).to.deep.equal([

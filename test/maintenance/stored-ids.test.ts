@@ -4,7 +4,7 @@ import { getApps } from 'firebase-admin/app';
 import { getFirestore } from 'firebase-admin/firestore';
 import { accounts, cascade, defineModel, firestore, reference } from 'firebreak';
 import { z } from 'zod';
-import { cascadesFrom } from '../../functions/toolkit/engine/cascade.js';
+import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { onBoth, staged } from './stage.js';
 
 describe('commands on ids as they are stored', () => {

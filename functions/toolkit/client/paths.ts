@@ -1,9 +1,9 @@
+import { reservationKey } from '../features/unique/key.js';
 import { encodeKey } from '../model/key.js';
 import { VIOLATIONS } from '../model/layout.js';
 import type { Model } from '../model/model.js';
 import { parsePattern, pathOf } from '../model/path.js';
 import type { Database, ParamName, Params, Segment } from '../model/path.js';
-import { claimKey } from '../model/unique.js';
 import type { Read, Written } from './stored.js';
 
 declare const holds: unique symbol;
@@ -121,7 +121,7 @@ function pathsIn(database: Database): unknown {
     list,
     claim(text: string, value: string) {
       const pattern = parsePattern(database, text);
-      return pathOf(pattern, { [pattern.params[0] as string]: claimKey(value) });
+      return pathOf(pattern, { [pattern.params[0] as string]: reservationKey(value) });
     },
     violations: (uid: string) => list(VIOLATIONS, { uid }),
   };

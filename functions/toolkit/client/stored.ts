@@ -2,8 +2,8 @@
 import type { z } from 'zod';
 import type { GeoPoint, Reference } from '../model/fields.js';
 import type { Database } from '../model/path.js';
+import type { Readable } from '../model/placement.js';
 import type { Source, StoredRecord } from '../model/source.js';
-import type { Readable } from '../model/view.js';
 
 interface Timestamp {
   toDate(): Date;

@@ -1,11 +1,11 @@
-import type { Fields } from '../model/join.js';
+import type { Fields } from '../model/fields.js';
 import { decodeKey, encodeKey, portableKey } from '../model/key.js';
 import { keysOf, pathOf } from '../model/path.js';
 import type { Params, Pattern } from '../model/path.js';
+import type { Placement } from '../model/placement.js';
 import { childShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
-import type { Placement } from '../model/view.js';
 import { withoutPii } from '../privacy/policies.js';
 import { rememberExact } from './exact-copy.js';
 import { plainNumber } from './exact.js';
@@ -70,7 +70,7 @@ export function keysIn(pattern: Pattern, address: Pick<Address, 'source' | 'keys
   return same ? address.keys : mapParams(address.keys, portableKey);
 }
 
-export interface Place {
+export interface FedPath {
   readonly path: string;
   readonly params: Params;
 }
@@ -80,12 +80,12 @@ export interface Place {
  * `keys` decides, except in a view: there each entry must come from one record.
  * `skip` hears of each path that the database could not address.
  */
-export function placesOf(
+export function pathsFedBy(
   placement: Placement,
   origin: Origin,
   record: Fields,
   options: { readonly fixed?: Params; readonly skip: () => void },
-): Place[] {
+): FedPath[] {
   const { pattern, where, keys } = placement;
   if (where && !where(record, origin.params)) return [];
   const known: Params = { ...keysIn(pattern, origin), ...options.fixed };
@@ -98,7 +98,7 @@ export function placesOf(
   const blank: Record<string, string> = Object.assign({}, origin.params);
   for (const name of open) blank[name] = '';
   const sets = keys ? keys(record, origin.params) : {};
-  const places: Place[] = [];
+  const paths: FedPath[] = [];
   for (const given of Array.isArray(sets) ? sets : [sets]) {
     const params = { ...blank };
     const segments: Record<string, string> = { ...known };
@@ -113,8 +113,8 @@ export function placesOf(
     });
     if (!complete) continue;
     const path = pathOf(pattern, segments);
-    if (isAddressable(pattern.database, path)) places.push({ path, params });
+    if (isAddressable(pattern.database, path)) paths.push({ path, params });
     else options.skip();
   }
-  return places;
+  return paths;
 }

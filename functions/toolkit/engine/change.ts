@@ -2,14 +2,14 @@
 import { UNSETTLED } from '../derive/clean.js';
 import { relatedPaths } from '../derive/record-paths.js';
 import { equal } from '../derive/values.js';
+import { cascadesFrom } from '../features/cascade/remove-dependants.js';
+import { scansAround } from '../maintenance/choose-scans.js';
 import type { Source } from '../model/source.js';
-import { cascadesFrom } from './cascade.js';
 import { distinct } from './job.js';
 import type { Job } from './job.js';
 import type { Actor } from './log.js';
 import { Plan } from './plan.js';
 import type { Run } from './run.js';
-import { sweepsAround } from './sweeps.js';
 
 export interface Change {
   readonly source: Source;
@@ -43,7 +43,7 @@ function jobsWithoutPayload(run: Run, change: Change): Job[] {
   const { source, path: record, actor } = change;
   run.log({ event: 'no-payload', path: record, actor });
   return distinct([
-    { kind: 'repair', sweeps: sweepsAround(model, source, record) },
+    { kind: 'repair', sweeps: scansAround(model, source, record) },
     ...followJobs(run, change),
     ...respellingJobs(run, change),
     ...cascadesFrom(model, source, record, actor),

@@ -3,7 +3,7 @@
  * beside any other. Jobs are JSON: they wait in Cloud Tasks and in checkpoints, which makes them a
  * stored format. Declarations are named as in the model.
  */
-import type { Link } from '../derive/joins.js';
+import type { Link } from '../features/join/links.js';
 import type { Database, Params } from '../model/path.js';
 import type { KeyRange } from '../stores/store.js';
 import type { Actor } from './log.js';
@@ -14,7 +14,7 @@ export interface LinkRow {
 }
 
 /** One output of one record. It has a `path` if it is stored, and otherwise an `id`. */
-export interface Target {
+export interface ReconcileTarget {
   readonly record: string;
   readonly path?: string;
   readonly id?: string;
@@ -31,7 +31,7 @@ export interface ReconcileJob {
   readonly kind: 'reconcile';
   readonly source: string;
   readonly database: Database;
-  readonly targets: readonly Target[];
+  readonly targets: readonly ReconcileTarget[];
   /** The records are neighbours, and are read with one query. */
   readonly span?: { readonly after?: string; readonly through: string; readonly from?: string };
   /** What may start only once the targets are reconciled. */
@@ -84,7 +84,7 @@ export interface FirstCountJob {
   readonly of: string;
 }
 
-export interface ClaimJob {
+export interface ReservationJob {
   readonly kind: 'claim';
   readonly of: string;
   readonly record: string;
@@ -119,7 +119,7 @@ export interface DiscardJob {
 }
 
 /** One pass over one part of the stored data. */
-export interface Sweep {
+export interface Scan {
   /** For `violations`, the database. Otherwise a declaration. */
   readonly of: string;
   readonly part:
@@ -137,7 +137,7 @@ export interface Sweep {
 /** Repairs what the sweeps find, one sweep after the other. */
 export interface RepairJob {
   readonly kind: 'repair';
-  readonly sweeps: readonly Sweep[];
+  readonly sweeps: readonly Scan[];
 }
 
 export type Job =
@@ -148,7 +148,7 @@ export type Job =
   | GroupJob
   | FieldJob
   | FirstCountJob
-  | ClaimJob
+  | ReservationJob
   | CascadeJob
   | DiscardJob
   | RepairJob;

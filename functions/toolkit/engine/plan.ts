@@ -1,12 +1,12 @@
 /** From a change to the jobs that it calls for. Nothing here reads or writes. */
-import type { Derivation, Output } from '../derive/derivation.js';
-import { linksOf, sameJoins } from '../derive/joins.js';
 import { equal, sizeOf } from '../derive/values.js';
+import { linksOf, sameJoins } from '../features/join/links.js';
 import type { Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
+import type { Derivation, Output } from './derivation.js';
 import { distinct } from './job.js';
-import type { Job, ReconcileJob, Target } from './job.js';
+import type { Job, ReconcileJob, ReconcileTarget } from './job.js';
 
 /**
  * The most that one job holds. Each job reads its records again, so pages are large, though on
@@ -16,13 +16,13 @@ const PAGE = { targets: { realtime: 10_000, firestore: 2000 }, bytes: 2 * 2 ** 2
 
 interface Page {
   readonly database: Database;
-  readonly targets: Target[];
+  readonly targets: ReconcileTarget[];
   readonly next: Job[];
   bytes: number;
 }
 
 /** What must follow once an output, and its links, are reconciled. */
-function sequelOf(model: Model, record: string, output: Output): Job[] {
+function followUpJobs(model: Model, record: string, output: Output): Job[] {
   switch (output.kind) {
     case 'site':
       return [{ kind: 'follow', root: model.nameOf(output.of), site: output.site.name, record }];
@@ -56,7 +56,7 @@ export class Plan {
 
   /** Reconciles one output, with those of its links that are named. */
   addOutput(record: string, id: string, output: Output, links: readonly string[]): void {
-    const next = sequelOf(this.model, record, output);
+    const next = followUpJobs(this.model, record, output);
     const { path, database } = output;
     if (path === undefined && links.length === 0) {
       this.others.push(...next);
@@ -66,7 +66,7 @@ export class Plan {
     this.addTarget(database, target, next, sizeOf(output.value));
   }
 
-  addTarget(database: Database, target: Target, next: Job[] = [], bytes = 0): void {
+  addTarget(database: Database, target: ReconcileTarget, next: Job[] = [], bytes = 0): void {
     let page = this.pages.findLast((it) => it.database === database);
     if (!page || page.targets.length === PAGE.targets[database] || page.bytes > PAGE.bytes) {
       this.pages.push((page = { database, targets: [], next: [], bytes: 0 }));

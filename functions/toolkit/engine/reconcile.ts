@@ -1,23 +1,27 @@
 /** The reconcile protocol: make given entries equal to what the current records derive. */
 import { encodeEntry } from '../derive/codec.js';
-import { NOTHING, outputId } from '../derive/derivation.js';
-import type { Derivation, Output } from '../derive/derivation.js';
-import { linksOf } from '../derive/joins.js';
 import { flawOf } from '../derive/limits.js';
 import { equal, sizeOf } from '../derive/values.js';
+import { linksOf } from '../features/join/links.js';
+import { resolve } from '../features/join/resolve.js';
 import type { JoinSite, Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Reader, Row, Store } from '../stores/store.js';
-import { split } from './defer.js';
-import type { Job, ReconcileJob, Target } from './job.js';
-import { resolve } from './resolve.js';
+import { NOTHING, outputId } from './derivation.js';
+import type { Derivation, Output } from './derivation.js';
+import type { Job, ReconcileJob, ReconcileTarget } from './job.js';
 import { MAX_ROUNDS, stillChanging } from './run.js';
 import type { Readers, Run } from './run.js';
+import { split } from './split-jobs.js';
 
 type Records = ReadonlyMap<string, Derivation>;
 
-function outputOf(records: Records, database: Database, target: Target): Output | undefined {
+function outputOf(
+  records: Records,
+  database: Database,
+  target: ReconcileTarget,
+): Output | undefined {
   const id = target.id ?? outputId(database, target.path as string);
   return (records.get(target.record) ?? NOTHING).outputs.get(id);
 }
@@ -27,7 +31,7 @@ export async function rowsFor(
   run: Run,
   readers: Readers,
   database: Database,
-  targets: readonly Target[],
+  targets: readonly ReconcileTarget[],
   records: Records,
 ): Promise<Row[][]> {
   const outputs = targets.map((target) => outputOf(records, database, target));

@@ -1,11 +1,11 @@
-import { derive } from '../derive/derivation.js';
-import type { Derivation } from '../derive/derivation.js';
 import { addressOf } from '../derive/origin.js';
 import { equal } from '../derive/values.js';
 import type { Declaration, Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Reader, Store } from '../stores/store.js';
+import { derive } from './derivation.js';
+import type { Derivation } from './derivation.js';
 import type { LogLine } from './log.js';
 
 /** All that the engine uses of the world outside. */

@@ -1,16 +1,16 @@
-import { runCascade } from './cascade.js';
-import { settleClaim } from './claim.js';
+import { runCascade } from '../features/cascade/remove-dependants.js';
+import { firstCountStep } from '../features/derived-field/first-count-step.js';
+import { fillField } from '../features/derived-field/write-field.js';
+import { follow } from '../features/join/follow.js';
+import { top } from '../features/latest/write-entry.js';
+import { count, recount } from '../features/total/count.js';
+import { updateReservation } from '../features/unique/reservations.js';
+import { discard, repair } from '../maintenance/scan-page.js';
 import { correct } from './correct.js';
-import { count, recount } from './count.js';
-import { fillField } from './field.js';
-import { firstCountStep } from './first-count-step.js';
-import { follow } from './follow.js';
 import type { Job } from './job.js';
 import { reconcile } from './reconcile.js';
 import { Obsolete } from './run.js';
 import type { Run } from './run.js';
-import { discard, repair } from './sweep.js';
-import { top } from './top.js';
 
 type Step<Kind> = (run: Run, job: Job & { kind: Kind }) => Promise<readonly Job[]>;
 
@@ -23,7 +23,7 @@ const STEPS: { readonly [Kind in Job['kind']]: Step<Kind> } = {
   top,
   field: fillField,
   firstCount: firstCountStep,
-  claim: settleClaim,
+  claim: updateReservation,
   cascade: runCascade,
   discard,
   repair,

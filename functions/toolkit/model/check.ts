@@ -1,5 +1,5 @@
+import { checkCycles } from '../features/derived-field/cycles.js';
 import { checkDeclarations } from './checks/declarations.js';
-import { checkCycles } from './checks/cycles.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
 import type { Problem } from './model-error.js';

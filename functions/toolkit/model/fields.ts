@@ -190,3 +190,6 @@ export type SeenBy<Audience extends 'subject' | 'others', Value> = unknown exten
               Value[Key]
             >;
           };
+
+/** A record, as the engine hands it to a model's functions. */
+export type Fields = Readonly<Record<string, unknown>>;

@@ -1,9 +1,10 @@
 /** Where Firebreak keeps its own data. All of it is a stored format. */
-import type { Latest, Total } from './aggregate.js';
-import type { DerivedField } from './derived-field.js';
+import type { DerivedField } from '../features/derived-field/derived-field.js';
+import type { Latest } from '../features/latest/latest.js';
+import type { Total } from '../features/total/total.js';
+import type { View } from '../features/view/view.js';
 import { parsePattern } from './path.js';
 import type { Database, Pattern } from './path.js';
-import type { View } from './view.js';
 
 /** The top-level name under which all bookkeeping lives. It is closed to clients. */
 export const INTERNAL = '_firebreak';
@@ -64,3 +65,5 @@ export function firstCountPath(field: DerivedField): string {
 
 /** In a total while it is being recounted. Every change to the total removes it. */
 export const RECOUNT_STAMP = '_recount';
+
+export type Amounts<Name extends string = string> = Readonly<Record<Name, number>>;

@@ -1,16 +1,16 @@
-import type { Cascade } from './cascade.js';
+import type { Cascade } from '../features/cascade/cascade.js';
+import type { DerivedField } from '../features/derived-field/derived-field.js';
+import type { Join, Joins } from '../features/join/join.js';
+import type { Unique } from '../features/unique/unique.js';
+import type { View } from '../features/view/view.js';
 import { checkModel } from './check.js';
-import type { DerivedField } from './derived-field.js';
-import type { Join, Joins } from './join.js';
-import type { Derived } from './layout.js';
 import { isRecord, kindIn, kindOf, optional, optionsOf, text } from './kinds.js';
+import type { Derived } from './layout.js';
 import { ModelError, withoutRepeats } from './model-error.js';
 import type { Problem } from './model-error.js';
 import { Call, isUnusable, problemsOf, signature } from './options.js';
 import type { Database } from './path.js';
 import type { Source } from './source.js';
-import type { Unique } from './unique.js';
-import type { View } from './view.js';
 
 export type Declaration = Source | Derived | Unique | Cascade;
 export type Declarations = Readonly<Record<string, Declaration>>;

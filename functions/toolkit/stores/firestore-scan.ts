@@ -2,7 +2,7 @@ import { FieldPath } from 'firebase-admin/firestore';
 import type { Firestore, Query, QuerySnapshot } from 'firebase-admin/firestore';
 import { keysOf } from '../model/path.js';
 import { storedForm } from './firestore-values.js';
-import type { Row, Scan } from './store.js';
+import type { Row, ScanQuery } from './store.js';
 
 /** Sorts before every other document id. */
 const FIRST_ID = '__id-9223372036854775808__';
@@ -10,7 +10,7 @@ const FIRST_ID = '__id-9223372036854775808__';
 /** Pages through a collection or, when parents vary too, through a stretch of a collection group. */
 export async function scanFirestore(
   db: Firestore,
-  scan: Scan,
+  scan: ScanQuery,
   run: (query: Query) => Promise<QuerySnapshot>,
 ): Promise<Row[]> {
   const { pattern, where, range, limit } = scan;

@@ -2,7 +2,7 @@
 import { toTree } from '../derive/codec.js';
 import { get, isData } from '../derive/values.js';
 import type { Rest } from './realtime-rest.js';
-import type { Row, Scan } from './store.js';
+import type { Row, ScanQuery } from './store.js';
 
 /** How many branches are read at once. */
 const WINDOW = 16;
@@ -24,7 +24,7 @@ function sortedKeys(tree: unknown): string[] {
   return isData(tree) ? Object.keys(tree).sort(compareKeys) : [];
 }
 
-export async function scanRealtime(rest: Rest, scan: Scan): Promise<Row[]> {
+export async function scanRealtime(rest: Rest, scan: ScanQuery): Promise<Row[]> {
   const { segments } = scan.pattern;
   const firstParam = segments.findIndex((segment) => 'param' in segment);
   const [after, through] = [scan.after?.split('/'), scan.through?.split('/')];

@@ -1,5 +1,5 @@
 /** What the engine needs of a database. Values are stored forms; undefined is no value. */
-import type { Amounts } from '../model/aggregate.js';
+import type { Amounts } from '../model/layout.js';
 import type { Pattern } from '../model/path.js';
 
 export interface Row {
@@ -21,7 +21,7 @@ export interface KeyRange {
   readonly to?: string;
 }
 
-export interface Scan {
+export interface ScanQuery {
   readonly pattern: Pattern;
   /** Fewer rows than this means that there are no more. */
   readonly limit: number;
@@ -48,7 +48,7 @@ export interface Scan {
 export interface Reader {
   read(paths: readonly string[]): Promise<unknown[]>;
   /** One page of the rows that match, in key order. */
-  scan(scan: Scan): Promise<Row[]>;
+  scan(scan: ScanQuery): Promise<Row[]>;
 }
 
 export interface Store extends Reader {

@@ -1,9 +1,9 @@
 import type { CloudEvent, CloudFunction } from 'firebase-functions/v2';
 import type { HttpsFunction } from 'firebase-functions/v2/https';
-import { cascadesFrom } from '../engine/cascade.js';
 import type { Job } from '../engine/job.js';
-import { sweepsFor } from '../engine/sweeps.js';
-import { accounts } from '../model/cascade.js';
+import { accounts } from '../features/cascade/cascade.js';
+import { cascadesFrom } from '../features/cascade/remove-dependants.js';
+import { scansFor } from '../maintenance/choose-scans.js';
 import { ModelError } from '../model/model-error.js';
 import type { Problem } from '../model/model-error.js';
 import type { Model } from '../model/model.js';
@@ -89,7 +89,7 @@ export function createFunctions(...args: [model: Model, options?: FunctionOption
   }
   if (repairSchedule !== undefined) {
     const repair = (): Promise<void> =>
-      finish([{ kind: 'repair', sweeps: sweepsFor(model, 'verify') }]);
+      finish([{ kind: 'repair', sweeps: scansFor(model, 'verify') }]);
     add('repair', () =>
       sdk
         .scheduler()

@@ -1,6 +1,6 @@
 /** The Cloud Tasks queue on which long work continues. */
-import { tasksFor } from '../engine/defer.js';
 import type { Job } from '../engine/job.js';
+import { tasksFor } from '../engine/split-jobs.js';
 import { ownApp } from '../stores/connect.js';
 
 /** The name of the function that continues long work. Its queue has its deployed name. */

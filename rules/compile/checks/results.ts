@@ -2,14 +2,15 @@
  * A model's functions give values of the kind that their options need. Only a function that gives
  * the wrong kind for every sample record is reported, so one that works for some records builds.
  */
-import type { DerivedField } from '../../../functions/toolkit/model/derived-field.js';
-import type { Fields, Join } from '../../../functions/toolkit/model/join.js';
+import type { DerivedField } from '../../../functions/toolkit/features/derived-field/derived-field.js';
+import type { Join } from '../../../functions/toolkit/features/join/join.js';
+import type { Fields } from '../../../functions/toolkit/model/fields.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Params } from '../../../functions/toolkit/model/path.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import type { Placement } from '../../../functions/toolkit/model/view.js';
+import type { Placement } from '../../../functions/toolkit/model/placement.js';
 import { tryOnSamples, type Trial } from './samples.js';
 import type { Warning } from './warnings.js';
 

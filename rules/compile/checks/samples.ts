@@ -1,6 +1,6 @@
 /** Invented records, on which the build tries a model's functions to see what kind of value they give. */
 import type { z } from 'zod';
-import type { Fields } from '../../../functions/toolkit/model/join.js';
+import type { Fields } from '../../../functions/toolkit/model/fields.js';
 import type { Params } from '../../../functions/toolkit/model/path.js';
 import { piiFields, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';

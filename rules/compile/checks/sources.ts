@@ -4,7 +4,7 @@ import type { Declaration, Model } from '../../../functions/toolkit/model/model.
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import type { Unique } from '../../../functions/toolkit/model/unique.js';
+import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
 import { idParam } from '../access.js';
 import { indexFields } from '../index-fields.js';
 

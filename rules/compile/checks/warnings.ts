@@ -2,7 +2,7 @@
 import { callerFields } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
-import { readsSource, stampedField } from '../../../functions/toolkit/model/view.js';
+import { readsSource, stampedField } from '../../../functions/toolkit/features/view/view.js';
 import { recordConditions, serverTimeFields, uniquesOf, writable } from '../access.js';
 import type { Deferred } from '../admitted.js';
 import { hasClaim, isAdmin, openCreators, targetOf, viasIn } from './authority.js';

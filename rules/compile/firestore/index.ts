@@ -1,7 +1,7 @@
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { OWNER_STAMP } from '../../../functions/toolkit/model/view.js';
+import { OWNER_STAMP } from '../../../functions/toolkit/features/view/view.js';
 import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
 import { publishedIn, sourcesIn, type Published } from '../access.js';
 import { Site, type Deferred } from '../admitted.js';

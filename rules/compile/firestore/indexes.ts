@@ -1,6 +1,6 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
-import { queryOf } from '../../../functions/toolkit/model/cascade.js';
+import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';

@@ -1,5 +1,5 @@
 /** A value and its claim are written together, and each side's rules check the other. */
-import type { Unique } from '../../../functions/toolkit/model/unique.js';
+import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
 import type { Dialect } from '../conditions.js';
 import { and, literal, not, or, type Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';

@@ -1,9 +1,9 @@
-import { queryOf } from '../../../functions/toolkit/model/cascade.js';
+import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
 import { databaseOf, ledgerPattern } from '../../../functions/toolkit/model/layout.js';
 import { TALLY_PROVIDER } from '../../../functions/toolkit/model/layout.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Index, Source } from '../../../functions/toolkit/model/source.js';
-import { OWNER_STAMP } from '../../../functions/toolkit/model/view.js';
+import { OWNER_STAMP } from '../../../functions/toolkit/features/view/view.js';
 import { parseRealtimeRules } from '../../realtime/index.js';
 import { publishedIn, sourcesIn, type Published } from '../access.js';
 import { Site, type Deferred } from '../admitted.js';

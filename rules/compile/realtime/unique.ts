@@ -1,6 +1,6 @@
 /** A value and its claim are written together, and each side's rules check the other. */
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
-import type { Unique } from '../../../functions/toolkit/model/unique.js';
+import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
 import { mayBeAbsent } from '../admitted.js';
 import { and, literal, not, or, type Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';

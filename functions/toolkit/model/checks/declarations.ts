@@ -1,20 +1,22 @@
 /** What each declaration needs of the sources that it names. */
-import { SHARD } from '../aggregate.js';
-import type { Latest, Total } from '../aggregate.js';
-import { goesByPath } from '../cascade.js';
-import type { Cascade } from '../cascade.js';
-import type { DerivedField } from '../derived-field.js';
+import { goesByPath } from '../../features/cascade/cascade.js';
+import type { Cascade } from '../../features/cascade/cascade.js';
+import type { DerivedField } from '../../features/derived-field/derived-field.js';
+import type { Latest } from '../../features/latest/latest.js';
+import { SHARD } from '../../features/total/total.js';
+import type { Total } from '../../features/total/total.js';
+import type { Unique } from '../../features/unique/unique.js';
+import type { View } from '../../features/view/view.js';
 import { termsOf } from '../../grants/grant.js';
 import type { Condition } from '../../grants/grant.js';
 import { encodeKey } from '../key.js';
 import type { Problem } from '../model-error.js';
 import type { Declaration, JoinSite, Model } from '../model.js';
+import type { Placement } from '../placement.js';
 import { piiFields, walkShape } from '../shape.js';
 import type { Shape } from '../shape.js';
 import { OPERATIONS } from '../source.js';
 import type { Source } from '../source.js';
-import type { Unique } from '../unique.js';
-import type { Placement, View } from '../view.js';
 import { Checker } from './checker.js';
 
 /** Runs checks of one option of the declaration. */

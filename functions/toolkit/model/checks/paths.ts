@@ -4,14 +4,14 @@ import type { Model } from '../model.js';
 import { contains, parsePattern } from '../path.js';
 import type { Pattern } from '../path.js';
 
-interface Place {
+interface UsedPath {
   readonly name: string;
   readonly pattern: Pattern;
   /** Whatever lies below is part of it. A Firestore document's subcollections are not. */
   readonly deep: boolean;
 }
 
-function placesOf(model: Model): Place[] {
+function usedPaths(model: Model): UsedPath[] {
   const declared = Object.entries(model.declarations).flatMap(([name, it]) => {
     if (!('pattern' in it)) return [];
     const deep = it.pattern.database === 'realtime' || (it.kind === 'source' && it.subtree);
@@ -28,7 +28,7 @@ function placesOf(model: Model): Place[] {
   return [...reserved, ...declared];
 }
 
-function covers(outer: Place, inner: Place): boolean {
+function covers(outer: UsedPath, inner: UsedPath): boolean {
   const level = outer.pattern.segments.length === inner.pattern.segments.length;
   return (outer.deep || level) && contains(outer.pattern, inner.pattern);
 }
@@ -66,19 +66,19 @@ function checkLedgers(model: Model, problems: Problem[]): void {
 
 export function checkPaths(model: Model): Problem[] {
   const problems: Problem[] = [];
-  const places = placesOf(model);
-  for (const [index, place] of places.entries()) {
-    const other = places.find(
+  const paths = usedPaths(model);
+  for (const [index, used] of paths.entries()) {
+    const other = paths.find(
       (it, earlier) =>
         earlier < index &&
-        (covers(place, it) || covers(it, place) || mixesNameAndParam(place.pattern, it.pattern)),
+        (covers(used, it) || covers(it, used) || mixesNameAndParam(used.pattern, it.pattern)),
     );
     if (!other) continue;
     problems.push({
       code: 'path-overlap',
-      declaration: place.name,
+      declaration: used.name,
       option: 'path',
-      problem: `its path ${place.pattern.text} overlaps ${other.pattern.text} (${other.name})`,
+      problem: `its path ${used.pattern.text} overlaps ${other.pattern.text} (${other.name})`,
       fix: 'Move one of them under a top-level name of its own.',
     });
   }

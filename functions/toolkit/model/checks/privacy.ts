@@ -1,10 +1,10 @@
+import type { View } from '../../features/view/view.js';
 import type { Alternative } from '../../grants/grant.js';
 import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import { piiFields } from '../shape.js';
 import { isOwner } from '../source.js';
 import type { Source } from '../source.js';
-import type { View } from '../view.js';
 
 /**
  * The parameters of a `forSubject` view that name its readers. An entry is made only where each of

@@ -1,0 +1,91 @@
+/** How a cascade finds the records that refer to a parent, and what becomes of each. Nothing here reads. */
+import { decode, encode } from '../../derive/codec.js';
+import { addressOf, keysIn } from '../../derive/origin.js';
+import { combinations, relatedKeys } from '../../derive/record-paths.js';
+import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js';
+import type { Reference } from '../../derive/references.js';
+import { get, isData, mapValues, referencedPath, withKey } from '../../derive/values.js';
+import type { Data } from '../../derive/values.js';
+import type { DependantSearch } from '../../engine/job.js';
+import { decodeKey } from '../../model/key.js';
+import type { Model } from '../../model/model.js';
+import { keysOf } from '../../model/path.js';
+import type { Source } from '../../model/source.js';
+import { mapKeysOf, spellingsOf } from '../../model/spellings.js';
+import type { Row } from '../../stores/store.js';
+import { fixedParams, goesByPath, queryOf } from './cascade.js';
+import type { Cascade } from './cascade.js';
+
+/** The searches that find every dependant of a parent. An id with one spelling needs one. */
+export function searchesFor(of: Cascade, pathOrUid: string): DependantSearch[] {
+  const { parent, dependants, by } = of;
+  const { database } = dependants.pattern;
+  let keysFor: (param: string) => string[] = () => spellingsOf(database, pathOrUid, true);
+  let ids = [pathOrUid];
+  if (parent.kind === 'source') {
+    const address = addressOf(parent, pathOrUid);
+    const last = parent.pattern.params.at(-1) as string;
+    const copied = keysIn(dependants.pattern, address);
+    keysFor = (param) => {
+      const name = param === by ? last : param;
+      const related = relatedKeys(database, address.keys[name] as string);
+      return [...new Set([copied[name] as string, ...related])];
+    };
+    ids = [address.params[last] as string, address.keys[last] as string];
+  }
+  const test = queryOf(of)?.test;
+  const values = [
+    ...new Set(test === 'hasKey' ? ids.flatMap((id) => mapKeysOf(database, id)) : ids),
+  ];
+  return combinations(fixedParams(of), keysFor).flatMap((keys) =>
+    test ? values.map((value) => ({ keys, value })) : [{ keys }],
+  );
+}
+
+/** The ids and Firestore references in the field `by` of a stored dependant. */
+export function idsOf({ dependants, by }: Cascade, stored: unknown): unknown[] {
+  const { pattern, shape } = dependants;
+  return idsIn(decode(pattern.database, shape.fields.get(by), get(stored, by)));
+}
+
+/** The parents that a dependant refers to, each with the value that names it. */
+export function parentsOf(of: Cascade, parent: Source, row: Row): [unknown, Reference][] {
+  const address = addressOf(of.dependants, row.path);
+  const found: [unknown, Reference | undefined][] = goesByPath(of)
+    ? [[address.params[of.by], referenceByPath(parent, address, of.by)]]
+    : idsOf(of, row.value).map((id) => [id, referenceTo(parent, address, of.by, id)]);
+  return found.filter((pair): pair is [unknown, Reference] => pair[1] !== undefined);
+}
+
+/**
+ * The uid that a value names. A Firestore reference names the owner in its path if it points to a
+ * source such as `users/{uid}/private/profile`, and otherwise the id of the document.
+ */
+export function uidIn(model: Model, id: unknown): unknown {
+  const path = referencedPath(id);
+  if (path === undefined) return id;
+  for (const { pattern, owner } of model.all('source')) {
+    const keys = pattern.database === 'firestore' ? keysOf(pattern, path) : undefined;
+    const key = owner && owner.name === pattern.params.at(-1) ? keys?.[owner.name] : undefined;
+    if (key !== undefined) return decodeKey(key);
+  }
+  return decodeKey(path.slice(path.lastIndexOf('/') + 1));
+}
+
+/** A stored dependant without the ids for which `isGone` holds. A map loses both spellings of a key. */
+export function without(of: Cascade, stored: Data, isGone: (id: unknown) => boolean): Data {
+  const { dependants, by } = of;
+  const { database } = dependants.pattern;
+  const shape = dependants.shape.fields.get(by);
+  const held = get(stored, by);
+  const value = decode(database, shape, held);
+  if (isData(value)) {
+    const keyOf = shape?.kind === 'map' ? decodeKey : String;
+    const rest = mapValues(held as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
+    const vanishes = database === 'realtime' && Object.keys(rest).length === 0;
+    return withKey(stored, by, vanishes ? undefined : rest);
+  }
+  const none = shape?.optional ? undefined : null;
+  const rest = Array.isArray(value) ? value.filter((id) => !isGone(id)) : none;
+  return withKey(stored, by, encode(database, shape, rest, held));
+}

@@ -1,0 +1,129 @@
+import { addressOf } from '../../derive/origin.js';
+import { equal } from '../../derive/values.js';
+import type { Data } from '../../derive/values.js';
+import type { CascadeJob, DependantSearch, Job } from '../../engine/job.js';
+import type { Actor } from '../../engine/log.js';
+import type { Run } from '../../engine/run.js';
+import type { Model } from '../../model/model.js';
+import { bind } from '../../model/path.js';
+import type { Row } from '../../stores/store.js';
+import { goesByPath, queryOf } from './cascade.js';
+import type { Cascade } from './cascade.js';
+import { idsOf, parentsOf, searchesFor, uidIn, without } from './find-dependants.js';
+
+/** Each dependant is deleted by a write of its own, so no write nears the cap on triggers. */
+const PAGE = 100;
+
+/** The jobs for the deletion of a record of `parent`, or of a user. */
+export function cascadesFrom(
+  model: Model,
+  parent: Cascade['parent'],
+  pathOrUid: string,
+  actor?: Actor,
+): Job[] {
+  return model
+    .all('cascade')
+    .filter((it) =>
+      parent.kind === 'accounts' ? it.parent.kind === 'accounts' : it.parent === parent,
+    )
+    .map((it) => ({ kind: 'cascade', of: model.nameOf(it), parent: pathOrUid, actor }));
+}
+
+/** Says whether a parent exists. It reads each path once, when it is first asked. */
+type ParentCheck = (path: string) => Promise<boolean>;
+
+function parentCheck(run: Run, { parent }: Cascade): ParentCheck {
+  const answers = new Map<string, Promise<boolean>>();
+  const read = async (path: string): Promise<boolean> =>
+    parent.kind === 'source' &&
+    (await (await run.store(parent.pattern.database)).read([path]))[0] !== undefined;
+  return (path) => {
+    if (!answers.has(path)) answers.set(path, read(path));
+    return answers.get(path) as Promise<boolean>;
+  };
+}
+
+/** The ids in a dependant that name the job's parent, if no spelling of that parent is stored. */
+async function lostIds(
+  run: Run,
+  job: CascadeJob,
+  row: Row,
+  exists: ParentCheck,
+): Promise<unknown[]> {
+  const of = run.find(job.of, 'cascade');
+  if (of.parent.kind === 'accounts') {
+    const { params } = addressOf(of.dependants, row.path);
+    const ids = goesByPath(of) ? [params[of.by]] : idsOf(of, row.value);
+    return ids.filter((id) => uidIn(run.model, id) === job.parent);
+  }
+  const lost: unknown[] = [];
+  for (const [id, { paths }] of parentsOf(of, of.parent, row)) {
+    if (!paths.includes(job.parent)) continue;
+    if (!(await Promise.all(paths.map(exists))).includes(true)) lost.push(id);
+  }
+  return lost;
+}
+
+/** Deletes or clears one dependant, if what is stored at the moment of the write still calls for it. */
+async function removeDependant(
+  run: Run,
+  job: CascadeJob,
+  path: string,
+  check: () => ParentCheck,
+): Promise<void> {
+  const of = run.find(job.of, 'cascade');
+  const { database } = of.dependants.pattern;
+  const store = await run.store(database);
+  const wrote = await run.update(database, path, async (value) => {
+    const lost = value === undefined ? [] : await lostIds(run, job, { path, value }, check());
+    if (lost.length === 0) return value;
+    if (of.action === 'clear') {
+      return without(of, value as Data, (id) => lost.some((it) => equal(it, id)));
+    }
+    await store.deleteBelow?.(path);
+    return undefined;
+  });
+  const event = of.parent.kind === 'accounts' ? 'erasure' : 'cascade';
+  const fields = of.action === 'clear' ? [of.by] : undefined;
+  if (wrote) run.log({ event, path, fields, declaration: job.of, actor: job.actor });
+}
+
+/** Deletes or clears one page of the records that refer to a parent that has gone. */
+export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
+  const of = run.find(job.of, 'cascade');
+  if (job.record !== undefined) {
+    // The finding may be old, so the parent is read again for each attempt to write.
+    await removeDependant(run, job, job.record, () => parentCheck(run, of));
+    return [];
+  }
+  const searches = job.search ? [job.search] : searchesFor(of, job.parent);
+  if (searches.length > 1) return searches.map((search) => ({ ...job, search, after: undefined }));
+
+  const { keys, value: id } = searches[0] as DependantSearch;
+  const pattern = bind(of.dependants.pattern, keys);
+  const test = queryOf(of)?.test;
+  const where = test && id !== undefined ? { field: of.by, test, id } : undefined;
+  const store = await run.store(pattern.database);
+  const { listings } = run;
+  const rows = await store.scan({ pattern, where, after: job.after, limit: PAGE, listings });
+  // Read after the page, so that all of the page was there while the parent was not.
+  const exists = parentCheck(run, of);
+  if (await exists(job.parent)) return [];
+  const isDue = async (row: Row): Promise<boolean> =>
+    (await lostIds(run, job, row, exists)).length > 0;
+
+  // A Firestore document that does not exist may still have subcollections.
+  if (rows.length === 0 && pattern.params.length === 0 && goesByPath(of)) {
+    const path = pattern.text;
+    if (await isDue({ path, value: undefined })) await store.deleteBelow?.(path);
+  }
+  const verdicts = await Promise.all(rows.map(isDue));
+  const due = rows.filter((_, index) => verdicts[index]);
+  const results = await Promise.allSettled(
+    due.map(({ path }) => removeDependant(run, job, path, () => exists)),
+  );
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
+  // A query gives rows again until they change. If it spares a whole page, its id still has a record.
+  if (rows.length < PAGE || (where && due.length === 0)) return [];
+  return [{ ...job, after: rows.at(-1)?.path }];
+}

@@ -1,0 +1,58 @@
+/** Carries out the first count of a derived field, a page at a time. See `first-count.ts`. */
+import { equal } from '../../derive/values.js';
+import type { FirstCountJob, Job } from '../../engine/job.js';
+import { Obsolete } from '../../engine/run.js';
+import type { Run } from '../../engine/run.js';
+import { databaseOf, firstCountPath } from '../../model/layout.js';
+import { updateMark } from '../total/count.js';
+import { tallyOf } from '../total/marks.js';
+import { FIRST_COUNT_PAGE, progressIn } from './first-count.js';
+import type { FirstCountProgress } from './first-count.js';
+import { writeField } from './write-field.js';
+
+const AT_ONCE = 16;
+
+/** Every task has ended before a failure is reported, so no write lands after the retry. */
+async function runAll(tasks: readonly (() => Promise<void>)[]): Promise<void> {
+  for (let start = 0; start < tasks.length; start += AT_ONCE) {
+    const results = await Promise.allSettled(tasks.slice(start, start + AT_ONCE).map((it) => it()));
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
+  }
+}
+
+/** `after` is the last path of a full page, and undefined once the phase has no more records. */
+function advanced(progress: FirstCountProgress, after?: string): FirstCountProgress | undefined {
+  const next = { ...progress, after: after ?? '', updatedAt: Date.now() };
+  const counting = progress.phase === 'counting';
+  if (after !== undefined) return { ...next, large: progress.large || counting };
+  if (counting) return { ...next, phase: 'filling' };
+  // Without the row, a large source would be read again each time that the field has no totals.
+  return progress.large ? { ...next, phase: 'done' } : undefined;
+}
+
+/** Counts the next page of records, or fills the next page of hosts, and stores the progress. */
+export async function firstCountStep(run: Run, job: FirstCountJob): Promise<Job[]> {
+  const of = run.find(job.of, 'derivedField');
+  const counted = tallyOf(of)?.from;
+  if (!counted) throw new Obsolete(job.of);
+  const [database, path] = [databaseOf(of), firstCountPath(of)];
+  const progress = progressIn((await (await run.store(database)).read([path]))[0]);
+  if (!progress || progress.phase === 'done') return [];
+
+  const { pattern } = progress.phase === 'counting' ? counted : of.host;
+  const store = await run.store(pattern.database);
+  const after = progress.after || undefined;
+  const rows = await store.scan({ pattern, after, limit: FIRST_COUNT_PAGE });
+  await runAll(
+    rows.flatMap(({ path: record, value }) =>
+      progress.phase === 'filling'
+        ? [() => writeField(run, of, record)]
+        : [...run.derive(counted, record, value).marks.values()]
+            .filter((mark) => mark.of === of)
+            .map((mark) => async () => void (await updateMark(run, of, record, mark.group))),
+    ),
+  );
+  const next = advanced(progress, rows[FIRST_COUNT_PAGE - 1]?.path);
+  await run.update(database, path, (row) => (equal(row, progress) ? next : row));
+  return [job];
+}

@@ -1,0 +1,72 @@
+/**
+ * Derived fields. A write here raises an event on the host record, whose handler checks the field
+ * again: that is this protocol's second read.
+ */
+import { clean } from '../../derive/clean.js';
+import { encode } from '../../derive/codec.js';
+import { flawOf } from '../../derive/limits.js';
+import { relatedPaths } from '../../derive/record-paths.js';
+import { equal, get, isData, withKey } from '../../derive/values.js';
+import type { Data } from '../../derive/values.js';
+import { fieldId } from '../../engine/derivation.js';
+import type { FieldJob, Job } from '../../engine/job.js';
+import type { Run } from '../../engine/run.js';
+import { resolve } from '../join/resolve.js';
+import { roundAmount } from '../total/amounts.js';
+import type { DerivedField } from './derived-field.js';
+import { checkFirstCount } from './first-count.js';
+import { totalFor } from './host-total.js';
+
+/** The stored form of a host record with its derived field as it should be. */
+export async function withField(
+  run: Run,
+  of: DerivedField,
+  path: string,
+  stored: Data,
+): Promise<Data> {
+  const { host, field } = of;
+  const { database } = host.pattern;
+  const bare = withKey(stored, field, undefined);
+  const { cleaned, outputs } = run.derive(host, path, bare);
+  const output = outputs.get(fieldId(of));
+  // A violation stays put. Mending it raises an event, which fills the field.
+  if (!output) return stored;
+
+  let value: unknown;
+  if (of.value.kind === 'tally') {
+    value = roundAmount(await totalFor(run, of, path));
+  } else {
+    value = get((await resolve(run, run.store, [{ value: {}, joins: output.joins }]))[0], field);
+  }
+  // The field is stored as the schema corrects it, or correcting and deriving would take turns.
+  const filled = withKey(bare, field, encode(database, host.shape.fields.get(field), value));
+  let result = clean(host, filled, run.hashKey);
+  const reason = result.record ? flawOf(database, path, filled) : 'the schema refuses the value';
+  if (reason && cleaned) {
+    run.log({ event: 'underived', path, fields: [field], reason });
+    result = cleaned;
+  }
+  const due = get(result.stored, field);
+  return equal(due, get(stored, field)) ? stored : withKey(stored, field, due);
+}
+
+/**
+ * Stores the derived field of one host record, if the record exists. A total does not know how its
+ * host's id is spelled, so every spelling is tried.
+ */
+export async function writeField(run: Run, of: DerivedField, record: string): Promise<void> {
+  const { pattern } = of.host;
+  for (const path of relatedPaths(pattern, record)) {
+    await run.update(pattern.database, path, (stored) =>
+      isData(stored) ? withField(run, of, path, stored) : stored,
+    );
+  }
+}
+
+/** Stores a derived field, unless its first count is under way, which will store it at its end. */
+export async function fillField(run: Run, job: FieldJob): Promise<Job[]> {
+  const of = run.find(job.of, 'derivedField');
+  const { complete, jobs } = await checkFirstCount(run, of, job);
+  if (complete) await writeField(run, of, job.record);
+  return jobs;
+}

@@ -1,0 +1,102 @@
+import type { Fields } from '../../model/fields.js';
+import {
+  fieldName,
+  flag,
+  kindIn,
+  kindOf,
+  optional,
+  optionsOf,
+  pureFunction,
+  recordOf,
+} from '../../model/kinds.js';
+import { checkedCall, signature } from '../../model/options.js';
+import type { ParamName, Params } from '../../model/path.js';
+import { aSource } from '../../model/source.js';
+import type { SharedRecord, Source } from '../../model/source.js';
+
+declare const result: unique symbol;
+
+/** Takes a value from the records that a field refers to. */
+export interface Join<By extends string = string, Value = unknown> {
+  readonly kind: 'join';
+  readonly source: Source;
+  readonly by: By;
+  readonly value: (record: Fields, params: Params) => unknown;
+  readonly joins: Joins;
+  readonly required: boolean;
+  readonly [result]?: Value;
+}
+
+export type Joins<By extends string = string> = Readonly<Record<string, Join<By>>>;
+
+/** What a join from `From` may go by. */
+export type JoinKey<From extends Source> =
+  (keyof SharedRecord<From> & string) | ParamName<From['path']>;
+
+type Joined<Ids, Value> = [NonNullable<Ids>] extends [readonly unknown[]]
+  ? Value[]
+  : string extends keyof NonNullable<Ids>
+    ? Record<string, Value>
+    : Value | undefined;
+
+/** `Value` with the results of `With` beside its own fields. */
+export type WithJoins<From extends Source, Value, With extends Joins> = [keyof With] extends [never]
+  ? Value
+  : Value & {
+      [Name in keyof With]: With[Name] extends Join<infer By, infer Result>
+        ? Joined<By extends keyof SharedRecord<From> ? SharedRecord<From>[By] : string, Result>
+        : never;
+    };
+
+interface JoinOptions<From extends Source, By extends string, Value, With extends Joins> {
+  /**
+   * The field or parameter of the referring record that holds the id. One id gives one value, a
+   * list of ids gives a list, and a map keyed by id gives a map. Missing records are left out.
+   */
+  readonly by: By;
+  /** What to take from each record. Return undefined to treat the record as missing. */
+  readonly value: (record: SharedRecord<From>, params: Params<From['path']>) => Value;
+  /** Further joins from the joined record, whose results are set beside the value's fields. */
+  readonly join?: With;
+  /** Whatever holds the join is left out when the join finds nothing. */
+  readonly required?: boolean;
+}
+
+/** What `join` returns, as an argument. */
+export const aJoin = kindOf<Join>({
+  expected: 'a join',
+  fix: 'Give it what join() returned.',
+  accepts: (value) => kindIn(value) === 'join',
+});
+
+/** The `join` option of a view or of another join. */
+export const namedJoins = recordOf(aJoin, '{ author: join(…) }');
+
+const JOIN = signature('join', {
+  source: aSource,
+  options: optionsOf<JoinOptions<Source, string, unknown, Joins>>({
+    by: fieldName,
+    value: pureFunction('(record) => record.name'),
+    join: optional(namedJoins),
+    required: optional(flag),
+  }),
+});
+
+/** Takes values from the records of `source`, and follows their changes. */
+export function join<
+  From extends Source,
+  By extends string,
+  Value,
+  With extends Joins<JoinKey<From>> = Record<never, never>,
+>(
+  ...args: [source: From, options: JoinOptions<From, By, Value, With>]
+): NoInfer<Join<By, WithJoins<From, NonNullable<Value>, With>>> {
+  return checkedCall(JOIN, args, ([source, options]) => ({
+    kind: 'join' as const,
+    source,
+    by: options.by,
+    value: options.value as Join['value'],
+    joins: options.join ?? {},
+    required: options.required ?? false,
+  }));
+}

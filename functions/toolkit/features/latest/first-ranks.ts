@@ -1,0 +1,94 @@
+/**
+ * Finds the first ranks of a group of a `latest` view. A rank's id orders it to the millisecond, and
+ * a Firestore Timestamp is finer. So ranks that share a millisecond are ordered by their records.
+ */
+import { isPathOf } from '../../derive/limits.js';
+import { get } from '../../derive/values.js';
+import { outputId } from '../../engine/derivation.js';
+import type { Run } from '../../engine/run.js';
+import { walkShape } from '../../model/shape.js';
+import type { Reader, Row } from '../../stores/store.js';
+import type { Latest } from './latest.js';
+import { ORDER_DIGITS, ranksIn } from './ranks.js';
+
+/** How many more ranks of the last millisecond are read at a time, and at most. */
+const TIES = { page: 20, most: 1000 };
+
+function hasTimestamps({ from }: Latest): boolean {
+  if (from.pattern.database !== 'firestore') return false;
+  // A date may also lie inside a recursive schema or a tuple.
+  return [...walkShape(from.shape)].some(([, shape]) => shape.kind === 'date' || shape.inside);
+}
+
+/** How many ranks are read when none are tied. One more than `count` shows whether the last is. */
+export function ranksToRead(of: Latest): number {
+  return of.count + (hasTimestamps(of) ? 1 : 0);
+}
+
+function orderOf({ path }: Row): string {
+  const start = path.lastIndexOf('/') + 1;
+  return path.slice(start, start + ORDER_DIGITS);
+}
+
+/** The time in nanoseconds that each rank's record has now, if `by` gives a date for it. */
+async function timesOf(
+  run: Run,
+  reader: Reader,
+  of: Latest,
+  ranks: readonly Row[],
+): Promise<[Row, bigint | undefined][]> {
+  const { database } = of.pattern;
+  const records = ranks.map(({ value }) => get(value, 'record'));
+  const current = await run.current(
+    of.from,
+    records.filter((record) => isPathOf(of.from.pattern, record)),
+    (wanted) => (wanted === database ? reader : run.store(wanted)),
+  );
+  return ranks.map((rank, index) => {
+    const output = current
+      .get(records[index] as string)
+      ?.outputs.get(outputId(database, rank.path));
+    return [rank, output?.kind === 'rank' ? output.nanoseconds : undefined];
+  });
+}
+
+/** The group's first `count` ranks, in order. */
+export async function firstRanks(
+  run: Run,
+  reader: Reader,
+  of: Latest,
+  group: string,
+): Promise<Row[]> {
+  const pattern = ranksIn(of, group);
+  const ranks = await reader.scan({ pattern, limit: ranksToRead(of) });
+  if (!hasTimestamps(of)) return ranks;
+  const orders = ranks.map(orderOf);
+  const tied = ranks.filter(
+    (_, at) => orders[at] === orders[at - 1] || orders[at] === orders[at + 1],
+  );
+  if (tied.length === 0) return ranks.slice(0, of.count);
+  const times = new Map(await timesOf(run, reader, of, tied));
+
+  const lastOrder = orders[of.count - 1];
+  const isInLast = (rank: Row): boolean => orderOf(rank) === lastOrder;
+  const timesInLast = (): Set<bigint | undefined> =>
+    new Set(ranks.filter(isInLast).map((rank) => times.get(rank)));
+  let more =
+    ranks.length > of.count &&
+    orders[of.count] === lastOrder &&
+    [...timesInLast()].some((it) => it !== undefined);
+  while (more && ranks.length < of.count + TIES.most) {
+    const page = await reader.scan({ pattern, after: ranks.at(-1)?.path, limit: TIES.page });
+    const further = page.filter(isInLast);
+    ranks.push(...further);
+    for (const [rank, time] of await timesOf(run, reader, of, further)) times.set(rank, time);
+    // Any number of records can share one exact time, such as a day's midnight. Those need no order.
+    more = further.length === TIES.page && timesInLast().size > 1;
+  }
+
+  const newestFirst = (first: Row, second: Row): number => {
+    if (orderOf(first) !== orderOf(second)) return orderOf(first) < orderOf(second) ? -1 : 1;
+    return Number((times.get(second) ?? 0n) - (times.get(first) ?? 0n));
+  };
+  return ranks.sort(newestFirst).slice(0, of.count);
+}

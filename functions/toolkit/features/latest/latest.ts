@@ -1,0 +1,55 @@
+import type { Fields } from '../../model/fields.js';
+import { optionsOf, pureFunction, wholeNumber } from '../../model/kinds.js';
+import { checkedCall, signature } from '../../model/options.js';
+import type { Params } from '../../model/path.js';
+import { PLACEMENT_OPTIONS, placeView, READ_OPTIONS } from '../../model/placement.js';
+import type { GroupOptions, Placement, Readable, ReadOptions } from '../../model/placement.js';
+import { pathText } from '../../model/source.js';
+import type { SharedRecord, Source } from '../../model/source.js';
+
+const MAX_LATEST = 100;
+
+export interface Latest<Path extends string = string, Entry = unknown>
+  extends Readable<Path, Entry>, Placement {
+  readonly kind: 'latest';
+  readonly by: (record: Fields) => number | Date;
+  readonly count: number;
+  readonly value: (record: Fields, params: Params) => unknown;
+}
+
+type LatestOptions<Path extends string, From extends Source, Value> = GroupOptions<From, Path> &
+  NoInfer<ReadOptions<never, Path>> & {
+    /** A record's time, or any other number by which the largest come first. */
+    readonly by: (record: SharedRecord<From>) => number | Date;
+    readonly count: number;
+    readonly value: (record: SharedRecord<From>, params: Params<From['path']>) => Value;
+  };
+
+const LATEST = signature('latest', {
+  path: pathText,
+  options: optionsOf<LatestOptions<string, Source, unknown>>({
+    ...PLACEMENT_OPTIONS,
+    ...READ_OPTIONS,
+    by: pureFunction('(record) => record.createdAt'),
+    count: wholeNumber(1, MAX_LATEST),
+    value: pureFunction('(record) => record.title'),
+  }),
+});
+
+/** Declares a view that holds `{ items }`: the latest `count` records of each group, newest first. */
+export function latest<Path extends string, From extends Source, Value>(
+  ...args: [path: Path, options: LatestOptions<Path, From, Value>]
+): Latest<Path, { items: NonNullable<Value>[] }> {
+  return checkedCall(LATEST, args, ([path, options], call) => {
+    const placed = placeView(path, options, call);
+    return (
+      placed && {
+        ...placed,
+        kind: 'latest' as const,
+        by: options.by as Latest['by'],
+        count: options.count,
+        value: options.value as Latest['value'],
+      }
+    );
+  });
+}

@@ -1,0 +1,53 @@
+import { alternativesOf, grants } from '../../grants/grant.js';
+import type { Grants } from '../../grants/grant.js';
+import { fieldName, optional, optionsOf } from '../../model/kinds.js';
+import { checkedCall, signature } from '../../model/options.js';
+import { parsePattern } from '../../model/path.js';
+import type { ParamName, Params } from '../../model/path.js';
+import type { Readable } from '../../model/placement.js';
+import { aSource, pathText } from '../../model/source.js';
+import type { FieldName, Source } from '../../model/source.js';
+
+/**
+ * The claims on a field's values. A claim's key is `claimKey` of the value, and it holds the path
+ * parameter of the record that has the value: `{ uid: 'alice' }`.
+ */
+export interface Unique<Path extends string = string, Entry = unknown> extends Readable<
+  Path,
+  Entry
+> {
+  readonly kind: 'unique';
+  readonly from: Source;
+  readonly field: string;
+}
+
+interface UniqueOptions<Path extends string, From extends Source> {
+  readonly from: From;
+  readonly field: NoInfer<FieldName<From>>;
+  readonly read?: NoInfer<Grants<never, ParamName<Path>>>;
+}
+
+const UNIQUE = signature('unique', {
+  path: pathText,
+  options: optionsOf<UniqueOptions<string, Source>>({
+    from: aSource,
+    field: fieldName,
+    read: optional(grants),
+  }),
+});
+
+/**
+ * Lets only one record have each value of a field, whatever its letter case. A client that sets
+ * the field creates the claim in the same write, and the trigger frees the old claim. `read`
+ * grants looking up one claim, never listing them.
+ */
+export function unique<Path extends string, From extends Source>(
+  ...args: [path: Path, options: UniqueOptions<Path, From>]
+): Unique<Path, Params<From['path']>> {
+  return checkedCall(UNIQUE, args, ([path, { from, field, read }], call) => {
+    const { database } = from.pattern;
+    const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
+    const kind = 'unique' as const;
+    return pattern && { kind, path, pattern, read: alternativesOf(read), indexes: [], from, field };
+  });
+}

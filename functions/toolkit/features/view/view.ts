@@ -1,0 +1,112 @@
+import type { ComparisonsOf, WithShape } from '../../grants/grant-types.js';
+import { termsOf } from '../../grants/grant.js';
+import type { Fields } from '../../model/fields.js';
+import { flag, optional, optionsOf, pureFunction } from '../../model/kinds.js';
+import { checkedCall, signature } from '../../model/options.js';
+import type { Params } from '../../model/path.js';
+import { PLACEMENT_OPTIONS, placeView, READ_OPTIONS } from '../../model/placement.js';
+import type {
+  MissingParam,
+  Placement,
+  PlacementOptions,
+  Readable,
+  ReadOptions,
+} from '../../model/placement.js';
+import { pathText } from '../../model/source.js';
+import type { FieldName, SharedRecord, Source, StoredRecord } from '../../model/source.js';
+import { namedJoins } from '../join/join.js';
+import type { JoinKey, Joins, WithJoins } from '../join/join.js';
+
+/** In an entry whose readers are named by its source record: whose record it came from. */
+export const OWNER_STAMP = '_owner';
+
+/** A view whose entries each come from one record. */
+export interface View<Path extends string = string, Entry = unknown>
+  extends Readable<Path, Entry>, Placement {
+  readonly kind: 'view';
+  readonly value: (record: Fields, params: Params) => unknown;
+  readonly joins: Joins;
+  readonly forSubject: boolean;
+}
+
+type Input<From extends Source, ForSubject> = ForSubject extends true
+  ? StoredRecord<From>
+  : SharedRecord<From>;
+
+type ViewOptions<
+  Path extends string,
+  From extends Source,
+  Value,
+  With extends Joins,
+  ForSubject extends boolean,
+  Shape = From['schema']['shape'],
+> = { readonly from: { readonly schema: WithShape<Shape> } } & PlacementOptions<
+  From,
+  MissingParam<Path, From>,
+  Input<From, ForSubject>
+> &
+  NoInfer<ReadOptions<FieldName<From>, Path, ComparisonsOf<Shape>>> & {
+    /** The entry. Return undefined for none. */
+    readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
+    /** Joins, whose results are set beside the value's fields. */
+    readonly join?: With;
+    /** The functions also receive the PII that the record keeps, and only its owner may read. */
+    readonly forSubject?: ForSubject;
+  };
+
+const VIEW = signature('view', {
+  path: pathText,
+  options: optionsOf<ViewOptions<string, Source, unknown, Joins, boolean>>({
+    ...PLACEMENT_OPTIONS,
+    ...READ_OPTIONS,
+    value: pureFunction('(record) => ({ title: record.title })'),
+    join: optional(namedJoins),
+    forSubject: optional(flag),
+  }),
+});
+
+/**
+ * Declares a view. Its path must have all of its source's parameters, so that each entry comes
+ * from one record. Its functions must be pure: they are called many times.
+ */
+export function view<
+  Path extends string,
+  From extends Source,
+  Value,
+  With extends Joins<JoinKey<From>> = Record<never, never>,
+  ForSubject extends boolean = false,
+  Shape = From['schema']['shape'],
+>(
+  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject, Shape>]
+): View<Path, WithJoins<From, NonNullable<Value>, With>> {
+  return checkedCall(VIEW, args, ([path, options], call) => {
+    const placed = placeView(path, options, call);
+    return (
+      placed && {
+        ...placed,
+        kind: 'view' as const,
+        value: options.value as View['value'],
+        joins: options.join ?? {},
+        forSubject: options.forSubject ?? false,
+      }
+    );
+  });
+}
+
+/** Whether the view's readers are named by the source record, on which rules then check them. */
+export function readsSource(view: View): boolean {
+  return view.read.some(({ conditions }) =>
+    conditions.some(
+      (condition) =>
+        'field' in condition || termsOf(condition).some(({ kind }) => kind === 'field'),
+    ),
+  );
+}
+
+/**
+ * The source field that the view's entries carry as `OWNER_STAMP`. Rules compare the two, so whoever
+ * creates a record at a deleted one's path cannot read the old entry before its trigger removes it.
+ */
+export function stampedField(view: View): string | undefined {
+  return view.from.owner?.kind === 'field' && readsSource(view) ? view.from.owner.name : undefined;
+}
