@@ -99,8 +99,8 @@ describe('the codes of errors and warnings', () => {
   const warnings = codesIn('rules/compile/checks/warnings.ts', 'WarningCode');
 
   it('are all in the manual', () => {
-    for (const code of errors) expect(read('docs/model.md')).to.include(`| \`${code}\``);
-    for (const code of warnings) expect(read('docs/rules.md')).to.include(`| \`${code}\``);
+    for (const code of errors) expect(read('docs/errors.md')).to.include(`| \`${code}\``);
+    for (const code of warnings) expect(read('docs/errors.md')).to.include(`| \`${code}\``);
   });
 
   it('each have a case whose advice is applied', () => {

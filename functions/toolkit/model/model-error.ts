@@ -1,4 +1,4 @@
-/** The stable name of a kind of problem. docs/model.md explains each, and none is ever renamed. */
+/** The stable name of a kind of problem. docs/errors.md explains each, and none is ever renamed. */
 export type ProblemCode =
   | 'unknown-option'
   | 'missing-option'
