@@ -5,7 +5,7 @@ import { example } from './example.js';
 import { denies, grants } from './stage.js';
 
 example('own-items', ({ as }, onFirestore, call) => {
-  it('A1: a user lists their own entries, and never the source', async () => {
+  it('a user lists their own entries, and never the source', async () => {
     await grants(as('ann').set('tasks/t1', { user: 'ann', text: 'Milk' }));
     await denies(as('bob').update('tasks/t1', { user: 'bob' }));
     await denies(as('ann').list('tasks'));
@@ -19,7 +19,7 @@ example('own-items', ({ as }, onFirestore, call) => {
 example('sharing', ({ as, seed }, onFirestore, call) => {
   const draft = { owner: 'ann', text: 'Plan', team: { eve: 'editor', vic: 'viewer' } };
   beforeEach(() => seed({ 'drafts/d1': draft }));
-  it('A3: members read, editors edit, and whoever leaves loses both at once', async () => {
+  it('members read, editors edit, and whoever leaves loses both at once', async () => {
     await grants(as('vic').get('drafts/d1'));
     await denies(as('bob').get('drafts/d1'));
     await denies(as('vic').update('drafts/d1', { text: 'Mine' }));
@@ -36,7 +36,7 @@ example('sharing', ({ as, seed }, onFirestore, call) => {
 });
 
 example('private-chat', ({ as }, onFirestore, call) => {
-  it('A4: only members read and post, and only as themselves', async () => {
+  it('only members read and post, and only as themselves', async () => {
     await grants(as('ann').set('chats/c1', { people: { ann: true, bob: true } }));
     await grants(as('bob').set('chat_logs/c1/posts/p1', { author: 'bob', text: 'Hi' }));
     await denies(as('bob').set('chat_logs/c1/posts/p2', { author: 'ann', text: 'Hi' }));
@@ -48,7 +48,7 @@ example('private-chat', ({ as }, onFirestore, call) => {
 });
 
 example('private-space', ({ as }, onFirestore, call) => {
-  it('A5: a user creates their first record, and nobody else reaches it', async () => {
+  it('a user creates their first record, and nobody else reaches it', async () => {
     await denies(as('bob').set('user_data/ann', { theme: 'dark' }));
     await grants(as('ann').set('user_data/ann', { theme: 'dark' }));
     await denies(as('bob').get('user_data/ann'));
@@ -63,7 +63,7 @@ example('unique-value', ({ as }, onFirestore, call) => {
       { set: `players/${uid}`, to: { handle } },
       { set: `handles/${claim}`, to: { uid } },
     );
-  it('A14: a taken value is refused in any letter case, until its claim is freed', async () => {
+  it('a taken value is refused in any letter case, until its claim is freed', async () => {
     await grants(take('ann', 'Ace'));
     await denies(take('bob', 'ACE'));
     await denies(take('bob', 'ACE', 'ACE'));
@@ -76,7 +76,7 @@ example('unique-value', ({ as }, onFirestore, call) => {
 });
 
 example('corrections', ({ as }, onFirestore, call) => {
-  it('A17: admits what the trigger repairs, and nothing that it cannot', async () => {
+  it('admits what the trigger repairs, and nothing that it cannot', async () => {
     await grants(as('ann').set('labels/l1', { user: 'ann', text: false, colour: { a: 1 } }));
     await grants(as('ann').set('labels/l2', { user: 'ann' }));
     await denies(as('ann').set('labels/l3', { user: 'ann', text: { a: 1 } }));

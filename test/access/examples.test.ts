@@ -7,7 +7,7 @@ import { denies, grants } from './stage.js';
 const admin = { uid: 'root', claims: { admin: true } };
 
 example('owner-query', ({ as, seed }, onFirestore, call) => {
-  it('A2: a list passes only with the owner filter and a limit', async () => {
+  it('a list passes only with the owner filter and a limit', async () => {
     await seed({
       'receipts/r1': { user: 'ann', cents: 5 },
       'receipts/r2': { user: 'bob', cents: 7 },
@@ -26,7 +26,7 @@ example('owner-query', ({ as, seed }, onFirestore, call) => {
 });
 
 example('hidden-fields', ({ as }, onFirestore, call) => {
-  it('A6: each person sets their own status, and nobody else reads their secret', async () => {
+  it('each person sets their own status, and nobody else reads their secret', async () => {
     const seat = 'rooms/r1/seats/ann';
     await grants(as('ann').set(seat, { status: 'thinking', secret: 'rock' }));
     await denies(as('bob').update(seat, { status: 'ready' }));
@@ -46,7 +46,7 @@ example('hidden-fields', ({ as }, onFirestore, call) => {
 example('field-grants', ({ as, seed }, onFirestore, call) => {
   const mover = { uid: 'max', claims: { role: 'mover' } };
   const locker = { holder: 'ann', label: 'Books' };
-  it('A7: a mover changes the location alone, and no client the balance', async () => {
+  it('a mover changes the location alone, and no client the balance', async () => {
     await denies(as('ann').set('lockers/l1', { ...locker, balance: 100 }));
     await grants(as('ann').set('lockers/l1', locker));
     await denies(as('ann').update('lockers/l1', { balance: 100 }));
@@ -77,7 +77,7 @@ example('roles', ({ as, seed }, onFirestore, call) => {
     }),
   );
   for (const [how, user] of Object.entries({ claim: admin, field: 'dana', list: 'lee' })) {
-    it(`A8: an admin by ${how} does all`, async () => {
+    it(`an admin by ${how} does all`, async () => {
       expect(await as(user).list('tickets')).to.have.keys('t1');
       await grants(as(user).update('tickets/t1', { user: 'bob' }));
       await grants(as(user).remove('tickets/t1'));
@@ -85,7 +85,7 @@ example('roles', ({ as, seed }, onFirestore, call) => {
       await grants(as(user).set('admins/ann', { note: 'New' }));
     });
   }
-  it('A8: a user reads and updates their own records, deletes none, and takes no role', async () => {
+  it('a user reads and updates their own records, deletes none, and takes no role', async () => {
     await grants(as('ann').get('tickets/t1'));
     await grants(as('ann').update('tickets/t1', { text: 'Please' }));
     await denies(as('ann').remove('tickets/t1'));
@@ -104,7 +104,7 @@ example('roles', ({ as, seed }, onFirestore, call) => {
 });
 
 example('write-once', ({ as }, onFirestore, call) => {
-  it('A9: a record is created once, and never changed or deleted', async () => {
+  it('a record is created once, and never changed or deleted', async () => {
     const ballot = 'polls/p1/ballots/ann';
     await grants(as('ann').set(ballot, { choice: 'yes' }));
     await denies(as('ann').set(ballot, { choice: 'no' }));
@@ -113,7 +113,7 @@ example('write-once', ({ as }, onFirestore, call) => {
     await denies(as('ann').remove('polls/p1'));
     await denies(as('ann').set('polls/p1', { ballots: { ann: { choice: 'no' } } }));
   });
-  it('A9: a field is set once, and never changed or deleted', async () => {
+  it('a field is set once, and never changed or deleted', async () => {
     const device = { user: 'ann', name: 'Phone' };
     await grants(as('ann').set('devices/d1', device));
     await grants(as('ann').update('devices/d1', { serial: 'S1' }));
@@ -128,7 +128,7 @@ example('write-once', ({ as }, onFirestore, call) => {
 
 example('append-only', ({ as, seed }, onFirestore, call) => {
   beforeEach(() => seed({ 'threads/t1': { author: 'ann', title: 'Hello' } }));
-  it('A10: any signed-in user adds a reply, and nobody changes or removes one', async () => {
+  it('any signed-in user adds a reply, and nobody changes or removes one', async () => {
     await grants(as('bob').update('threads/t1', { 'replies/r1': 'First' }));
     await grants(as('eve').update('threads/t1', { 'replies/r2': 'Second' }));
     await denies(as(null).update('threads/t1', { 'replies/r3': 'Third' }));
@@ -147,7 +147,7 @@ example('append-only', ({ as, seed }, onFirestore, call) => {
 });
 
 example('drop-box', ({ as }, onFirestore, call) => {
-  it('A11: anyone orders, and only the seller or an admin sees or updates the order', async () => {
+  it('anyone orders, and only the seller or an admin sees or updates the order', async () => {
     const order = { seller: 'sue', product: 'p1' };
     await grants(as(null).list('products'));
     await denies(as('bob').set('products/p1', { name: 'Fake' }));
@@ -171,7 +171,7 @@ example('drop-box', ({ as }, onFirestore, call) => {
 
 example('delegation', ({ as, seed }, onFirestore, call) => {
   beforeEach(() => seed({ 'albums/a1': { owner: 'ann', title: 'Trip' } }));
-  it('A12: a member reads through their parent, and cannot name one', async () => {
+  it('a member reads through their parent, and cannot name one', async () => {
     await denies(as('kid').set('family/kid', { parent: 'ann' }));
     await denies(as('kid').get('albums/a1'));
     await grants(as('ann').set('family/kid', { parent: 'ann' }));
@@ -180,7 +180,7 @@ example('delegation', ({ as, seed }, onFirestore, call) => {
     await denies(as('eve').update('family/eve', { parent: 'ann' }));
     await denies(as('eve').get('albums/a1'));
   });
-  it("A12: a friend reads through the owner's list, and cannot join it", async () => {
+  it("a friend reads through the owner's list, and cannot join it", async () => {
     await grants(as('bob').set('circles/bob', { friends: { ann: true, bob: true } }));
     await denies(as('bob').set('circles/ann', { friends: { bob: true } }));
     await denies(as('bob').get('albums/a1'));
@@ -188,7 +188,7 @@ example('delegation', ({ as, seed }, onFirestore, call) => {
     await grants(as('bob').get('albums/a1'));
     await denies(as('eve').update('circles/ann', { 'friends/eve': true }));
   });
-  it('A12: a guest has the role in their relation record, and cannot write it', async () => {
+  it('a guest has the role in their relation record, and cannot write it', async () => {
     const seat = 'album_guests/a1/guests/bob';
     await denies(as('bob').set(seat, { role: 'editor' }));
     await grants(as('ann').set(seat, { role: 'viewer' }));
@@ -216,7 +216,7 @@ example('shape', ({ as, database }, onFirestore, call) => {
   };
   const past = database === 'realtime' ? 5 : new Date(5);
   const edit = (fields: object) => as('ann').update('events/e1', { updatedAt: NOW, ...fields });
-  it('A13, F10: admits what the schema accepts', async () => {
+  it('admits what the schema accepts', async () => {
     await grants(as('ann').set('events/e1', event));
     for (const fields of [
       { title: 'é'.repeat(20) },
@@ -230,7 +230,7 @@ example('shape', ({ as, database }, onFirestore, call) => {
       await grants(edit(fields));
     }
   });
-  it('A13: refuses what it does not, on create and on update', async () => {
+  it('refuses what it does not, on create and on update', async () => {
     await as('ann').set('events/e1', { ...event, place: { city: 'Oslo', floor: 1 } });
     for (const fields of [
       ...['', 'é'.repeat(21), '😀'.repeat(21), 5].map((title) => ({ title })),
@@ -264,7 +264,7 @@ example('paired-writes', ({ as }, onFirestore, call) => {
     to: { theme, lastChange },
   });
   const change = (id: string) => ({ set: `changes/${id}`, to: { user: 'ann', reason: 'Taste' } });
-  it('A15: two records change in one write, or neither does', async () => {
+  it('two records change in one write, or neither does', async () => {
     await denies(as('ann').batch(setting('dark', 'c1')));
     await denies(as('ann').batch(change('c1')));
     await denies(as('ann').batch(setting('dark', 'c1'), change('c2')));

@@ -25,7 +25,7 @@ for (const database of TESTED_DATABASES) {
       return f.defineModel({ wide: declare('wide/{id}', { schema: z.object(fields), allow }) });
     });
 
-    it('A7: keeps each from limited roles, and lets an admin write all at once', async () => {
+    it('keeps each from limited roles, and lets an admin write all at once', async () => {
       const admin = as({ uid: 'root', claims: { admin: true } });
       await grants(admin.set('wide/w1', { user: 'ann', place: 'A', ...each(1) }));
       await grants(admin.update('wide/w1', each(2)));
@@ -57,7 +57,7 @@ for (const database of TESTED_DATABASES) {
       return f.defineModel({ users, posts, author: f.derivedField(posts, 'author', join) });
     });
 
-    it('A9: stay as they are, whether write-once or derived, while the rest changes', async () => {
+    it('stay as they are, whether write-once or derived, while the rest changes', async () => {
       await denies(as('ann').set('posts/p1', { user: 'ann', author: { name: 'Queen' } }));
       await seed({ 'posts/p1': { user: 'ann', author: { name: 'Ann' } } });
       await grants(as('ann').update('posts/p1', { origin: { name: 'Web' }, undeclared: 1 }));
@@ -100,7 +100,7 @@ for (const database of TESTED_DATABASES) {
     });
     beforeEach(() => seed({ 'posts/p1': { user: 'ann', replies: ['yes'], likes: 3 } }));
 
-    it('A7: closes to a limited role every field that its grant does not name', async () => {
+    it('closes to a limited role every field that its grant does not name', async () => {
       await grants(as(mover).update('posts/p1', { place: 'A' }));
       await denies(as(mover).update('posts/p1', { addedLater: 'x' }));
       await denies(as(mover).update('posts/p1', { undeclared: 'x' }));
@@ -115,7 +115,7 @@ for (const database of TESTED_DATABASES) {
       await grants(as('ann').update('posts/p1', { place: 'A' }));
     });
 
-    it('A10: lets a list grow at its end, and nothing else', async () => {
+    it('lets a list grow at its end, and nothing else', async () => {
       const next = database === 'realtime' ? { 'replies/1': 'no' } : { replies: ['yes', 'no'] };
       await grants(as('bob').update('posts/p1', next));
       for (const replies of [['no', 'yes', 'no'], ['yes'], [], REMOVE]) {
@@ -152,7 +152,7 @@ describe('a list of members on firestore', () => {
 describe('a lookup that needs a user, on firestore', () => {
   const { as, billed } = useStage('firestore', () => modelIn('examples/private-chat.ts'));
 
-  it('A16: is not made for someone who is signed out', async () => {
+  it('is not made for someone who is signed out', async () => {
     const read = (uid: string | null) => billed(() => denies(as(uid).get('chat_logs/c1/posts/p1')));
     const reads = [await read(null), await read('eve')];
     if (allEmbedded) expect(reads).to.eql([[], ['chats/c1']]);
@@ -163,7 +163,7 @@ describe('lookups on firestore, which bills them', () => {
   // In this model the grants with lookups are declared before the owner's.
   const { as, seed, billed } = useStage('firestore', () => modelIn('examples/roles.ts'));
 
-  it('A16: are made only when no free check decides', async () => {
+  it('are made only when no free check decides', async () => {
     const admin = { uid: 'root', claims: { admin: true } };
     await seed({
       'tickets/t1': { user: 'ann', text: 'Help' },

@@ -15,7 +15,7 @@ for (const database of TESTED_DATABASES) {
         { set: at('usernames', username.toLowerCase()), to: { uid } },
       );
 
-    it('A1: users list their own items through an index, and never the source', async () => {
+    it('users list their own items through an index, and never the source', async () => {
       await grants(as('ann').set('items/i1', { text: 'Milk', user: 'ann' }));
       await seed({ [at('itemsPerUser', 'ann', 'i1')]: { value: true } });
       expect(await as('ann').list(at('itemsPerUser', 'ann'))).to.have.keys('i1');
@@ -25,7 +25,7 @@ for (const database of TESTED_DATABASES) {
       await denies(as('bob').get('items/i1'));
     });
 
-    it('A1: nobody forges, takes over or gives away an item', async () => {
+    it('nobody forges, takes over or gives away an item', async () => {
       await seed({ 'items/i1': { text: 'Milk', user: 'ann' } });
       await denies(as('bob').set('items/i2', { text: 'Spam', user: 'ann' }));
       await denies(as(null).set('items/i2', { text: 'Spam' }));
@@ -38,7 +38,7 @@ for (const database of TESTED_DATABASES) {
       await grants(as('ann').remove('items/i1'));
     });
 
-    it('A3: the owner shares, editors change content alone, and a member can leave', async () => {
+    it('the owner shares, editors change content alone, and a member can leave', async () => {
       await grants(as('ann').set('notes/n1', note));
       await grants(as('eve').update('notes/n1', { title: 'New', body: 'Text' }));
       await denies(as('vic').update('notes/n1', { title: 'Mine' }));
@@ -58,7 +58,7 @@ for (const database of TESTED_DATABASES) {
       await denies(as('ann').set(at('notesPerUser', 'ann', 'n1'), { title: 'Mine' }));
     });
 
-    it('F10: unsharing with someone who is no member is allowed', async () => {
+    it('unsharing with someone who is no member is allowed', async () => {
       await seed({ 'notes/n1': note });
       await grants(as('ann').update('notes/n1', { 'collaborators/bob': REMOVE }));
     });
@@ -94,7 +94,7 @@ for (const database of TESTED_DATABASES) {
       }
     });
 
-    it('A4: only members read and post in a chat, and only as themselves', async () => {
+    it('only members read and post in a chat, and only as themselves', async () => {
       const path = at('messages', 'c1', 'm1');
       const message = { author: 'bob', text: 'Hello', sentAt: NOW };
       await denies(as('eve').set('chats/c1', { members: { ann: true, bob: true } }));
@@ -116,7 +116,7 @@ for (const database of TESTED_DATABASES) {
       await denies(as('eve').set(at('chatsPerUser', 'eve', 'c1'), { members: { eve: true } }));
     });
 
-    it("A5: a user's space, and all below it, is theirs alone", async () => {
+    it("a user's space, and all below it, is theirs alone", async () => {
       const favourite = 'user_data/ann/favourites/t1';
       await grants(as('ann').set(favourite, { starred: true }));
       await grants(as('ann').set(`${favourite}/tags/a`, { colour: 'red' }));
@@ -132,7 +132,7 @@ for (const database of TESTED_DATABASES) {
       await grants(as('ann').remove(favourite));
     });
 
-    it('A6: others read the public profile, and never the profile', async () => {
+    it('others read the public profile, and never the profile', async () => {
       await grants(register('ann', 'Ann', { email: 'ann@example.com' }));
       await grants(as('ann').get('profiles/ann'));
       await denies(as('bob').get('profiles/ann'));
@@ -141,7 +141,7 @@ for (const database of TESTED_DATABASES) {
       await denies(as(null).get('public_profiles/ann'));
     });
 
-    it('A8: nobody sets, changes or removes their own role', async () => {
+    it('nobody sets, changes or removes their own role', async () => {
       await denies(register('ann', 'Ann', { role: 'admin' }));
       await grants(register('ann', 'Ann'));
       await seed({ 'profiles/root': { name: 'Root', username: 'root', role: 'admin' } });
@@ -156,7 +156,7 @@ for (const database of TESTED_DATABASES) {
       await grants(as('ann').update('profiles/ann', { name: 'Anne' }));
     });
 
-    it('A14: of 20 users who claim one name at once, in any letter case, one has it', async () => {
+    it('of 20 users who claim one name at once, in any letter case, one has it', async () => {
       const uids = Array.from({ length: 20 }, (_, index) => `user${index}`);
       const spellings = ['sam', 'Sam', 'SAM', 'sAm'];
       const won = await Promise.all(uids.map((uid, n) => allowed(register(uid, spellings[n % 4]))));
@@ -166,7 +166,7 @@ for (const database of TESTED_DATABASES) {
       expect(await as('ann').get('usernames/sam')).to.eql({ uid: winners[0] });
     });
 
-    it('A14: a name needs its claim, and a claim its name', async () => {
+    it('a name needs its claim, and a claim its name', async () => {
       await denies(as('ann').set('profiles/ann', { name: 'Ann', username: 'ann' }));
       await denies(as('ann').set('usernames/spare', { uid: 'ann' }));
       await grants(register('ann', 'ann'));
@@ -185,7 +185,7 @@ for (const database of TESTED_DATABASES) {
       await grants(rename('Anne', 'anne'));
     });
 
-    it('A17: a number, a boolean or nothing is admitted for a string, within the cap', async () => {
+    it('a number, a boolean or nothing is admitted for a string, within the cap', async () => {
       for (const text of [7, true, 'x'.repeat(100_000)]) {
         await grants(as('ann').set('items/i1', { text, user: 'ann' }));
       }

@@ -63,7 +63,7 @@ onBothDatabases('import', ({ database, path, admin, get, list, fresh, settled })
 
   // Only Realtime Database caps the triggers that one write may run.
   if (database === 'realtime') {
-    it('F8 imports 1,001 records under a watched path', async () => {
+    it('imports 1,001 records under a watched path', async () => {
       const [user] = fresh('ada');
       const lines = Array.from({ length: 1001 }, (_, n) =>
         JSON.stringify({ id: `${user}-${n}`, user }),

@@ -11,7 +11,7 @@ onBothDatabases(
     const ids = async (user, name, owner = user) =>
       Object.keys(await as(user).list(path(name, owner)));
 
-    it('A1 lists exactly a user’s items, and lets nobody forge, take or give one', async () => {
+    it('lists exactly a user’s items, and lets nobody forge, take or give one', async () => {
       const [ada, bob, one, two] = fresh('ada', 'bob', 'item', 'item');
       await settled(
         as(ada).set(path('items', one), { text: 'Milk', done: false, user: ada }),
@@ -37,7 +37,7 @@ onBothDatabases(
       expect(await ids(ada, 'itemsPerUser')).to.deep.equal([]);
     });
 
-    it('A3 follows sharing, editing, leaving and unsharing', async () => {
+    it('follows sharing, editing, leaving and unsharing', async () => {
       const [ada, bob, cy, id] = fresh('ada', 'bob', 'cy', 'note');
       const note = path('notes', id);
       const collaborators = { [bob]: 'editor', [cy]: 'viewer' };
@@ -68,7 +68,7 @@ onBothDatabases(
       ]);
     });
 
-    it('A17 stores a number, a boolean or nothing as the declared string, and logs who wrote it', async () => {
+    it('stores a number, a boolean or nothing as the declared string, and logs who wrote it', async () => {
       const [ada] = fresh('ada');
       for (const [given, text] of [
         [{ text: 42 }, '42'],
@@ -90,7 +90,7 @@ onBothDatabases(
       }
     });
 
-    it('F5 removes a field from the copies when it leaves the source', async () => {
+    it('removes a field from the copies when it leaves the source', async () => {
       const [ada, id] = fresh('ada', 'note');
       await settled(as(ada).set(path('notes', id), { owner: ada, title: 'T', colour: 'red' }));
       expect(await get('notesPerUser', ada, id)).to.include({ colour: 'red' });
@@ -98,7 +98,7 @@ onBothDatabases(
       expect(await get('notesPerUser', ada, id)).to.deep.equal({ title: 'T', role: 'owner' });
     });
 
-    it('F10 allows an unshare of nobody, and numbers in a nullable list', async () => {
+    it('allows an unshare of nobody, and numbers in a nullable list', async () => {
       const [ada, id] = fresh('ada', 'thing');
       await settled(as(ada).set(path('notes', id), { owner: ada, title: 'T' }));
       await settled(as(ada).update(path('notes', id), { 'collaborators/nobody': REMOVE }));
@@ -197,7 +197,7 @@ onBothDatabases(
       });
     }
 
-    embeddedOnly('F1 ends right when events arrive newest first, and twice', async () => {
+    embeddedOnly('ends right when events arrive newest first, and twice', async () => {
       const [ada, edited, deleted] = fresh('ada', 'note', 'note');
       await suite.hold();
       for (const title of ['one', 'two', 'three'])

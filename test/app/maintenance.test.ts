@@ -60,7 +60,7 @@ onBothDatabases('maintenance', ({ database, path, as, admin, get, fresh, settled
     expect(await drift(database, 'notesPerUser')).to.deep.equal([]);
   });
 
-  it('F9 erases subcollections, and records that name the user only in a field', async () => {
+  it('erases subcollections, and records that name the user only in a field', async () => {
     const [gone, bob, mine, theirs] = fresh('mendGone', 'mendBob', 'mendOne', 'mendOther');
     const deep = `${path('spaces', gone)}/a/b/c/d`;
     await settled(

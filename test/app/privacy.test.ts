@@ -125,7 +125,7 @@ onBothDatabases(
     // Only Realtime Database caps the triggers of a write. Firestore needs just a second batch.
     const many = database === 'realtime' ? 1001 : 260;
 
-    it(`F8 ingests ${many} records, in writes below the cap on triggers`, async () => {
+    it(`ingests ${many} records, in writes below the cap on triggers`, async () => {
       const [id] = fresh('many');
       const records = Array.from({ length: many }, (_, n) => ({ id: `${id}-${n}`, name: 'N' }));
       for (let start = 0; start < records.length; start += 500) {
@@ -162,7 +162,7 @@ onBothDatabases(
       expect(await get('people', ada)).to.deep.equal({ ...stored, name: 'Ada L', phone: 'kept' });
     });
 
-    it('F9 erases a deleted user’s records, memberships, name, subcollections and entries', async () => {
+    it('erases a deleted user’s records, memberships, name, subcollections and entries', async () => {
       const [gone, bob, mine, theirs] = fresh('gone', 'bob', 'one', 'other');
       await getAuth(adminApp()).createUser({ uid: gone });
       const deep = `${path('spaces', gone)}/a/b/c/d`;

@@ -11,7 +11,7 @@ onBothDatabases(
       as(user).set(path('likes', id), { user, post, stars });
     const post = (user, id, memberIds = []) => as(user).set(path('posts', id), { user, memberIds });
 
-    it('F2 keeps exact totals when votes repeat, are withdrawn and move', async () => {
+    it('keeps exact totals when votes repeat, are withdrawn and move', async () => {
       // Google's emulators cannot hold events back, so there each arrives once.
       const hold = () => allEmbedded && suite.hold();
       const releaseTwice = () => allEmbedded && suite.release({ duplicated: true });
@@ -47,7 +47,7 @@ onBothDatabases(
       expect(await allowed(as(pretender).set(path('stars', id), { count: 9 }))).to.equal(false);
     });
 
-    it('F4 does not bring back a post that is deleted together with its likes', async () => {
+    it('does not bring back a post that is deleted together with its likes', async () => {
       const [ada, id, one, two] = fresh('ada', 'post', 'like', 'like');
       await settled(post(ada, id), like(ada, one, id), like('bob', two, id));
       await settled(as(ada).batch({ remove: path('posts', id) }, { remove: path('likes', one) }));
@@ -61,7 +61,7 @@ onBothDatabases(
       expect(await Promise.all(left)).to.deep.equal([null, null, null, null, null]);
     });
 
-    it('F7 shows names from private records, and follows renames and membership', async () => {
+    it('shows names from private records, and follows renames and membership', async () => {
       const [ada, bob, cy, id] = fresh('ada', 'bob', 'cy', 'post');
       const name = (uid, name) => as(uid).set(path('people', uid), { name });
       const names = async () => (await as(null).get(path('postViews', id))).members;
@@ -74,7 +74,7 @@ onBothDatabases(
       expect(await allowed(as(ada).get(path('people', cy)))).to.equal(false);
     });
 
-    it('A14 frees a name when its holder takes another', async () => {
+    it('frees a name when its holder takes another', async () => {
       const [ada, bob, first, second] = fresh('ada', 'bob', 'Name', 'Name');
       const take = (uid, handle) =>
         as(uid).batch(
@@ -92,7 +92,7 @@ onBothDatabases(
     // Only Realtime Database caps the triggers of a write. Firestore needs just a second page.
     const many = database === 'realtime' ? 1001 : 120;
 
-    it(`F8 counts ${many} records and deletes them again with their parent`, async () => {
+    it(`counts ${many} records and deletes them again with their parent`, async () => {
       const [ada, id] = fresh('ada', 'post');
       await settled(post(ada, id));
       const likes = Array.from({ length: many }, (_, n) => ({
@@ -122,7 +122,7 @@ onBothDatabases(
       });
     }
 
-    embeddedOnly('F6 updates over 10,000 entries in pages, and resumes after a crash', async () => {
+    embeddedOnly('updates over 10,000 entries in pages, and resumes after a crash', async () => {
       const [ada, id] = fresh('ada', 'post');
       const crowded = { user: ada, memberIds: [], audience: 10_500, likeCount: 0 };
       await settled(admin().set(path('posts', id), crowded));

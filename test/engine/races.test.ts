@@ -21,7 +21,7 @@ for (const database of ['realtime', 'firestore']) {
       await rig.settle();
     }
 
-    it('F3 ends at 0 when a record is deleted while a handler is counting it', async () => {
+    it('ends at 0 when a record is deleted while a handler is counting it', async () => {
       for (const nth of CALLS) {
         const rig = rigFor(full, database);
         await rig.write('notes/n', { owner: 'a', title: 't' });
@@ -31,7 +31,7 @@ for (const database of ['realtime', 'firestore']) {
       }
     });
 
-    it('F4 does not revive a record that is deleted while its count is being stored', async () => {
+    it('does not revive a record that is deleted while its count is being stored', async () => {
       for (let nth = 1; nth <= 20; nth++) {
         const rig = rigFor(full, database);
         await rig.write('notes/n', { owner: 'a', title: 't' });

@@ -9,7 +9,7 @@ import { KINDS, samples } from './samples.js';
 const mobiles = createRequire(import.meta.url)('libphonenumber-js/examples.mobile.json');
 
 describe('redact', () => {
-  it('F11 leaves decimals, build names, dates and versions alone', () => {
+  it('leaves decimals, build names, dates and versions alone', () => {
     for (const value of [
       '0.7310585786300049',
       'build-us-20270114-03',
@@ -24,7 +24,7 @@ describe('redact', () => {
     }
   });
 
-  it('F12 removes a phone number that letters touch', () => {
+  it('removes a phone number that letters touch', () => {
     for (const number of ['+14155550132', '415-555-0132', '4155550132', '020 7946 0958']) {
       for (const [before, after] of [
         ['call', 'now'],
