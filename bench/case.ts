@@ -10,23 +10,11 @@ export interface Settings {
 
 export interface Findings {
   readonly rows: readonly Row[];
-  /** What the bill is worked out from. */
+  /** The operations per write, from which the monthly bill is estimated. */
   readonly usage?: readonly Usage[];
 }
 
-/** A case throws, and so reports no figure, if what it measured came out wrong. */
-interface Case {
+/** One benchmark. It throws, and reports no figure, if the data is wrong after its run. */
+export interface Case {
   measure(settings: Settings): Promise<Findings>;
 }
-
-export const CASES: Readonly<Record<string, () => Promise<Case>>> = {
-  trace: () => import('./cases/trace.js'),
-  latency: () => import('./cases/latency.js'),
-  'add-member': () => import('./cases/add-member.js'),
-  'fan-out': () => import('./cases/fan-out.js'),
-  count: () => import('./cases/count.js'),
-  'cold-start': () => import('./cases/cold-start.js'),
-  backfill: () => import('./cases/backfill.js'),
-  faults: () => import('./cases/faults.js'),
-  'import-memory': () => import('./import-memory.js'),
-};

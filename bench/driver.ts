@@ -18,7 +18,7 @@ export interface Driver {
   read(path: string): Promise<unknown>;
   /** All of a contender's entries of notes, by path. */
   entries(who: Contender): Promise<Map<string, unknown>>;
-  /** Calls back with the present value and each later one. Returns what stops it. */
+  /** Calls back with the current value and each later one. Returns a function that unsubscribes. */
   listen(path: string, onValue: (value: unknown) => void): () => void;
 }
 

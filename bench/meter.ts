@@ -35,7 +35,7 @@ async function counted({ control, db }: Stage): Promise<Cost> {
 
 export interface WriteCost {
   readonly own: Cost;
-  /** Bookkeeping included. */
+  /** Includes the writes of Firebreak's own bookkeeping data. */
   readonly triggers: Cost;
   readonly eventBytes: number;
 }

@@ -5,7 +5,7 @@ import type { Contender, Note } from './app/functions/src/layout.js';
 import type { Driver } from './driver.js';
 import { times } from './sampling.js';
 
-/** A write that is already reckoned with. Calling it sends it, so only that part is timed. */
+/** A prepared write, whose expected result is already recorded. Call it to send it. */
 export type Send = () => Promise<unknown>;
 
 /** As long as a Firebase Auth uid, unless `length` says otherwise. */

@@ -2,7 +2,7 @@ import type { Database } from '../functions/toolkit/model/path.js';
 import type { Contender } from './app/functions/src/layout.js';
 
 /** A bound on Firebreak's own figure, or on its ratio to the baseline's. Lower is always better. */
-export interface Target {
+export interface Goal {
   readonly of: 'value' | 'ratio';
   readonly atMost: number;
 }
@@ -14,11 +14,11 @@ export interface Row extends Readonly<Partial<Record<Contender, number>>> {
   /** Such as `ms`. A count has none. */
   readonly unit?: string;
   readonly firebreak: number;
-  readonly target?: Target;
+  readonly target?: Goal;
 }
 
 export interface JudgedRow extends Row {
-  /** Firebreak's figure over the baseline's. */
+  /** Firebreak's figure divided by the baseline's. */
   readonly ratio?: number;
   readonly met?: boolean;
 }

@@ -30,12 +30,12 @@ export async function inTurn<Key extends string, Result>(
 }
 
 export interface Rounds {
-  /** Run first, and not kept. */
+  /** Warm-up rounds, whose samples are discarded. */
   readonly warmUp: number;
   readonly kept: number;
 }
 
-/** Samples each key once a round. They take turns to go first, so drift falls on all alike. */
+/** Samples each key once a round. The order rotates, so changes in machine load affect all equally. */
 export async function interleave<Key extends string, Sample>(
   keys: readonly Key[],
   { warmUp, kept }: Rounds,

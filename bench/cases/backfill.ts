@@ -1,4 +1,4 @@
-/** Entries are made for notes that were there before the triggers, from launch to exit. */
+/** Times a backfill, from launch to exit, of notes that were stored before the triggers existed. */
 import { notePath, PAIR } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import type { Write } from '../driver.js';
@@ -13,7 +13,7 @@ const NOTES_PER_USER = 20;
 
 type Runs = Record<(typeof PAIR)[number], { milliseconds: number; megabytes: number }>;
 
-/** Both contenders read the same ones. */
+/** Firebreak and the baseline read the same notes. */
 async function backfill(settings: Settings, stage: Stage, size: number): Promise<Runs> {
   const { project, db } = stage;
   const books = notebooks(db);
@@ -33,7 +33,7 @@ async function backfill(settings: Settings, stage: Stage, size: number): Promise
     ],
     baseline: [await compileProgram('plain-backfill'), db.database],
   };
-  // The second to run meets a fuller database, so that is Firebreak.
+  // Whichever runs second finds a fuller database, so Firebreak takes that disadvantage.
   const runs = await inTurn(PAIR.toReversed(), (who) =>
     runMeasured(settings, `${who}.${db.database}.${size}`, commands[who]),
   );

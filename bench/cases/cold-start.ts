@@ -33,7 +33,7 @@ async function coldStarts(settings: Settings, stage: Stage): Promise<Row[]> {
     firebreak: [(await bundleFunctions(project)).file, name],
     baseline: [await compileProgram(`bare-${db.database}`), 'bare'],
   };
-  // The hold is never ended, so the suite's own workers write nothing.
+  // Events are never released, so the suite's own workers write nothing.
   await control.hold();
   await db.write([record]);
   const event = JSON.stringify((await control.held())[0]?.event);

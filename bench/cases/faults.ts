@@ -1,4 +1,4 @@
-/** One history of notes and likes, with its events mistreated. Counts what is wrong at the end. */
+/** Repeats, reorders and fails the events of a series of writes, then counts the wrong results. */
 import { CONTENDERS, countPath, likePath, type Contender } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import { Notebook, noteFor, uidOf, type Send } from '../notebook.js';

@@ -1,4 +1,4 @@
-/** Operations over a day in the life of some notes, each event handled before the next write. */
+/** Counts the operations for a typical day of edits. Each event is handled before the next write. */
 import { CONTENDERS, type Contender } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import { costOf, operations, type WriteCost } from '../meter.js';

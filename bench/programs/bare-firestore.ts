@@ -1,4 +1,4 @@
-/** The least that writes the entry of the starter's `speakers`. */
+/** The smallest hand-written function that writes the entry of the starter's `speakers`. */
 import { initializeApp } from 'firebase-admin/app';
 import { getFirestore } from 'firebase-admin/firestore';
 import { onDocumentWritten } from 'firebase-functions/v2/firestore';

@@ -1,4 +1,4 @@
-/** The least that writes the entry of the starter's `items`. */
+/** The smallest hand-written function that writes the entry of the starter's `items`. */
 import { initializeApp } from 'firebase-admin/app';
 import { getDatabase } from 'firebase-admin/database';
 import { onValueWritten } from 'firebase-functions/v2/database';

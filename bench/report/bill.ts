@@ -1,4 +1,4 @@
-/** From the operations of one write to a month's bill, and to the platform's limits. */
+/** Estimates a month's bill, and the use of the platform's limits, from the operations of one write. */
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Contender } from '../app/functions/src/layout.js';
 
@@ -25,7 +25,7 @@ export interface Forecast {
   readonly dollarsPerMonth: number;
   /** The limit that this load comes nearest to, or goes furthest past. */
   readonly limit: string;
-  /** 1 is the limit itself. */
+  /** The share of that limit that is used: 1 means exactly at the limit. */
   readonly shareOfLimit: number;
 }
 

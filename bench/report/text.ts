@@ -10,7 +10,7 @@ export const DATABASES: readonly [Database, title: string][] = [
   ['firestore', 'Firestore'],
 ];
 
-/** More than a run causes by itself. */
+/** A load average above this means that other programs were using the machine. */
 const BUSY_LOAD = 2;
 
 /** Three significant digits, or all those before the point. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** What befalls one copy of an event. */
+/** The faults to inject into one delivery of an event. */
 export interface Fate {
   readonly delayMs: number;
   /** Failures to inject, one an attempt: before the handler runs, or after it has succeeded. */
@@ -23,7 +23,7 @@ export class Faults {
     this.#seed = seed;
   }
 
-  /** One fate for each copy of the function's next event. Unequal delays reorder events. */
+  /** The faults for each copy of the function's next event. Unequal delays reorder events. */
   next(triggerId: string): Fate[] {
     const index = this.#counts.get(triggerId) ?? 0;
     this.#counts.set(triggerId, index + 1);

@@ -12,7 +12,7 @@ const MAX_PER_FUNCTION_UNDER_FAULTS = 3;
 
 interface QueueOptions {
   readonly invoke: (trigger: LoadedTrigger, event: CloudEvent) => Promise<Outcome>;
-  /** Told of each delivery that is given up. */
+  /** Called for each delivery that will not be retried again. */
   readonly warn: (message: string) => void;
   /** The first wait before a retry, which then doubles a few times. */
   readonly backoffMs?: number;
@@ -114,7 +114,7 @@ export class DeliveryQueue implements EventBus {
   async #deliver(delivery: Delivery, { delayMs, failures }: Fate): Promise<void> {
     if (delayMs > 0) await sleep(delayMs);
     const retry = this.#find(delivery)?.retry ?? false;
-    // A function without retry would lose the event for good, so it is spared injected failures.
+    // A function without retry would lose the event for good, so no failure is injected into it.
     for (const failure of retry ? failures : []) {
       if (failure === 'after') await this.#attempt(delivery);
       await this.#backOff(0);

@@ -3,7 +3,7 @@ import { authVariable } from '../../rules/realtime/evaluate/auth.js';
 import { invalid, Refusal } from './refusal.js';
 
 export interface Identity {
-  /** As events name it. */
+  /** The kind of caller, as the `authtype` of an event spells it. */
   readonly type: 'admin' | 'app_user' | 'unauthenticated';
   readonly uid?: string;
   /** The `auth` variable, or undefined if rules do not apply. */

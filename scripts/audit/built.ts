@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { auditRules, type Finding } from '../../rules/audit/index.js';
 import { printable } from '../../rules/printable.js';
-import type { Target } from '../build/targets.js';
+import type { OutputFile } from '../build/targets.js';
 import { UsageError } from '../usage-error.js';
 import { describeFindings } from './terminal.js';
 
@@ -11,7 +11,7 @@ export type BuiltFinding = Finding & { readonly file: string };
  * The warnings on rules that a build is about to write. An error that stops a build is a
  * UsageError. Any other error is returned with them.
  */
-export function auditBuilt(root: string, target: Target, text: string): BuiltFinding[] {
+export function auditBuilt(root: string, target: OutputFile, text: string): BuiltFinding[] {
   if (target.output === 'indexes') return [];
   const file = relative(root, target.file);
   const { findings } = auditRules(text, { ignores: target.fragment?.text, table: false });

@@ -28,7 +28,7 @@ export function rulesFiles(args: readonly string[], config?: string): string[] {
   return [...new Set([...named, ...listed])];
 }
 
-/** Nobody can comment in generated rules, so their hand-written fragment speaks for them. */
+/** Generated rules cannot hold a user's comments, so those in the hand-written fragment apply. */
 export function fragmentBeside(file: string): string | undefined {
   const fragment = fragmentFileOf(file);
   return existsSync(fragment) ? readSavedText(fragment) : undefined;

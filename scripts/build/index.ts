@@ -9,7 +9,7 @@ import { auditBuilt, type BuiltFinding } from '../audit/built.js';
 import { bundleFunctions, loadModel, type Bundle, type Project } from '../project/index.js';
 import { UsageError } from '../usage-error.js';
 import { functionOptionProblems } from './function-options.js';
-import { readIfPresent, targetsOf, type Target } from './targets.js';
+import { readIfPresent, targetsOf, type OutputFile } from './targets.js';
 
 export interface BuildOptions {
   /** Write nothing, and report which files are stale. */
@@ -35,7 +35,7 @@ export interface Build {
   readonly bundle?: Bundle;
 }
 
-/** The notice stands within the first lines. */
+/** The notice that marks a generated file is within its first lines. */
 const NOTICE_LINES = 3;
 
 function refusal(problems: readonly Problem[], prefix = ''): UsageError {
@@ -54,7 +54,11 @@ async function load(project: Project, others: readonly Problem[]): Promise<Model
   }
 }
 
-function compile(model: Model, targets: readonly Target[], others: readonly Problem[]): Compiled {
+function compile(
+  model: Model,
+  targets: readonly OutputFile[],
+  others: readonly Problem[],
+): Compiled {
   const problems: Problem[] = [];
   const fragments = Object.fromEntries(targets.map((it) => [it.output, it.fragment]));
   const compiled = collect(problems, () => compileRules(model, fragments));
@@ -64,7 +68,7 @@ function compile(model: Model, targets: readonly Target[], others: readonly Prob
 
 function statusOf(
   { root }: Project,
-  target: Target,
+  target: OutputFile,
   text: string,
   { check, force }: BuildOptions,
 ): BuiltFile['status'] {
@@ -81,7 +85,7 @@ function statusOf(
   );
 }
 
-/** A running emulator never sees half a file. */
+/** Replaces the file atomically, so that a running emulator never reads half of it. */
 function replace(file: string, text: string): void {
   const draft = `${file}.${process.pid}.tmp`;
   mkdirSync(dirname(file), { recursive: true });

@@ -8,7 +8,7 @@ import type { Project } from '../project/index.js';
 import { section } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 
-export interface Target {
+export interface OutputFile {
   readonly output: Output;
   readonly file: string;
   /** Whether the model has anything in this database. */
@@ -71,7 +71,7 @@ function checkRealtime({ config, configFile, projectId }: Project, { options }: 
   );
 }
 
-export function targetsOf(project: Project, model: Model): Target[] {
+export function targetsOf(project: Project, model: Model): OutputFile[] {
   if (uses(model, 'firestore')) checkFirestore(project, model);
   if (uses(model, 'realtime')) checkRealtime(project, model);
   const candidates = [

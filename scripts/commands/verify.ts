@@ -14,7 +14,7 @@ function parseSeconds(text: string): number {
 
 export function configure(command: Command): void {
   command
-    .option('--repair', 'mend what is found')
+    .option('--repair', 'fix what is found')
     .option('--view <names>', 'only these views, derived fields or claims', collectNames)
     .option('--cascade <names>', 'only the records that these cascades have missed', collectNames)
     .option('--settle <seconds>', 'how long a difference must last to count', parseSeconds, 2)

@@ -1,6 +1,6 @@
 import { UsageError } from '../usage-error.js';
 
-/** Something that would make a deploy fail, or with `warning`, that may. */
+/** A problem that would make a deploy fail. With `warning`, one that only might. */
 export interface Finding {
   readonly message: string;
   readonly warning?: boolean;

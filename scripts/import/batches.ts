@@ -4,7 +4,7 @@ import type { Row } from './row.js';
 /** What the ingest endpoint takes in one request. */
 const LIMIT = { records: 500, size: 5 * 2 ** 20 };
 
-/** Rows in order, and no id twice in a batch: a repeat must know what became of the first. */
+/** Batches rows in order. A repeated id starts a new batch, as it depends on the first one's result. */
 export function* batchesOf(records: Records, maxRows: () => number): Generator<Row[]> {
   let batch: Row[] = [];
   let size = 0;

@@ -26,7 +26,7 @@ function sourceNamed(model: Model, word: string): Source {
   throw new UsageError(printable(`"${word}" could be ${names.join(' or ')}. Give the name.`));
 }
 
-/** The target as if nothing were stored, if its emulators do not answer. */
+/** If the emulators do not answer, a target with empty databases for a dry run to use. */
 async function withoutEmulators(target: Target): Promise<Target | undefined> {
   try {
     await checkEmulators(target.destination);

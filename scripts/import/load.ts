@@ -19,7 +19,7 @@ export interface Loaded extends Record<Outcome['status'], number> {
   stoppedAt?: number;
 }
 
-/** So many records that fail in a row, each sent alone, mean that the fault is not theirs. */
+/** If this many records fail in a row, each sent alone, the database is at fault, not the records. */
 const MAX_FAILURES = 5;
 
 const reasonOf = (error: unknown): string =>

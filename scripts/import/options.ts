@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import type { Command } from 'commander';
 import iconv from 'iconv-lite';
 
-/** How to read a file. Each of these settles something that a file can leave open. */
+/** How to read a file. Each option decides something that a file can leave ambiguous. */
 export interface ReadOptions {
   readonly format?: 'csv' | 'json' | 'jsonl';
   readonly encoding?: string;

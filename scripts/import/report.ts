@@ -22,15 +22,15 @@ const MAX_KINDS = 100;
 
 export function jsonReport(): Report {
   const opening = '{\n  "problems": [';
-  let held: string | undefined;
+  let previousLine: string | undefined;
   return {
     problem(problem) {
-      console.log(held === undefined ? opening : `${held},`);
-      held = `    ${JSON.stringify(problem)}`;
+      console.log(previousLine === undefined ? opening : `${previousLine},`);
+      previousLine = `    ${JSON.stringify(problem)}`;
     },
     end(summary) {
       const rest = JSON.stringify(summary, null, 2).slice(1);
-      console.log(`${held === undefined ? opening : `${held}\n  `}],${rest}`);
+      console.log(`${previousLine === undefined ? opening : `${previousLine}\n  `}],${rest}`);
     },
   };
 }

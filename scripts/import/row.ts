@@ -21,7 +21,7 @@ export interface Table {
   rows(): Iterable<Row>;
 }
 
-/** No database stores a record this long, so no more than this is ever held for one. */
+/** No database stores a record this long, so no more of one is kept in memory. */
 export const MAX_ROW_SIZE = 4 * 2 ** 20;
 export const TOO_LONG = `It is longer than ${MAX_ROW_SIZE} characters`;
 

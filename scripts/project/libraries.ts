@@ -13,7 +13,7 @@ const STAND_IN = /"firebreak-library:([\w-]+)"/g;
 export class Libraries {
   private readonly entries = new Map<string, string>();
 
-  /** Leaves a stand-in where `redact` requires a library. */
+  /** Puts a placeholder where `redact` requires a library. */
   readonly plugin: Plugin = {
     name: 'libraries-apart',
     setup: (bundler) => {
@@ -29,7 +29,7 @@ export class Libraries {
     },
   };
 
-  /** The outputs with each stand-in pointing into `folder`, after the libraries that they name. */
+  /** The libraries' files, followed by the outputs with each placeholder pointing into `folder`. */
   async complete(outputs: readonly Output[], folder: string, root: string): Promise<Output[]> {
     const fileOf = (name: string): string => join(folder, `${name}.cjs`);
     const used = new Set<string>();

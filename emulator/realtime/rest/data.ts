@@ -11,7 +11,7 @@ import { parseRestQuery, QUERY_PARAMETERS } from './query.js';
 const NULL_ETAG = 'null_etag';
 const WRITES = ['PUT', 'PATCH', 'POST', 'DELETE'];
 
-/** What production refuses to find in one request. */
+/** The query parameters that production refuses to combine in one request. */
 const CONFLICTS = {
   'a query': WRITES,
   shallow: [...WRITES, 'a query'],

@@ -22,7 +22,7 @@ export class Connection {
   private readonly session: Session;
   private active: Transport;
   private successor?: Transport;
-  /** Requests that came over the new transport while the old one still had the floor. */
+  /** Requests that arrived on the new transport before the old one had sent its last message. */
   private readonly early: string[] = [];
   private turn: Promise<unknown> = Promise.resolve();
   private ended = false;
@@ -78,7 +78,7 @@ export class Connection {
     }
   }
 
-  /** Requests wait out their latency side by side, and still run in the order they came. */
+  /** Delays each request by the simulated latency. Delays overlap, and the order is kept. */
   private inTurn(task: () => void, wait?: Promise<void>): void {
     this.turn = Promise.all([this.turn, wait]).then(task);
   }

@@ -2,26 +2,28 @@ import { isObject } from '../../../rules/realtime/data/json.js';
 import { formatPath, startsWith, type Path } from '../../../rules/realtime/data/path.js';
 import { targetsOf, type Write } from '../../../rules/realtime/data/write.js';
 
-type Target = [Path, unknown];
+type PathWrite = [Path, unknown];
 
 /** The writes that a client has left to be made when its connection ends. */
 export class DisconnectWrites {
-  private pending: Target[][] = [];
+  private pending: PathWrite[][] = [];
 
   add(write: Write): void {
     this.pending.push(targetsOf(write));
   }
 
-  /** Spares everything at and below `path`, even from an object that is to be set above it. */
+  /** Cancels the writes at and below `path`, including that part of an object set above it. */
   cancel(path: Path): void {
-    const spare = ([at, data]: Target): Target[] => {
+    const withoutCancelled = ([at, data]: PathWrite): PathWrite[] => {
       if (startsWith(at, path)) return [];
       if (!startsWith(path, at) || !isObject(data) || '.sv' in data || '.value' in data) {
         return [[at, data]];
       }
-      return Object.entries(data).flatMap(([key, child]) => spare([[...at, key], child]));
+      return Object.entries(data).flatMap(([key, child]) =>
+        withoutCancelled([[...at, key], child]),
+      );
     };
-    this.pending = this.pending.map((targets) => targets.flatMap(spare));
+    this.pending = this.pending.map((targets) => targets.flatMap(withoutCancelled));
   }
 
   take(): Write[] {

@@ -41,7 +41,7 @@ class Channel implements Transport {
   private parts: string[] = [];
   private nextSegment = 0;
   private nextPacket = 0;
-  private held?: ServerResponse;
+  private openPoll?: ServerResponse;
   private closed = false;
 
   constructor(
@@ -65,12 +65,12 @@ class Channel implements Transport {
     this.forget();
   }
 
-  /** One request is held until there is something to say, or until the next one comes. */
+  /** Keeps one request open until there is a message to send, or until the next request comes. */
   poll(parameters: URLSearchParams, response: ServerResponse): void {
     this.answer();
-    this.held = response;
+    this.openPoll = response;
     this.idle.refresh();
-    response.on('close', () => this.held === response && this.drop());
+    response.on('close', () => this.openPoll === response && this.drop());
     if (this.outbox.length > 0) this.answer();
     this.collect(parameters);
   }
@@ -93,7 +93,7 @@ class Channel implements Transport {
   }
 
   private answer(): void {
-    if (!this.held) return;
+    if (!this.openPoll) return;
     const call = (name: string, args: string): string =>
       `parent.${name}${this.callback}?.(${args});\n`;
     const packet = this.nextPacket++;
@@ -107,8 +107,8 @@ class Channel implements Transport {
       'Content-Type': 'text/javascript; charset=utf-8',
       'Cache-Control': 'no-store',
     };
-    this.held.writeHead(200, headers).end(script);
-    this.held = undefined;
+    this.openPoll.writeHead(200, headers).end(script);
+    this.openPoll = undefined;
   }
 
   private drop(): void {

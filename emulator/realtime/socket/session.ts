@@ -44,7 +44,7 @@ export class Session {
       try {
         this.namespace.write(this.identity, write);
       } catch {
-        // The rules are asked again now, and nobody is left to tell of a refusal.
+        // The rules are checked again now. The client is gone, so a refusal is not reported.
       }
     }
   }

@@ -77,7 +77,7 @@ export class Namespace {
     return selected;
   }
 
-  /** The stored data, without rules and uncounted. */
+  /** Reads the stored data without checking rules, and without counting an operation. */
   peek(path: Path): Node {
     return nodeAt(this.root, path);
   }

@@ -11,7 +11,7 @@ import { SortedMap } from '../../../rules/realtime/data/sorted-map.js';
 /** `.key`, `.value`, `.priority` or the path of a child. */
 export type Order = string;
 
-/** Where a child stands in an order. Undefined is the value of one that has children itself. */
+/** A child's position in an order. Its value is undefined if it has children of its own. */
 export interface Rank {
   readonly value: Scalar | null | undefined;
   readonly key: string;

@@ -84,7 +84,7 @@ function compareToBound(order: Order, rank: Rank, { value, key }: Bound): number
   if (order === '.key') return compareKeys(rank.key, String(value));
   const byValue = compareValues(rank.value, value);
   if (byValue !== 0 || key === undefined) return byValue;
-  // The SDKs send these two names for a tie that every key loses or wins.
+  // The SDKs send these two names for a bound that sorts before, or after, every key.
   if (key === '[MIN_NAME]') return 1;
   return key === '[MAX_NAME]' ? -1 : compareKeys(rank.key, key);
 }

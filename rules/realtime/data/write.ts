@@ -11,7 +11,7 @@ export interface Write {
   readonly data: unknown;
 }
 
-/** Two roots that differ only at or below `paths`. */
+/** The whole database before and after a write. They differ only at or below `paths`. */
 export interface Change {
   readonly before: Node;
   readonly after: Node;

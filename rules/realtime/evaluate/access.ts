@@ -31,7 +31,7 @@ export interface Denial {
   readonly path: Path;
 }
 
-interface Place {
+interface RuleLocation {
   readonly node: RuleNode | undefined;
   readonly path: Path;
   readonly before: Node;
@@ -68,7 +68,7 @@ export function denyWrite(
 }
 
 class Walk {
-  readonly top: Place;
+  readonly top: RuleLocation;
 
   constructor(
     rules: RealtimeRules,
@@ -81,38 +81,39 @@ class Walk {
   }
 
   /** A grant covers everything below it, and rules below a requested path play no part. */
-  ungranted(kind: RuleKind, place: Place, paths: readonly Path[]): Denial | undefined {
-    if (this.passes(kind, place)) return undefined;
-    if (paths.some((path) => path.length === 0)) return { kind, path: place.path };
+  ungranted(kind: RuleKind, location: RuleLocation, paths: readonly Path[]): Denial | undefined {
+    if (this.passes(kind, location)) return undefined;
+    if (paths.some((path) => path.length === 0)) return { kind, path: location.path };
     for (const [key, rest] of groupPaths(paths)) {
-      const denial = this.ungranted(kind, descend(place, key), rest);
+      const denial = this.ungranted(kind, descend(location, key), rest);
       if (denial) return denial;
     }
     return undefined;
   }
 
   /** Every `.validate` above, at and below a written path must pass, except where data is null. */
-  invalid(place: Place, paths: readonly Path[]): Denial | undefined {
-    if (!place.node || !place.after) return undefined;
-    if (this.passes('validate', place) === false) return { kind: 'validate', path: place.path };
+  invalid(location: RuleLocation, paths: readonly Path[]): Denial | undefined {
+    if (!location.node || !location.after) return undefined;
+    if (this.passes('validate', location) === false)
+      return { kind: 'validate', path: location.path };
     const below = paths.some((path) => path.length === 0)
-      ? Array.from(childrenOf(place.after), ([key]): [string, Path[]] => [key, [[]]])
+      ? Array.from(childrenOf(location.after), ([key]): [string, Path[]] => [key, [[]]])
       : groupPaths(paths);
     for (const [key, rest] of below) {
-      const denial = this.invalid(descend(place, key), rest);
+      const denial = this.invalid(descend(location, key), rest);
       if (denial) return denial;
     }
     return undefined;
   }
 
   /** Undefined if there is no such rule. */
-  private passes(kind: RuleKind, place: Place): boolean | undefined {
-    const { node, path } = place;
+  private passes(kind: RuleKind, location: RuleLocation): boolean | undefined {
+    const { node, path } = location;
     const rule = node?.[kind];
     if (!rule) return undefined;
     const { observe } = this.context;
     const values = observe && new Map<Expression, unknown>();
-    const variable = (name: string): unknown => this.variable(name, kind, place);
+    const variable = (name: string): unknown => this.variable(name, kind, location);
     let outcome: boolean | Failure;
     try {
       outcome = holds(rule.expression, { variable, values });
@@ -124,7 +125,11 @@ class Walk {
     return outcome === true;
   }
 
-  private variable(name: string, kind: RuleKind, { node, path, before, after }: Place): unknown {
+  private variable(
+    name: string,
+    kind: RuleKind,
+    { node, path, before, after }: RuleLocation,
+  ): unknown {
     switch (name) {
       case 'auth':
       case 'now':
@@ -143,7 +148,7 @@ class Walk {
   }
 }
 
-function descend({ node, path, before, after }: Place, key: string): Place {
+function descend({ node, path, before, after }: RuleLocation, key: string): RuleLocation {
   return {
     node: ruleNodeFor(node, key),
     path: [...path, key],

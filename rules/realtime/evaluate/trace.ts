@@ -14,7 +14,7 @@ export interface RealtimeStep extends Position {
   readonly expression: string;
   readonly result: boolean | 'error';
   readonly error?: string;
-  /** The smallest parts that account for the result: one, or each side of a failed `||`. */
+  /** The smallest subexpressions that explain the result: one, or each side of a failed `||`. */
   readonly decidedBy: readonly Clause[];
 }
 

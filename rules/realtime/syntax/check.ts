@@ -37,7 +37,7 @@ class Checker {
     private readonly problems: RealtimeProblem[],
   ) {}
 
-  /** `any` also stands for an expression that has been reported, so that it is reported once. */
+  /** An expression with an error gets the type `any`, so that the error is reported only once. */
   expect(expression: Expression, wanted: readonly Type[], user: string): Type {
     if (expression.kind === 'conditional') {
       this.expect(expression.test, ['boolean'], 'a condition');
@@ -49,12 +49,12 @@ class Checker {
     const unknown = type === 'any' || type === 'scalar';
     if (unknown ? wanted.some((one) => SCALARS.includes(one)) : wanted.includes(type)) return type;
     if (this.problems.length > before) return 'any';
-    const mend = type === 'snapshot' ? '; call val() or exists() on it' : '';
+    const hint = type === 'snapshot' ? '; call val() or exists() on it' : '';
     const found = unknown ? 'a value' : type;
     return this.report(
       'type',
       expression,
-      `${user} needs ${wanted.join(' or ')}, not ${found}${mend}`,
+      `${user} needs ${wanted.join(' or ')}, not ${found}${hint}`,
     );
   }
 
@@ -118,8 +118,8 @@ class Checker {
     if (name === 'length' && (owner === 'string' || owner === 'scalar')) return 'number';
     const type = owner === 'query' ? QUERY_FIELDS.get(name) : undefined;
     if (type) return type;
-    const mend = METHODS.has(name) ? '; call it' : owner === 'snapshot' ? '; use child()' : '';
-    const reason = `a ${owner} has no property ${JSON.stringify(name || property.text)}${mend}`;
+    const hint = METHODS.has(name) ? '; call it' : owner === 'snapshot' ? '; use child()' : '';
+    const reason = `a ${owner} has no property ${JSON.stringify(name || property.text)}${hint}`;
     return this.report('unknown-name', property, reason);
   }
 

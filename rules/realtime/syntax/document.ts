@@ -24,7 +24,7 @@ export function parseDocument(text: string): RealtimeRules {
   return { root: parseNode(top[0], [], source) };
 }
 
-/** The first pass stops at the first error or too deep, where the tree builder would go on. */
+/** A first pass that stops at an error or at too deep a nesting, which the tree builder would not. */
 function parseJson(source: Source): Node | undefined {
   const text = source.withOneLineStrings();
   const options = { allowTrailingComma: true };

@@ -2,7 +2,7 @@ import { RulesSyntaxError, type Position } from '../../request.js';
 
 const MAX_SOURCE_BYTES = 1024 * 1024;
 
-/** Text taken from the file, which knows where each of its characters stood. */
+/** A piece of the file's text, with the offset in the file of each of its characters. */
 export interface Excerpt {
   readonly text: string;
   positionAt(offset: number): Position;

@@ -1,4 +1,4 @@
-/** Cuts CSV into rows of cells. A stray quote costs its own line, never the lines after it. */
+/** Splits CSV into rows of cells. A stray quote affects only its own line, not the lines after it. */
 import { CsvError, parse } from 'csv-parse/sync';
 import type { Options } from 'csv-parse/sync';
 import { MAX_ROW_SIZE, TOO_LONG } from '../row.js';

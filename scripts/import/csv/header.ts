@@ -10,7 +10,7 @@ export interface Header {
   readonly names: readonly string[];
   /** How many cells most of the first rows have. */
   readonly usualWidth: number;
-  /** Whether text stands above it. */
+  /** Whether other lines, such as a title, come before the header. */
   readonly titled: boolean;
 }
 

@@ -12,7 +12,7 @@ import type { Column } from './columns.js';
 import { findHeader, isBlank } from './header.js';
 
 const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|totale|totaal|suma|итого|合計|合计):?$/i;
-/** How exports keep a spreadsheet from taking the zeros off a code. */
+/** `="007"`, which exports write so that a spreadsheet keeps the leading zeros. */
 const FORMULA_TEXT = /^="([^"]*)"$/;
 
 function isTotals(cells: readonly string[]): boolean {

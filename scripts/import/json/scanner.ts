@@ -66,7 +66,7 @@ export class Scanner {
     }
   }
 
-  /** No string holds a line end, so one that is left open ends with its line. Says if it closed. */
+  /** Skips a string, and says if it was closed. An unclosed string ends at the end of its line. */
   private skipString(): boolean {
     this.step();
     for (let it = this.step(); it !== '\n' && it !== ''; it = this.step()) {

@@ -3,7 +3,7 @@ import { visit } from 'jsonc-parser';
 import { put } from '../../../functions/toolkit/derive/values.js';
 import type { Data } from '../../../functions/toolkit/derive/values.js';
 
-/** As at the ingest endpoint. */
+/** The same limit on nesting as the ingest endpoint has. */
 const MAX_DEPTH = 31;
 
 export class JsonFlaw {

@@ -1,12 +1,15 @@
-/** Settles a value with several readings by an option, or by the values that have only one. */
+/** Decides what an ambiguous value such as 1/2/2024 means, from a flag or the file's other values. */
 import { Notes } from '../notes.js';
 import type { ReadOptions } from '../options.js';
 import { Unread } from './unread.js';
 
 const QUESTIONS = {
-  decimal: { flag: '--decimal', doubt: 'Its mark may set off decimals or thousands' },
-  dateOrder: { flag: '--date-order', doubt: 'The order of its day, month and year is ambiguous' },
-  dateNumbers: { flag: '--date-numbers', doubt: 'A number is ambiguous as a date' },
+  decimal: { flag: '--decimal', ambiguity: 'Its mark may set off decimals or thousands' },
+  dateOrder: {
+    flag: '--date-order',
+    ambiguity: 'The order of its day, month and year is ambiguous',
+  },
+  dateNumbers: { flag: '--date-numbers', ambiguity: 'A number is ambiguous as a date' },
 } as const;
 
 type Question = keyof typeof QUESTIONS;
@@ -24,12 +27,12 @@ export class Conventions {
     private readonly notes: Notes,
   ) {}
 
-  /** Every value has been seen once, so what `choose` gives from now on is final. */
+  /** Ends the first pass over the file. What `choose` returns from now on is final. */
   settle(): void {
     this.surveyed = true;
   }
 
-  /** A copy for a reading that may be thrown away. It learns nothing, and leaves no note. */
+  /** A copy for a trial conversion. It records no evidence and no notes. */
   forTrial(): Conventions {
     const copy = new Conventions(this.options, new Notes());
     copy.fitting = this.fitting;
@@ -47,7 +50,7 @@ export class Conventions {
     readings: Readings<Of>,
     usual?: keyof Readings<Of>,
   ): number | Unread | undefined {
-    const { flag, doubt } = QUESTIONS[question];
+    const { flag, ambiguity } = QUESTIONS[question];
     const values = readings as Record<string, number | undefined>;
     const answers = Object.keys(values).filter((answer) => values[answer] !== undefined);
     if (answers.length === 0) return undefined;
@@ -67,7 +70,7 @@ export class Conventions {
     const answer = shown ?? fits(WHOLE_FILE).find((it) => it === usual);
     if (answer === undefined) {
       return new Unread(
-        `${doubt}. Pass ${answers.map((it) => `${flag} ${it}`).join(' or ')}`,
+        `${ambiguity}. Pass ${answers.map((it) => `${flag} ${it}`).join(' or ')}`,
         true,
       );
     }

@@ -28,8 +28,8 @@ interface Setting extends Locale {
   readonly makeNative: MakeNative;
 }
 
-/** Where a value stands: its dotted name with `*` for each key and index, and whether in a CSV cell. */
-interface Place {
+/** A value's dotted field name, with `*` for each key and index, and whether it is in a CSV cell. */
+interface ValuePosition {
   readonly field: string;
   readonly cell: boolean;
 }
@@ -37,11 +37,11 @@ interface Place {
 const NESTED = ['list', 'map', 'object', 'geoPoint'];
 const NOTHING = /^\s*(?:null|\\N)?\s*$/i;
 const DECOMPOSED = /\P{M}\p{Mn}{1,8}|[\u1100-\u11ff]{2,3}/gu;
-/** What a spreadsheet makes of a long number. */
+/** A long number that a spreadsheet has rounded, such as 1.23E+15. */
 const ROUNDED = /^\d[.,]\d+E\+\d\d$/;
 const UNDECODED = 'It has bytes that the encoding cannot read. Mend them, or pass --encoding';
 
-const inside = ({ field, cell }: Place, step: string): Place => ({
+const inside = ({ field, cell }: ValuePosition, step: string): ValuePosition => ({
   field: field === '' ? step : `${field}.${step}`,
   cell,
 });
@@ -65,18 +65,18 @@ export class Converter {
     private readonly chosen = new Map<object, Map<Shape, Shape | undefined>>(),
   ) {}
 
-  convert(declared: Shape | undefined, given: unknown, place: Place): unknown {
+  convert(declared: Shape | undefined, given: unknown, position: ValuePosition): unknown {
     if (declared?.privacy?.policy === 'drop') return given === '' ? undefined : given;
     // An export of this source holds masks and hashes, whatever type their fields declare.
     if (declared?.privacy && (isMask(given) || isHash(given))) return given;
     const shape = concreteShape(declared);
-    const value = this.read(shape, given, place);
+    const value = this.read(shape, given, position);
     const unread = value instanceof Unread;
     if (unread && (shape?.admits !== 'anything' || value.ambiguous)) {
-      this.problems.push({ field: place.field, reason: value.reason });
+      this.problems.push({ field: position.field, reason: value.reason });
     } else if (unread || this.isCaught(shape, value)) {
       this.setting.notes.add(
-        `Some values of ${place.field || 'the record'} do not fit its schema, and are left to its correction, which may replace them.`,
+        `Some values of ${position.field || 'the record'} do not fit its schema, and are left to its correction, which may replace them.`,
       );
     }
     return unread ? given : value;
@@ -96,13 +96,17 @@ export class Converter {
     return !this.fits(shape, shape.beforeCatch, value);
   }
 
-  /** The first option that takes the value as it stands or else converted, or else the likeliest. */
-  private optionFor(union: Shape, given: Data | unknown[], place: Place): Shape | undefined {
+  /** The first option of a union that accepts the value, as given or converted, or else the closest. */
+  private optionFor(
+    union: Shape,
+    given: Data | unknown[],
+    position: ValuePosition,
+  ): Shape | undefined {
     const known = this.chosen.get(given) ?? new Map<Shape, Shape | undefined>();
     if (known.has(union)) return known.get(union);
     const candidates = candidatesFor(union, given);
     const takesAsIs = (option: Shape): boolean =>
-      !place.cell && countLeftOut(option, given) === 0 && accepts(option, given);
+      !position.cell && countLeftOut(option, given) === 0 && accepts(option, given);
     const takesConverted = (option: Shape): boolean => {
       const setting = {
         ...this.setting,
@@ -110,7 +114,7 @@ export class Converter {
         conventions: this.setting.conventions.forTrial(),
       };
       const trial = new Converter(setting, this.storedKeys, this.chosen);
-      const value = trial.convert(option, given, place);
+      const value = trial.convert(option, given, position);
       return trial.problems.length === 0 && this.fits(option, option.schema, value);
     };
     const fitting =
@@ -122,95 +126,99 @@ export class Converter {
   }
 
   /** What an object stands for if it is the exported form of a value, and otherwise undefined. */
-  private readExported(shape: Shape | undefined, given: Data, place: Place): unknown {
+  private readExported(shape: Shape | undefined, given: Data, position: ValuePosition): unknown {
     const options = shape ? optionsOf(shape) : [undefined];
     const isDeclared = (option?: Shape): boolean =>
       option?.kind === 'object' && Object.keys(given).every((key) => option.fields.has(key));
-    if (place.field === '' || options.some(isDeclared)) return undefined;
+    if (position.field === '' || options.some(isDeclared)) return undefined;
     const exported = readExported(given);
     for (const option of exported ? options : []) {
       const value = exported && valueFor(option, exported, this.setting.makeNative);
       if (value !== undefined)
-        return option?.kind === 'string' ? this.read(option, value, place) : value;
+        return option?.kind === 'string' ? this.read(option, value, position) : value;
     }
-    // Where any key is allowed, `stringValue` may be just that.
+    // Where any key is allowed, `stringValue` may be an ordinary key and not the REST API's wrapper.
     const takesAnyKey = options.some((it) => !it || it.kind === 'any' || it.kind === 'map');
     const bare = takesAnyKey && !('mapValue' in given) ? given : withoutRestWrappers(given);
-    return bare === given ? undefined : this.read(shape, bare, place);
+    return bare === given ? undefined : this.read(shape, bare, position);
   }
 
-  private read(declared: Shape | undefined, given: unknown, place: Place): unknown {
-    if (typeof given === 'string') return this.readText(declared, given, place);
+  private read(declared: Shape | undefined, given: unknown, position: ValuePosition): unknown {
+    if (typeof given === 'string') return this.readText(declared, given, position);
     if (typeof given === 'number') {
-      return declared ? readScalar(declared, given, place.field, this.setting) : given;
+      return declared ? readScalar(declared, given, position.field, this.setting) : given;
     }
     if (!isData(given) && !Array.isArray(given)) return given;
-    if (declared && place.cell && place.field !== '' && isEmpty(given)) {
+    if (declared && position.cell && position.field !== '' && isEmpty(given)) {
       if (declared.optional || declared.nullable) return emptyValue(declared);
     }
-    const exported = isData(given) ? this.readExported(declared, given, place) : undefined;
+    const exported = isData(given) ? this.readExported(declared, given, position) : undefined;
     if (exported !== undefined) return exported;
-    const shape = declared?.kind === 'union' ? this.optionFor(declared, given, place) : declared;
+    const shape = declared?.kind === 'union' ? this.optionFor(declared, given, position) : declared;
     if (Array.isArray(given)) {
       const list = shape?.kind === 'list' ? shape : undefined;
       return given.map((it, index) =>
-        this.convert(childShape(list, String(index)), it, inside(place, '*')),
+        this.convert(childShape(list, String(index)), it, inside(position, '*')),
       );
     }
-    if (shape?.kind === 'object') return this.readObject(shape, given, place);
-    if (shape?.kind === 'geoPoint') return this.readObject(POINT, given, place);
+    if (shape?.kind === 'object') return this.readObject(shape, given, position);
+    if (shape?.kind === 'geoPoint') return this.readObject(POINT, given, position);
     const map: Data = {};
     for (const [key, child] of Object.entries(given)) {
-      if (place.cell && child === '') continue;
+      if (position.cell && child === '') continue;
       if (this.setting.lossy && key.includes('\ufffd')) return new Unread(UNDECODED, true);
       const value = this.convert(
         shape?.kind === 'map' ? shape.value : undefined,
         child,
-        inside(place, '*'),
+        inside(position, '*'),
       );
       put(map, this.storedKeys && shape?.kind === 'map' ? decodeKey(key) : key, value);
     }
     return map;
   }
 
-  private readObject(shape: ObjectShape, given: Data, place: Place): Data {
+  private readObject(shape: ObjectShape, given: Data, position: ValuePosition): Data {
     const record: Data = {};
     for (const [key, child] of Object.entries(given)) {
       const like = shape.fields.has(key) ? key : spelled(key, shape.fields.keys());
       const name = like === undefined || get(given, like) !== undefined ? key : like;
       const field = shape.fields.get(name);
       if (Object.hasOwn(record, name)) {
-        this.problems.push({ field: inside(place, name).field, reason: 'Two keys stand for it' });
-      } else if (field) put(record, name, this.convert(field, child, inside(place, name)));
-      else if (shape.open) put(record, name, this.convert(shape.rest, child, inside(place, '*')));
+        this.problems.push({
+          field: inside(position, name).field,
+          reason: 'Two keys stand for it',
+        });
+      } else if (field) put(record, name, this.convert(field, child, inside(position, name)));
+      else if (shape.open)
+        put(record, name, this.convert(shape.rest, child, inside(position, '*')));
       // The columns of a union's other options are empty in this row.
-      else if (!place.cell || !isEmpty(child)) {
+      else if (!position.cell || !isEmpty(child)) {
         put(record, name, child);
-        this.setting.notes.ignore(inside(place, name).field);
+        this.setting.notes.ignore(inside(position, name).field);
       }
     }
     return record;
   }
 
-  private readText(shape: Shape | undefined, given: string, place: Place): unknown {
+  private readText(shape: Shape | undefined, given: string, position: ValuePosition): unknown {
     let text = given;
     if (/[^\0-\u02ff]/.test(text)) {
       if (this.setting.lossy && text.includes('\ufffd')) return new Unread(UNDECODED, true);
       // Normalising all of it would also replace the old forms of characters in Japanese names.
       text = text.replace(DECOMPOSED, (letter) => letter.normalize());
     }
-    if (!shape) return place.cell && text === '' ? undefined : text;
+    if (!shape) return position.cell && text === '' ? undefined : text;
     const isText = ['string', 'enum', 'union', 'any'].includes(shape.kind);
-    if (isText ? place.cell && text === '' : NOTHING.test(text)) return emptyValue(shape);
+    if (isText ? position.cell && text === '' : NOTHING.test(text)) return emptyValue(shape);
     if (shape === ID && ROUNDED.test(text)) {
       return new Unread('A spreadsheet has rounded it. Export the column as text', true);
     }
 
     const kinds = optionsOf(shape).map(({ kind }) => kind);
     const isNested = kinds.some((kind) => NESTED.includes(kind));
-    if (/^\s*[[{]/.test(text) && (isNested || place.cell || !isText)) {
+    if (/^\s*[[{]/.test(text) && (isNested || position.cell || !isText)) {
       const json = parseJson(text);
-      const inJson = { ...place, cell: false };
+      const inJson = { ...position, cell: false };
       if (isNested && !(json instanceof JsonFlaw)) return this.read(shape, json, inJson);
       if (isNested && !isText) return new Unread((json as JsonFlaw).reason, true);
       const exported =
@@ -220,7 +228,7 @@ export class Converter {
       if (exported !== undefined) return exported;
     }
     if (shape.kind === 'reference') return documentPath(text);
-    if (shape.kind !== 'list') return readScalar(shape, text, place.field, this.setting);
+    if (shape.kind !== 'list') return readScalar(shape, text, position.field, this.setting);
     const { listSeparator } = this.setting.conventions.options;
     if (listSeparator === undefined && /[,;|\n]/.test(text)) {
       return new Unread(
@@ -229,6 +237,6 @@ export class Converter {
       );
     }
     const elements = listSeparator === undefined ? [text] : text.split(listSeparator);
-    return this.read(shape, elements.map((it) => it.trim()).filter(Boolean), place);
+    return this.read(shape, elements.map((it) => it.trim()).filter(Boolean), position);
   }
 }

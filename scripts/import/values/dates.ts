@@ -4,7 +4,7 @@ import { readDay } from './days.js';
 import { plain, Unread } from './unread.js';
 import { DAY_MS, instantIn, offsetOf } from './zones.js';
 
-/** What a calendar and a clock showed, as if in UTC, and the clock's offset if it is known. */
+/** A local date and time, read as if it were UTC, and its offset from UTC if that is known. */
 interface Shown {
   readonly clock: number;
   readonly offset?: number;

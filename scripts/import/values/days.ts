@@ -41,7 +41,7 @@ function midnight(year: number, month: number, day: number): number | undefined 
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
 
-/** Undefined if the text is no day. */
+/** Reads a calendar day. Returns undefined if the text is not one. */
 export function readDay(
   written: string,
   field: string,

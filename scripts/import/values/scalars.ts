@@ -29,7 +29,7 @@ function readString(
   return texts instanceof Unread ? texts : (texts.find(fits) ?? given);
 }
 
-/** What is not for this function to judge comes back as it is, for the schema. */
+/** Converts a value to its field's type. Other values are returned unchanged for the schema to check. */
 export function readScalar(
   shape: Shape,
   given: string | number,

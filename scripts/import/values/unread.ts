@@ -2,7 +2,7 @@
 export class Unread {
   constructor(
     readonly reason: string,
-    /** It may well be right, so no `catch` in the schema may put another in its place. */
+    /** The value may be valid but ambiguous, so a `catch` in the schema must not replace it. */
     readonly ambiguous = false,
   ) {}
 }

@@ -21,7 +21,7 @@ function offsetAt(timeZone: string, instant: number): number {
   return offsetOf(format.format(instant));
 }
 
-/** When clocks in a zone showed a time, which is given as if it were UTC. */
+/** The instant at which a time zone's clocks showed a local time, which is passed as if it were UTC. */
 export function instantIn(timeZone: string | undefined, clock: number): number | Unread {
   if (timeZone === undefined) {
     return new Unread('Its time has no zone. Pass --time-zone, such as UTC or Europe/Berlin', true);

@@ -9,7 +9,7 @@ import { useAction } from '../ui/action.js';
 import { go } from '../ui/route.js';
 import { Failure, Pending } from '../ui/states.js';
 
-/** The rules admit a new user name only with its claim, in the same write. */
+/** The rules allow a new user name only if the same write reserves it. */
 async function saveProfile(uid: string, name: string, username: string): Promise<void> {
   const holder = await holderOf(username);
   if (holder !== undefined && holder !== uid)

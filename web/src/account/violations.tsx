@@ -11,11 +11,11 @@ function Subject({ record }: { record: string }): ReactNode {
   return <>Your record at {record}</>;
 }
 
-/** The user's records that were stored but are not valid. Each goes away when it is mended. */
+/** The user's records that were stored but are not valid. Each goes away when it is fixed. */
 export function Violations({ uid }: { uid: string }): ReactNode {
   return useList(rt.violations(uid)).value?.map(([id, { record, problems }]) => (
     <div key={id} className="notice warning" role="alert">
-      <Subject record={record} /> is saved, but is left out of every view until you mend it.
+      <Subject record={record} /> is saved, but is left out of every view until you fix it.
       <ul>
         {problems.map(({ field, reason }, index) => (
           <li key={index}>

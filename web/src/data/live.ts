@@ -4,7 +4,7 @@ import type { DataSnapshot, QueryConstraint } from 'firebase/database';
 import { decodeKey, decodeKeys, type ListPath, type Path } from 'firebreak/client';
 import { useEffect, useState } from 'react';
 
-/** With neither field, it is still loading. */
+/** The state of a listener. While it is loading, neither field is set. */
 export interface Loaded<Value> {
   readonly value?: Value;
   readonly error?: Error;

@@ -6,7 +6,7 @@ export function newId(): string {
   return push(ref(getDatabase())).key as string;
 }
 
-/** Null deletes. A view's path does not compile. */
+/** Sets each path, or deletes it for null. Passing a view's path is a type error. */
 export function write<Input>(
   path: Path<unknown, Input>,
   value: NoInfer<[Input] extends [never] ? never : Input | null>,

@@ -12,7 +12,7 @@ import { Sharing } from './sharing.js';
 interface Props {
   readonly uid: string;
   readonly noteId: string;
-  /** The note in the user's list. A new note has none yet, and an invalid one has none. */
+  /** The note's entry in the user's list. A note that is new or invalid has no entry. */
   readonly entry?: NoteEntry;
   readonly isNew: boolean;
   readonly run: Action['run'];

@@ -9,7 +9,7 @@ import type { Contender, Entry, Note } from './layout.js';
 
 initializeApp();
 
-/** By path, with null for an entry to delete. */
+/** The entries to write, by path. Null deletes an entry. */
 function writesFor(
   who: Contender,
   id: string,

@@ -1,10 +1,10 @@
-/** Each contender keeps the same app under paths of its own. */
+/** Firebreak and each hand-written baseline (the contenders) run the same app under separate paths. */
 
 /** `baseline` rewrites every member's entry. `skipping` leaves out those that did not change. */
 export const CONTENDERS = ['firebreak', 'baseline', 'skipping'] as const;
 export type Contender = (typeof CONTENDERS)[number];
 
-/** For the cases in which there is nothing to skip. */
+/** The contenders for cases that change every entry, where `skipping` would equal `baseline`. */
 export const PAIR = ['firebreak', 'baseline'] as const;
 
 export interface Note {

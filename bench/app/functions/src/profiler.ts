@@ -6,7 +6,7 @@ import { join } from 'node:path';
 export const PROFILE_VARIABLE = 'BENCH_PROFILE';
 /** The file whose appearance makes each worker save its profile. */
 export const STOP_FILE = 'stop';
-/** Ends the name of a file that stands for a profile not yet saved. */
+/** The suffix of a placeholder file, which exists until its profile has been saved. */
 export const PENDING = '.pending';
 
 export function profileWorker(): void {
