@@ -13,11 +13,13 @@ const filesIn = (folder: string) => readdirSync(join(ROOT, folder)).map((it) => 
 
 /** The `ts` blocks of a page. `file` is the last example file that is linked above a block. */
 function blocksOf(page: string, text = read(page)) {
-  return [...text.matchAll(/^( *)```(?:ts|typescript)\n([^]*?)^\1```$/gm)].map((match) => {
-    const above = text.slice(0, match.index);
-    const file = [...above.matchAll(/\]\(\.\.\/(examples\/[^)]+\.ts)\)/g)].at(-1)?.[1];
-    return { page, line: above.split('\n').length, code: match[2], file };
-  });
+  return [...text.matchAll(/^( *)```(?:ts|typescript)(?: model)?\n([^]*?)^\1```$/gm)].map(
+    (match) => {
+      const above = text.slice(0, match.index);
+      const file = [...above.matchAll(/\]\(\.\.\/(examples\/[^)]+\.ts)\)/g)].at(-1)?.[1];
+      return { page, line: above.split('\n').length, code: match[2], file };
+    },
+  );
 }
 
 /** Each as `page:line: message`. Blocks that import nothing of Firebreak are excerpts. */

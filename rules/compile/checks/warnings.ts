@@ -11,7 +11,7 @@ import type { Held } from './held.js';
 import { forgeriesIn } from './index.js';
 import { checkResults } from './results.js';
 
-/** The stable name of a kind of warning. docs/rules.md explains each. */
+/** The stable name of a kind of warning. docs/errors.md explains each. */
 export type WarningCode =
   | 'hidden-record'
   | 'reset-field'
