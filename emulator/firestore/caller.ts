@@ -5,7 +5,7 @@ export interface Caller {
   /** Rules do not apply to an admin. */
   readonly actor: 'admin' | 'client';
   readonly auth: null | { readonly uid: string; readonly token: Record<string, unknown> };
-  /** Names the connection. */
+  /** Identifies the connection that the request came over. */
   readonly peer: string;
 }
 

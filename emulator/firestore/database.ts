@@ -34,7 +34,7 @@ interface Committed {
   readonly documents: (Document | undefined)[];
 }
 
-/** Told of each commit as it happens; `changes` is undefined when the rules were replaced. */
+/** Called for each commit as it happens. `changes` is undefined when the rules were replaced. */
 export type Watcher = (changes: readonly Change[] | undefined) => void;
 
 /** One database of one project. */

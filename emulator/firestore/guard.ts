@@ -43,13 +43,13 @@ export class Guard {
     this.#require(() => [{ method: 'list', query: rulesQuery(query) }]);
   }
 
-  /** Each document is judged once, on what the whole commit makes of it. */
+  /** Checks each document once, against its state after the whole commit. */
   commit(steps: readonly Step[]): void {
     if (!this.rules) return;
     const existed = new Map<string, boolean>();
     const written = new Map<string, Document | undefined>();
     for (const { write, path, before, after } of steps) {
-      // Where the precondition and the facts differ, the commit fails once it has been allowed.
+      // If the precondition does not hold, the commit fails later, after the rules have allowed it.
       if (!existed.has(path)) existed.set(path, write.precondition?.exists ?? !!before);
       if (write.kind !== 'verify') written.set(path, after);
     }

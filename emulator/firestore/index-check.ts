@@ -12,7 +12,7 @@ const MAX_INDEX_ENTRIES = 40_000;
 
 /** What one branch of a query asks of an index, in the order of the index's columns. */
 interface Need {
-  /** Fields held to one value. They may come in any order and direction. */
+  /** Fields with an equality filter. They may come in any order and direction. */
   readonly fixed: readonly Column[];
   readonly sorted: readonly Column[];
   /** Fields that are only summed or averaged. They may come in any order and direction. */
@@ -46,7 +46,7 @@ function fills(column: Column, wanted: Column): boolean {
   return column.field === wanted.field && kind(column) === kind(wanted);
 }
 
-/** The columns that an index holds fixed, if it yields the rest as the query needs them. */
+/** The index's leading equality columns, if its other columns are in the order the query needs. */
 function usablePrefix({ columns }: Index, need: Need): Column[] | undefined {
   const { fixed, sorted, carried, name } = need;
   const split = columns.length - 1 - sorted.length - carried.length;

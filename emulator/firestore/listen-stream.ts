@@ -5,7 +5,7 @@ import { asFirestoreError, invalid } from './errors.js';
 import { parseRequest, type Request } from './messages.js';
 import { documentName } from './names.js';
 import type { Projects } from './projects.js';
-import { Target } from './targets.js';
+import { ListenTarget } from './targets.js';
 import { now } from './time.js';
 
 function checkpoint(): { readTime: string; resumeToken: string } {
@@ -15,7 +15,7 @@ function checkpoint(): { readTime: string; resumeToken: string } {
 
 /** One Listen call. A target that fails is removed with its cause; the others go on. */
 export class ListenStream {
-  readonly #targets = new Map<number, Target>();
+  readonly #targets = new Map<number, ListenTarget>();
   #database: Database | undefined;
 
   constructor(
@@ -43,7 +43,7 @@ export class ListenStream {
     const id = request.targetId || Math.max(0, ...this.#targets.keys()) + 1;
     if (this.#targets.has(id)) throw invalid(`The target id ${id} is in use.`);
     try {
-      const target = new Target(database, this.caller, request);
+      const target = new ListenTarget(database, this.caller, request);
       const result = target.open();
       this.#targets.set(id, target);
       this.#announce('ADD', id);
@@ -73,7 +73,7 @@ export class ListenStream {
     if (sent) this.#settle();
   };
 
-  #deliver(database: Database, id: number, target: Target, changes: Change[]): void {
+  #deliver(database: Database, id: number, target: ListenTarget, changes: Change[]): void {
     for (const { path, after } of changes) {
       const stored = database.store.get(path);
       // The version with which a document leaves the result may be one the listener cannot read.

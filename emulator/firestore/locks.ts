@@ -10,9 +10,9 @@ export interface Claim {
 
 /** A transaction, or a lone commit. */
 export interface Owner {
-  /** Lower is older. */
+  /** The owner's age: the lower the number, the earlier it began. */
   readonly seniority: number;
-  /** When its locks may go to whoever waits for them, unless it is waiting itself. */
+  /** When its locks expire and go to those who wait. They do not expire while it is waiting too. */
   readonly yieldsAt: number;
 }
 
@@ -85,7 +85,7 @@ export class Locks {
       if (!yields) return true;
       this.#held.delete(holder);
     }
-    // A holder may pass the queue, since those in it may be waiting for that very holder.
+    // An owner that holds locks may skip the queue, since those in it may be waiting for that owner.
     return !holds && older.some((other) => other.owner !== owner && conflicts(claim, other.claim));
   }
 

@@ -37,7 +37,7 @@ export function matches(query: Query, document: Document | undefined): boolean {
   return !!document && inScope(query.scope, document.path) && !!positionOf(query, document);
 }
 
-/** The keys that the parent, and the filters and cursors on `__name__`, leave to look at. */
+/** The key range to scan, narrowed by the parent and by filters and cursors on `__name__`. */
 function keyRange({ root, scope, branches, orders, start, end }: Query): KeyRange {
   let from = sortKey(scope.parent);
   let to = keyAfterDescendants(from);

@@ -8,12 +8,12 @@ import { parseQuery, type Query } from './query.js';
 import { matches, runQuery } from './scan.js';
 
 /** The documents or the query that one listener watches. Its methods throw once access is gone. */
-export class Target {
+export class ListenTarget {
   readonly query: Query | undefined;
   readonly #paths: readonly string[];
   /** What the listener has been sent. */
   readonly #shown = new Map<string, Document>();
-  /** The documents that the last verdict of the rules rested on. */
+  /** The documents that the rules looked up when they last allowed this listener. */
   #lookedUp: ReadonlySet<string> = new Set();
 
   constructor(

@@ -12,7 +12,7 @@ import type { Snapshot } from './store.js';
 
 const MAX_AGE_MS = 270_000;
 const MAX_IDLE_MS = 60_000;
-/** How long a silent first attempt keeps others waiting. Each retry gets twice as long. */
+/** How long an idle first attempt may keep its locks. Each retry gets twice as long. */
 const PATIENCE_MS = 3000;
 const MAX_REMEMBERED_ABORTS = 1000;
 
@@ -23,7 +23,7 @@ export class Transaction implements Owner {
   readonly queries: Query[] = [];
   /** Every lock that it has asked for. */
   readonly wanted = { paths: new Set<string>(), scopes: [] as Scope[] };
-  /** What its last attempt wanted. Taking all that at once keeps a retry out of deadlocks. */
+  /** The locks that its last attempt asked for. A retry takes them all at once, to avoid a deadlock. */
   inherited: Claim | undefined;
   /** Set once something that it read has changed. */
   stale = false;
@@ -73,7 +73,7 @@ export class Transaction implements Owner {
 export class Transactions {
   readonly #open = new Map<string, Transaction>();
   readonly #locks = new Locks();
-  /** What the latest aborted transactions wanted, by seniority. */
+  /** The locks that the latest aborted transactions asked for, by seniority. */
   readonly #aborted = new Map<number, Claim>();
   #arrivals = 0;
 
@@ -106,7 +106,7 @@ export class Transactions {
     if (transaction) this.#locks.release(transaction);
   }
 
-  /** Runs `read` in its turn, and holds the transaction to what it saw. */
+  /** Runs `read` once it has its locks. A later change to what it read aborts the transaction. */
   async read<T>(
     transaction: Transaction,
     paths: readonly string[],
@@ -122,7 +122,7 @@ export class Transactions {
     return read(this.current);
   }
 
-  /** Runs `write` in its turn. That ends the transaction, if there is one, come what may. */
+  /** Runs `write` once it has its locks. This ends the transaction, if any, even when `write` fails. */
   async write<T>(
     transaction: Transaction | undefined,
     paths: string[],

@@ -24,7 +24,7 @@ export interface Write {
   readonly precondition: WriteMessage['currentDocument'];
 }
 
-/** A write worked out against the documents as the writes before it left them. */
+/** The result of one write, applied after the earlier writes of its commit. */
 export interface Step extends Change {
   readonly write: Write;
   readonly transformResults: readonly Value[];

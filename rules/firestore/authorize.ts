@@ -1,7 +1,7 @@
 import { Budget, LimitExceeded, resourceOf, rootOf } from './evaluate/budget.js';
 import { causesOf } from './evaluate/cause.js';
 import { asCondition, evaluate } from './evaluate/expression.js';
-import { matchPattern, type Target } from './evaluate/match.js';
+import { matchPattern, type RequestedPaths } from './evaluate/match.js';
 import { casesOf, queryVariable } from './evaluate/query.js';
 import { fromClaims } from './json.js';
 import { Failure } from './library/builtin.js';
@@ -71,7 +71,7 @@ function decide(
 }
 
 interface Subject {
-  readonly target: Target;
+  readonly target: RequestedPaths;
   readonly resource: Value;
   /** The fields of `request` that depend on the method. */
   readonly fields: Record<string, Value>;
@@ -98,7 +98,7 @@ function subjectsOf(operation: Operation, context: Context): Subject[] {
 function* attemptsOn(
   rules: FirestoreRules,
   method: Method,
-  target: Target,
+  target: RequestedPaths,
   globals: ReadonlyMap<string, Value>,
   budget: Budget,
 ): Generator<Attempt> {

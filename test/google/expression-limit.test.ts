@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { excessIn } from '../../rules/compile/firestore/limits.js';
-import { parseFirestoreRules } from '../../rules/firestore/index.js';
+import { explainFirestore, parseFirestoreRules } from '../../rules/firestore/index.js';
 import { allowed, googleHost, restClient, succeeded } from './rest-client.js';
 
 /** Each is true, and nothing in it short-circuits. */
@@ -16,6 +16,19 @@ const CONDITIONS = [
   "/a/b/$('c') != 1",
 ];
 
+/** Each is true, and leaves some of its parts unevaluated. */
+const SHORT_CIRCUITS = [
+  'true || false',
+  'true || false || false || false',
+  'false || true || false || false',
+  '!(true && false && true && true)',
+  'true ? true : 1 == 2',
+  'false ? 1 == 2 : true',
+  'false ? false : (false ? false : true)',
+  '1 == 1 / 0 || true || false',
+  '1 / 0 is int || true',
+];
+
 /** `padding` is how many list items are evaluated before the condition. */
 const rulesFor = (condition: string, padding: number) => `rules_version = '2';
   service cloud.firestore {
@@ -25,18 +38,33 @@ const rulesFor = (condition: string, padding: number) => `rules_version = '2';
     }
   }`;
 
+/** Google's verdicts on the longest padding that `fits`, and on one item more. */
+async function verdictsAtLimit(condition: string, fits) {
+  const google = restClient(googleHost(), 'demo-expression-limit');
+  let most = 1000;
+  while (!fits(parseFirestoreRules(rulesFor(condition, most), { check: false }))) most--;
+  const verdicts = [];
+  for (const padding of [most, most + 1]) {
+    await succeeded(google.loadRules(rulesFor(condition, padding)));
+    verdicts.push(await allowed(google.get('notes/n1', null)));
+  }
+  return verdicts;
+}
+
 describe("the compiler's count of expressions, beside Google's emulator", () => {
   for (const condition of CONDITIONS) {
     it(`reaches the limit at the same point for ${condition}`, async () => {
-      const google = restClient(googleHost(), 'demo-expression-limit');
-      let most = 1000;
-      while (excessIn(parseFirestoreRules(rulesFor(condition, most), { check: false }))) most--;
-      const verdicts = [];
-      for (const padding of [most, most + 1]) {
-        await succeeded(google.loadRules(rulesFor(condition, padding)));
-        verdicts.push(await allowed(google.get('notes/n1', null)));
-      }
-      expect(verdicts).to.deep.equal([true, false]);
+      const fits = (rules) => !excessIn(rules);
+      expect(await verdictsAtLimit(condition, fits)).to.deep.equal([true, false]);
+    });
+  }
+});
+
+describe("the evaluator's count of expressions, beside Google's emulator", () => {
+  for (const condition of [...CONDITIONS, ...SHORT_CIRCUITS]) {
+    it(`reaches the limit at the same point for ${condition}`, async () => {
+      const fits = (rules) => explainFirestore(rules, { method: 'get', path: 'notes/n1' }).allowed;
+      expect(await verdictsAtLimit(condition, fits)).to.deep.equal([true, false]);
     });
   }
 });

@@ -135,10 +135,24 @@ describe('Firestore limits', () => {
   });
 
   it('deny past 1,000 expressions', () => {
-    const fifty = `(${chain(50, () => 'true', '&&')})`;
-    const attempt = (more) => explain(onNotes(chain(10, () => fifty, '&&') + more));
-    expect(attempt('')).to.include({ allowed: true, expressions: 999 });
-    expect(attempt(' && true').reason).to.equal('more than 1000 expressions were evaluated');
+    // 333 operands, and 332 operators that count twice each.
+    const group = `(${chain(37, () => 'true', '&&')})`;
+    const attempt = (more) => explain(onNotes(chain(9, () => group, '&&') + more));
+    expect(attempt(' && true')).to.include({ allowed: true, expressions: 1000 });
+    expect(attempt(' && !false').reason).to.equal('more than 1000 expressions were evaluated');
+  });
+
+  it("count operators as Google's emulator does", () => {
+    const counts = {
+      'true && true': 4,
+      'true || true || true': 3,
+      '1 is int': 3,
+      'true ? 1 : 2': 4,
+      'false ? 1 : 2': 6,
+    };
+    for (const [condition, expressions] of Object.entries(counts)) {
+      expect(explain(onNotes(condition)), condition).to.include({ expressions });
+    }
   });
 
   it('stop a value that keeps doubling', () => {

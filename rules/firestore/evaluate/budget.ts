@@ -6,7 +6,7 @@ export const MAX_EXPRESSIONS = 1000;
 export const MAX_LOOKUPS = 10;
 const MAX_BATCH_LOOKUPS = 20;
 
-/** Denies the whole operation: no `||` and no other `allow` can absorb it. */
+/** Denies the whole operation, even if another side of `||` or another `allow` is true. */
 export class LimitExceeded extends Error {}
 
 export function rootOf(context: Context): string[] {
@@ -34,8 +34,9 @@ export class Budget {
     private readonly batch: Set<string>,
   ) {}
 
-  count(): void {
-    if (++this.expressions <= MAX_EXPRESSIONS) return;
+  count(amount: number): void {
+    this.expressions += amount;
+    if (this.expressions <= MAX_EXPRESSIONS) return;
     throw new LimitExceeded(`more than ${MAX_EXPRESSIONS} expressions were evaluated`);
   }
 

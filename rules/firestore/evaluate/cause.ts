@@ -51,7 +51,7 @@ function deciders(step: Step): Step[] {
   return node.kind === 'conditional' ? parts.flatMap(deciders) : [step];
 }
 
-/** Where an operand failed, the last values on the way to the error stand in for it. */
+/** For an operand that failed, shows the last values that were computed before the error. */
 function operandsOf({ node, parts }: Step): Step[] {
   return parts.flatMap((part) => {
     const isConstant = part.node.kind === 'literal' || part.node.kind === 'list';

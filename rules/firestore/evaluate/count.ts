@@ -4,12 +4,15 @@
  */
 import type { Expression } from '../syntax/tree.js';
 
-/** What a node counts for by itself, without its parts, when nothing short-circuits. */
-export function ownCount(node: Expression): number {
+/** What `a ? b : c` adds when `a` is false. */
+export const ELSE_BRANCH_COUNT = 2;
+
+/** What a node counts for as soon as it is evaluated, without its parts. */
+export function countOnEntry(node: Expression): number {
   switch (node.kind) {
     case 'logical':
-      // Each operator counts once, and once more when its right side is evaluated.
-      return 2 * (node.operands.length - 1);
+      // Each operator counts once here, and once more if its right side is evaluated.
+      return node.operands.length - 1;
     case 'is':
     case 'conditional':
       return 2;
@@ -18,4 +21,9 @@ export function ownCount(node: Expression): number {
     default:
       return 1;
   }
+}
+
+/** What a node counts for by itself, without its parts, when nothing short-circuits. */
+export function ownCount(node: Expression): number {
+  return countOnEntry(node) * (node.kind === 'logical' ? 2 : 1);
 }

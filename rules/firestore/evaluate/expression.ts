@@ -9,6 +9,7 @@ import { resolveFunction } from '../syntax/tree.js';
 import type { Expression, ExpressionOf, Scope } from '../syntax/tree.js';
 import { Path, typeOf, type Value } from '../value.js';
 import { LimitExceeded, type Budget } from './budget.js';
+import { countOnEntry, ELSE_BRANCH_COUNT } from './count.js';
 import type { Capture } from './match.js';
 
 export type Outcome = Value | Failure;
@@ -32,7 +33,7 @@ interface Frame {
 }
 
 export function evaluate(node: Expression, frame: Frame): Step {
-  frame.budget.count();
+  frame.budget.count(countOnEntry(node));
   const parts: Step[] = [];
   try {
     return { node, parts, outcome: new Evaluation(frame, parts).of(node) };
@@ -98,7 +99,9 @@ class Evaluation {
       case 'logical':
         return this.logical(node);
       case 'conditional':
-        return this.value(this.test(node.test) ? node.consequent : node.alternate);
+        if (this.test(node.test)) return this.value(node.consequent);
+        this.frame.budget.count(ELSE_BRANCH_COUNT);
+        return this.value(node.alternate);
     }
   }
 
@@ -145,12 +148,12 @@ class Evaluation {
     );
   }
 
-  /** An operand that settles the result wins over an error on either side of it. */
+  /** An operand that decides the result, such as `true` in `||`, overrides an error in any other. */
   private logical({ operator, operands }: ExpressionOf<'logical'>): boolean {
     const decisive = operator === '||';
     let failure: Failure | undefined;
     for (const [index, operand] of operands.entries()) {
-      if (index > 1) this.frame.budget.count();
+      if (index > 0) this.frame.budget.count(1);
       const result = asCondition(this.outcome(operand));
       if (result === decisive) return decisive;
       if (result instanceof Failure) failure ??= result;

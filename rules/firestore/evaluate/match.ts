@@ -3,18 +3,18 @@ import { Path, type Value } from '../value.js';
 
 /** The id of any document that a query could return. */
 export const ANY_ID = Symbol('any id');
-/** Any run of segments, as lies above the collections of a group. */
+/** Any number of segments, such as the unknown parents in a collection group query. */
 export const ANY_PATH = Symbol('any path');
 
 /** What a segment of a pattern stands for: `undefined` where a query leaves it open. */
 export type Capture = Value | undefined;
 
-export type Target = readonly (string | typeof ANY_ID | typeof ANY_PATH)[];
+export type RequestedPaths = readonly (string | typeof ANY_ID | typeof ANY_PATH)[];
 
 /** What each segment of `pattern` stands for, if the pattern covers every path that `target` does. */
 export function matchPattern(
   pattern: readonly Segment[],
-  target: Target,
+  target: RequestedPaths,
   version: 1 | 2,
 ): Capture[] | undefined {
   const deadEnds = new Set<number>();

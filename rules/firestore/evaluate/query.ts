@@ -1,13 +1,13 @@
 import type { FieldFilter, Filter, Query } from '../operation.js';
 import { Constraint, isList, Path, type Fields, type Value } from '../value.js';
 import { LimitExceeded } from './budget.js';
-import { ANY_ID, ANY_PATH, type Target } from './match.js';
+import { ANY_ID, ANY_PATH, type RequestedPaths } from './match.js';
 
 const MAX_DISJUNCTIONS = 30;
 
 /** One alternative of a query: the paths and the documents that it could return. */
 interface QueryCase {
-  readonly target: Target;
+  readonly target: RequestedPaths;
   readonly resource: Fields;
 }
 
@@ -21,7 +21,7 @@ export function casesOf(query: Query, root: readonly string[]): QueryCase[] {
     const name = filters.find(({ field, op }) => field[0] === '__name__' && op === '==')?.value;
     const id = name instanceof Path ? name.segments.at(-1) : undefined;
     if (name && id !== undefined) resource.set('__name__', name).set('id', id);
-    const above: Target = query.allDescendants ? [...parent, ANY_PATH] : parent;
+    const above: RequestedPaths = query.allDescendants ? [...parent, ANY_PATH] : parent;
     return { target: [...above, query.collectionId, id ?? ANY_ID], resource };
   });
 }

@@ -51,7 +51,7 @@ export function checkedInt(value: bigint): bigint {
 const MAX_WEIGHT = 4 * 1024 * 1024;
 const weights = new WeakMap<object, number>();
 
-/** A few doublings would otherwise build a value that takes for ever to compare. */
+/** Limits a value's size. Repeated doubling would otherwise build one that is too large to compare. */
 export function checkWeight(weight: number): void {
   if (weight > MAX_WEIGHT) fail('the value is larger than 4 MiB');
 }

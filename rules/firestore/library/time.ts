@@ -25,7 +25,7 @@ export function duration(nanos: bigint): Duration {
 }
 
 const magnitude = (value: bigint): bigint => (value < 0 ? -value : value);
-/** What is left after whole units, which is positive before the epoch too. */
+/** The remainder after whole units. It is never negative, even for a time before 1970. */
 const past = ({ nanos }: Timestamp, unit: bigint): bigint => ((nanos % unit) + unit) % unit;
 
 export function toMillis(time: Timestamp): number {

@@ -5,7 +5,7 @@ import { METHOD_WORDS, resolveFunction, subexpressions } from './tree.js';
 import type { Expression, FirestoreRules, FunctionDeclaration, Scope } from './tree.js';
 
 export interface FirestoreProblem {
-  /** A `name` that is unknown makes its expression an error; `structure` spoils the whole file. */
+  /** A `name` problem makes only its expression an error. A `structure` problem invalidates the file. */
   readonly kind: 'name' | 'structure';
   readonly reason: string;
   readonly position: Position;

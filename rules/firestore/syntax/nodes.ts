@@ -4,7 +4,7 @@ import { endOf, positionOf } from './tokens.js';
 import { subexpressions } from './tree.js';
 import type { BinaryOperator, Expression, ExpressionOf, Form, Segment, Span } from './tree.js';
 
-/** Keeps every walk of a tree within the stack. */
+/** Limits nesting, so that recursion over a syntax tree cannot overflow the stack. */
 export const MAX_NESTING = 100;
 
 const depths = new WeakMap<Expression, number>();
