@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseEnv } from 'node:util';
-import { projectAliases, section, type Project } from '../project/project.js';
+import { codebaseOf, projectAliases, type Project } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 
 const LOCAL_FILES = ['.secret.local', '.env.local'];
@@ -21,8 +21,9 @@ export function checkTarget({ root }: Project, wanted: string | undefined): void
 }
 
 /** The CLI uploads every file that functions.ignore does not name, and applies `.env` files. */
-export function checkUpload({ root, config, functionsDir }: Project): void {
-  const ignored = [section(config, 'functions').ignore]
+export function checkUpload(project: Project): void {
+  const { root, functionsDir } = project;
+  const ignored = [codebaseOf(project).ignore]
     .flat()
     .map((pattern) => String(pattern).replace(/^\*\*\//, ''));
   for (const name of existsSync(functionsDir) ? readdirSync(functionsDir) : []) {

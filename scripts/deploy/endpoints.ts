@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { readJsonObject } from '../project/json-file.js';
-import { section, type Project } from '../project/project.js';
+import { codebaseOf, section, type Project } from '../project/project.js';
 import { withoutEmulators } from './checks.js';
 
 /** The parts of a function's entry in the SDK's manifest that are checked. */
@@ -59,7 +59,7 @@ export function loadEndpoints(
       timeout: TIMEOUT_MS,
     });
     if (status !== 0) return /^\w*Error\b.*/m.exec(stderr)?.[0] ?? 'it did not finish loading';
-    const { prefix } = section(project.config, 'functions');
+    const { prefix } = codebaseOf(project);
     return new Map(
       Object.entries(section(readJsonObject(file), 'endpoints')).map(([name, endpoint]) => [
         prefix ? `${prefix}-${name}` : name,

@@ -2,16 +2,16 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { readJsonObject, type JsonObject } from '../project/json-file.js';
-import { section, type Project } from '../project/project.js';
+import { codebaseOf, section, type Project } from '../project/project.js';
 import type { Finding } from './findings.js';
 
 /** Cloud Functions stopped taking Node.js 20 on 2026-10-30. */
-const OLDEST_NODE = 22;
+export const OLDEST_NODE = 22;
 
 /** The pattern of functions.ignore that keeps a file from being uploaded. Negations are not read. */
-function patternIgnoring({ config, functionsDir }: Project, file: string): string | undefined {
-  const path = relative(functionsDir, file).split(sep).join('/');
-  const patterns = [section(config, 'functions').ignore ?? []].flat().map(String);
+function patternIgnoring(project: Project, file: string): string | undefined {
+  const path = relative(project.functionsDir, file).split(sep).join('/');
+  const patterns = [codebaseOf(project).ignore ?? []].flat().map(String);
   return patterns.find((pattern) => {
     // The CLI matches absolute paths, so a pattern with a slash counts only after `**/`.
     if (pattern.includes('/') && !pattern.startsWith('**/')) return false;
@@ -23,8 +23,8 @@ function patternIgnoring({ config, functionsDir }: Project, file: string): strin
   });
 }
 
-function runtimeFindings({ config }: Project, manifest: JsonObject): Finding[] {
-  const { runtime = `nodejs${section(manifest, 'engines').node}` } = section(config, 'functions');
+function runtimeFindings(project: Project, manifest: JsonObject): Finding[] {
+  const { runtime = `nodejs${section(manifest, 'engines').node}` } = codebaseOf(project);
   const version = Number(/^nodejs(\d+)$/.exec(String(runtime))?.[1]);
   if (!(version < OLDEST_NODE)) return [];
   const advice = `Set "runtime": "nodejs${OLDEST_NODE}" under "functions" in firebase.json.`;

@@ -1,119 +1,141 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+/** `init` in a folder that has a firebase.json. */
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { GENERATED } from '../../rules/compile/index.js';
 import { readIfPresent } from '../build/targets.js';
 import { packSelf } from '../package/tarball.js';
 import type { Project } from '../project/index.js';
-import { readJsonObject } from '../project/json-file.js';
-import { section } from '../project/project.js';
+import { defaultModelFile, isModelFile } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 import { tarballPath } from './dependency.js';
-import { addFiles, isTaken, shipped, shippedText, under, type Files } from './files.js';
+import { makeEdits, setJson, type Step } from './edits.js';
+import { addFiles, fromRoot, isTaken, shippedText, under, type Files } from './files.js';
 import type { Outcome } from './index.js';
-import { functionsManifest } from './templates.js';
+import { existingCodebases, planNewCodebase, SECOND_FOLDER } from './new-codebase.js';
+import { layoutOf, planSharedCodebase } from './shared-codebase.js';
+import { upgradesFor, type Upgrade } from './upgrades.js';
 
-/** How the project's functions are written. `none` if it has none yet. */
-type Style = 'none' | 'typescript' | 'module' | 'commonjs';
+/** Whether the model gets a functions codebase of its own, or joins the project's. */
+export type CodebaseChoice = 'new' | 'existing';
 
-const IMPORT_LINES = [
-  "import { createFunctions } from 'firebreak';",
-  "import { model } from './model.js';",
-  'export const app = createFunctions(model);',
-].join('\n');
+/** The flags of `init` that concern an existing project. */
+export interface ExistingOptions {
+  /** Make the edits, instead of printing them. */
+  readonly apply?: boolean;
+  readonly codebase?: CodebaseChoice;
+}
+
+/** What it takes to put the model in one codebase. */
+export interface Plan {
+  /** The codebase's folder, from the project's root. */
+  readonly folder: string;
+  /** The files to add, by path from that folder. */
+  readonly files: Files;
+  readonly steps: readonly Step[];
+  /** The command that installs the codebase's packages. */
+  readonly install: string;
+}
 
 const KEEP_RULES =
   'with ".fragment" before the first dot, as in firestore.fragment.rules.\n' +
   "A build merges a fragment with the model's rules, and writes them under the old name.";
 
-function asCommonJs(code: string): string {
-  return code
-    .replaceAll(/^import (\{.*\}) from ('.*');$/gm, 'const $1 = require($2);')
-    .replaceAll(/^export const /gm, 'exports.');
-}
-
-function styleOf(functionsDir: string): Style {
-  const manifestFile = join(functionsDir, 'package.json');
-  if (!existsSync(manifestFile)) return 'none';
-  if (existsSync(join(functionsDir, 'src', 'index.ts'))) return 'typescript';
-  return readJsonObject(manifestFile).type === 'module' ? 'module' : 'commonjs';
-}
-
-/** By path from the functions folder. The model is on a database that the project already has. */
-function functionFiles({ config }: Project, style: Style): Files {
+/** The example is on a database that the project already has. */
+function exampleModel({ config }: Project): string {
   const database = config.database && !config.firestore ? 'realtime' : 'firestore';
-  const model = shippedText('templates/existing/model.ts').replaceAll('firestore', database);
-  if (style === 'commonjs') return new Map([['model.js', asCommonJs(model)]]);
-  if (style === 'module') return new Map([['model.js', model]]);
-  if (style === 'typescript') return new Map([['src/model.ts', model]]);
-  return new Map([
-    ...shipped('functions', ['src/index.ts']),
-    ['src/model.ts', model],
-    ['package.json', functionsManifest()],
-  ]);
+  return shippedText('templates/existing/model.ts').replaceAll('firestore', database);
 }
 
-function configSteps({ config }: Project): string[] {
-  const ignore = ['node_modules', '.git', '*.log', '*.local'];
-  const ignored = [section(config, 'functions').ignore].flat();
-  const files = { rules: 'firestore.rules', indexes: 'firestore.indexes.json' };
-  const missing = {
-    ...(!config.functions && { functions: { source: 'functions', ignore } }),
-    ...(!config.firestore && !config.database && { firestore: files }),
-  };
-  return [
-    ...Object.entries(missing).map(
-      ([key, value]) => `Add to firebase.json:\n"${key}": ${JSON.stringify(value)}`,
-    ),
-    config.functions && !ignored.includes('*.local')
-      ? 'Add "*.local" to functions.ignore in firebase.json and to .gitignore: local secrets go there.'
-      : 'See that .gitignore has "*.local": local secrets go there.',
-  ];
-}
-
-/** The rules and index files that `build` would refuse to replace. */
-function handWritten(project: Project): string[] {
-  const { firestoreRulesFile, firestoreIndexesFile, databaseRulesFile, config } = project;
-  const files = config.firestore ? [firestoreRulesFile, firestoreIndexesFile] : [databaseRulesFile];
-  return files
+function databaseSteps(project: Project): Step[] {
+  const { config, firestoreRulesFile, firestoreIndexesFile, databaseRulesFile } = project;
+  if (!config.firestore && !config.database) {
+    const files = { rules: 'firestore.rules', indexes: 'firestore.indexes.json' };
+    const text = `Add to firebase.json:\n"firestore": ${JSON.stringify(files)}`;
+    return [{ text, edits: [setJson('firebase.json', ['firestore'], files)] }];
+  }
+  const rules = (
+    config.firestore ? [firestoreRulesFile, firestoreIndexesFile] : [databaseRulesFile]
+  )
     .filter((file) => file !== undefined)
-    .filter((file) => readIfPresent(file)?.includes(GENERATED) === false);
+    .filter((file) => readIfPresent(file)?.includes(GENERATED) === false)
+    .map((file) => fromRoot(project, file));
+  return rules.length > 0 ? [{ text: `Rename ${rules.join(' and ')}, ${KEEP_RULES}` }] : [];
 }
 
-/** Adds only files that are missing. What needs an edit is left to the user, as steps. */
-export async function addModel(project: Project): Promise<Outcome> {
-  const { root, functionsDir, modelFile } = project;
-  const fromRoot = (path: string): string => relative(root, path).replaceAll(sep, '/') || '.';
-  const folder = fromRoot(functionsDir);
-  if (existsSync(modelFile)) {
-    if (/['"]firebreak['"]/.test(readFileSync(modelFile, 'utf8'))) {
-      return { added: [], kept: [fromRoot(modelFile)], next: ['npx firebreak dev'] };
-    }
+/** A model that an earlier `init` added stays where it is, so that `--apply` can follow a plain run. */
+function choosePlan(
+  project: Project,
+  wanted: CodebaseChoice | undefined,
+): Plan & { codebase: CodebaseChoice; upgrades: Upgrade[] } {
+  const model = exampleModel(project);
+  const folder = fromRoot(project, project.functionsDir);
+  const layout = layoutOf(project);
+  const separate = (to: string, upgrades: Upgrade[] = []): ReturnType<typeof choosePlan> => ({
+    ...planNewCodebase(project, to, model),
+    codebase: 'new',
+    upgrades,
+  });
+  const isEmpty = !layout && !existsSync(project.functionsDir);
+  const isOwn = layout?.manifest.name === SECOND_FOLDER;
+  if (isOwn || (isEmpty && existingCodebases(project).length <= 1)) return separate(folder);
+
+  const hasModel = isModelFile(project.modelFile);
+  const hasSecond = isModelFile(defaultModelFile(join(project.root, SECOND_FOLDER)));
+  const upgrades = layout ? upgradesFor(project, layout.manifest) : [];
+  const fits = layout && !existsSync(project.modelFile) && !upgrades.some(({ major }) => major);
+  const codebase = wanted ?? (hasModel || (fits && !hasSecond) ? 'existing' : 'new');
+  if (codebase === 'new' ? hasModel : hasSecond) {
     throw new UsageError(
-      `${modelFile} is where the model goes, but holds something else. Rename it, and try again.`,
+      `There is a model in ${hasModel ? folder : SECOND_FOLDER} already. Remove it to use --codebase ${codebase}.`,
     );
   }
-  const style = styleOf(functionsDir);
-  const own = functionFiles(project, style);
+  if (codebase === 'new') return separate(SECOND_FOLDER, upgrades);
+  if (!layout) {
+    throw new UsageError(
+      `The model cannot join the functions in ${folder}. That takes a package.json, and either src/index.ts ` +
+        'with a "main" such as lib/index.js, or a JavaScript "main" in that folder or its src/. Use --codebase new.',
+    );
+  }
+  return { ...planSharedCodebase(project, layout, upgrades, model), codebase, upgrades };
+}
+
+/** Adds only files that are missing. Other files change only with `apply`. */
+export async function addModel(project: Project, options: ExistingOptions): Promise<Outcome> {
+  const { root, modelFile } = project;
+  if (isModelFile(modelFile) && !layoutOf(project)) {
+    return { added: [], kept: [fromRoot(project, modelFile)], next: ['npx firebreak dev'] };
+  }
+  const plan = choosePlan(project, options.codebase);
+  const { folder, codebase, upgrades } = plan;
+  const ownModel = defaultModelFile(join(root, folder));
+  if (existsSync(ownModel) && !isModelFile(ownModel)) {
+    throw new UsageError(
+      `${ownModel} is where the model goes, but holds something else. Rename it, and try again.`,
+    );
+  }
+
+  // A model that is there shows that an earlier run added the files, or that the user has their own.
+  const isRepeat = existsSync(ownModel);
+  const files: Files = isRepeat ? new Map() : under(folder, plan.files);
   // A deploy uploads the functions folder alone, so the tarball has to be inside it.
-  const files = under(folder, own.set(tarballPath(), await packSelf()));
+  const tarball = posix.join(folder, tarballPath());
+  if (!isRepeat && !isTaken(join(root, tarball))) files.set(tarball, await packSelf());
   const kept = [...files.keys()].filter((path) => isTaken(join(root, path)));
   for (const path of kept) files.delete(path);
   addFiles(root, files);
 
-  const entry = style === 'typescript' ? `${folder}/src/index.ts` : `the main file in ${folder}`;
-  const lines = style === 'commonjs' ? asCommonJs(IMPORT_LINES) : IMPORT_LINES;
-  const rules = handWritten(project).map(fromRoot);
+  const isInstalledElsewhere = isRepeat && !isTaken(join(root, tarball));
+  const steps = isInstalledElsewhere ? [] : [...plan.steps, ...databaseSteps(project)];
+  const edits = steps.flatMap((step) => step.edits ?? []);
+  const edited = options.apply ? makeEdits(root, edits) : [];
+  const left = steps.filter((step) => !options.apply || !step.edits).map(({ text }) => text);
   return {
     added: [...files.keys()].sort(),
-    kept,
-    next: [
-      ...configSteps(project),
-      ...(style === 'none' ? [] : [`Add to ${entry}:\n${lines}`]),
-      ...(rules.length > 0 ? [`Rename ${rules.join(' and ')}, ${KEEP_RULES}`] : []),
-      `In ${folder}, run:\n` +
-        `npm install ./${tarballPath()} zod@4 firebase-functions@7\n` +
-        'npm install --save-dev firebase-tools@15\n' +
-        'npx firebreak dev',
-    ],
+    kept: isRepeat ? [fromRoot(project, ownModel)] : kept,
+    edited,
+    codebase,
+    upgrades,
+    editable: options.apply ? [] : [...new Set(edits.map(({ file }) => file))].sort(),
+    next: [...left, `In ${folder}, run:\n${plan.install}\nnpx firebreak build`],
   };
 }

@@ -1,5 +1,5 @@
 import { lstatSync, readFileSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join, posix, relative, sep } from 'node:path';
 import { sourceFiles, writeFile } from '../package/files.js';
 import { packageRoot } from '../package/root.js';
 import { UsageError } from '../usage-error.js';
@@ -44,4 +44,9 @@ export function addFiles(root: string, files: Files): void {
       throw new UsageError(`Cannot write ${join(root, path)} (${code}).`);
     }
   }
+}
+
+/** A path from the project's folder, with forward slashes. */
+export function fromRoot({ root }: { readonly root: string }, path: string): string {
+  return relative(root, path).replaceAll(sep, '/') || '.';
 }

@@ -1,14 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
-import { projectAliases, section, type Project } from './project.js';
+import { codebaseOf, projectAliases, type Project } from './project.js';
 
 /** The variables that a deploy to `projectId` takes from `.env`, `.env.ID` and `.env.ALIAS`. */
 export function functionsEnvironment(
-  { root, config, functionsDir }: Project,
+  project: Project,
   projectId: string | undefined,
 ): NodeJS.Dict<string> {
-  const { configDir } = section(config, 'functions');
+  const { root, functionsDir } = project;
+  const { configDir } = codebaseOf(project);
   const folder = typeof configDir === 'string' ? resolve(root, configDir) : functionsDir;
   const aliases = [...projectAliases(root)].filter(([, id]) => id === projectId);
   const suffixes = projectId === undefined ? [] : [projectId, ...aliases.map(([alias]) => alias)];

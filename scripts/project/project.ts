@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../usage-error.js';
@@ -34,6 +34,7 @@ export interface Project {
   readonly config: JsonObject;
   /** The default project of .firebaserc, which may be a real one, or else `demo-firebreak`. */
   readonly projectId: string;
+  /** The folder of the first functions codebase that holds a model, or else of the first one. */
   readonly functionsDir: string;
   readonly modelFile: string;
   /** Each of these three is undefined when firebase.json does not name it. It may not exist yet. */
@@ -60,7 +61,9 @@ export function loadProject(options: ProjectOptions = {}): Project {
     if (typeof value === 'string') return resolve(root, value);
     throw new UsageError(`${configFile}: ${name}.${key} must be a path.`);
   };
-  const functionsDir = path('functions', 'source') ?? join(root, 'functions');
+  const firstDir = path('functions', 'source') ?? join(root, 'functions');
+  const folders = codebasesIn(config).map((entry) => sourceOf(root, entry));
+  const functionsDir = folders.find((it) => isModelFile(defaultModelFile(it))) ?? firstDir;
 
   return {
     root,
@@ -83,7 +86,31 @@ export function defaultModelFile(functionsDir: string): string {
   return !existsSync(typed) && existsSync(plain) ? plain : typed;
 }
 
-/** One part of firebase.json. Where that lists several codebases or databases, the first. */
+/** Whether the file is there and imports Firebreak. A file named `model` may hold anything else. */
+export function isModelFile(file: string): boolean {
+  return existsSync(file) && /['"]firebreak['"]/.test(readFileSync(file, 'utf8'));
+}
+
+/** The entries under "functions" in firebase.json. */
+export function codebasesIn(config: JsonObject): JsonObject[] {
+  return [config.functions].flat().filter(isObject);
+}
+
+/** The folder of a functions codebase. */
+export function sourceOf(root: string, { source }: JsonObject): string {
+  return resolve(root, typeof source === 'string' ? source : 'functions');
+}
+
+/** The entry in firebase.json of the codebase that holds the model, or an empty one. */
+export function codebaseOf({
+  root,
+  config,
+  functionsDir,
+}: Pick<Project, 'root' | 'config' | 'functionsDir'>): JsonObject {
+  return codebasesIn(config).find((entry) => sourceOf(root, entry) === functionsDir) ?? {};
+}
+
+/** One part of firebase.json. Where that lists several databases, the first. */
 export function section(config: JsonObject, name: string): JsonObject {
   const first: unknown = [config[name]].flat()[0];
   return isObject(first) ? first : {};

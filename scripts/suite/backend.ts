@@ -25,9 +25,12 @@ export interface BackendOptions {
   readonly faults?: string;
 }
 
-/** The folder of the firebase-tools package that the project, or else Firebreak, has installed. */
+/**
+ * The folder of the firebase-tools package that the project, or else Firebreak, has installed. The
+ * model's codebase comes first, since the root may hold an older CLI for older functions.
+ */
 export function findFirebaseTools({ root, functionsDir }: Project): string {
-  for (const from of [join(root, 'x'), join(functionsDir, 'x'), import.meta.url]) {
+  for (const from of [join(functionsDir, 'x'), join(root, 'x'), import.meta.url]) {
     try {
       return dirname(createRequire(from).resolve('firebase-tools/package.json'));
     } catch {

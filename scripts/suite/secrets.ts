@@ -3,7 +3,7 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import type { Manifest } from '../../emulator/delivery/manifest.js';
-import { section, type Project } from '../project/project.js';
+import { codebaseOf, type Project } from '../project/project.js';
 import type { Environment } from './settings.js';
 
 const FILE = '.secret.local';
@@ -32,7 +32,7 @@ export function provideSecrets(
     for (const name of missing) values.set(name, randomBytes(24).toString('hex'));
     const lines = missing.map((name) => `${name}=${values.get(name)}\n`).join('');
     appendFileSync(file, /[^\n]$/.test(text) ? `\n${lines}` : lines, { mode: 0o600 });
-    const ignored = [section(project.config, 'functions').ignore].flat();
+    const ignored = [codebaseOf(project).ignore].flat();
     if (!ignored.includes(FILE) && !ignored.includes('*.local')) {
       warn(`Wrote local secrets to ${file}. Add "${FILE}" to functions.ignore and to .gitignore.`);
     }

@@ -1,5 +1,5 @@
 import { LOOPBACK } from '../../emulator/delivery/http.js';
-import { section, type Project } from '../project/project.js';
+import { codebaseOf, section, type Project } from '../project/project.js';
 import { backendEnvironment, DATABASES, type GoogleEmulators } from './backend.js';
 import { CLI_NAMES } from './google-emulators.js';
 import type { SuitePorts } from './ports.js';
@@ -38,7 +38,8 @@ export function cliEmulators({ project, google }: Settings): string[] {
 }
 
 /** The project's firebase.json on the suite's ports, and without the UI, which is a download. */
-export function cliConfig({ project: { config }, ports }: Settings): object {
+export function cliConfig({ project, ports }: Settings): object {
+  const { config } = project;
   const { websocket, ...named } = ports;
   const declared = section(config, 'emulators');
   const emulators = Object.entries(named).map(([name, port]) => [
@@ -52,7 +53,7 @@ export function cliConfig({ project: { config }, ports }: Settings): object {
   ]);
   return {
     ...config,
-    functions: { source: 'functions', ...section(config, 'functions') },
+    functions: { source: 'functions', ...codebaseOf(project) },
     emulators: { ...declared, ...Object.fromEntries(emulators), ui: { enabled: false } },
   };
 }

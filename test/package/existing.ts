@@ -1,6 +1,7 @@
 import { renameSync } from 'node:fs';
 import { expect } from 'chai';
 import type { Folder } from './folders.js';
+import { oldProject } from './old-projects.js';
 import { manifestOf } from './steps.js';
 
 const RULES = `rules_version = '2';
@@ -44,4 +45,17 @@ export async function expectModelToJoin(project: Folder) {
     .to.include('/drafts/{uid}')
     .and.include('/example_notes/');
   expect((await manifestOf(project.child('api'))).endpoints).to.include.keys('hello', 'app-notes');
+}
+
+/** npm resolves the packages that `init --apply` leaves in a codebase on older SDKs. */
+export async function expectUpgradeToResolve(project: Folder) {
+  const sdks = { 'firebase-admin': '^11.8.0', 'firebase-functions': '^4.3.1', zod: '^3.22.0' };
+  const functions = project
+    .write(oldProject(sdks, { 'firebase-tools': '^14.0.0' }))
+    .child('functions');
+  await project.run('npx --no -- firebreak init . --codebase existing --apply');
+  await functions.run('npm install --package-lock-only');
+  const { packages } = functions.json('package-lock.json');
+  expect(packages['node_modules/firebase-admin'].version).to.match(/^13\./);
+  expect(packages).to.have.property('node_modules/firebreak');
 }

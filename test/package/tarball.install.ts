@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { expectModelToJoin } from './existing.js';
+import { expectModelToJoin, expectUpgradeToResolve } from './existing.js';
 import { Folder, STAND_IN } from './folders.js';
 import { describeLibrary } from './library.js';
 import { copyCheckout, expectMainJobAndTests, manifestOf, pack } from './steps.js';
@@ -34,6 +34,9 @@ describe('Firebreak from a tarball, installed in an empty folder', () => {
 
     it('joins the CommonJS functions of an existing project', () =>
       expectModelToJoin(empty.child('old')));
+
+    it('upgrades older SDKs to versions that npm installs together', () =>
+      expectUpgradeToResolve(empty.child('older')));
 
     it('leaves a dist/ that never shadows the sources of the checkout', async () => {
       const old = 'throw new Error("an old build");';

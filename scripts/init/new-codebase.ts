@@ -1,0 +1,74 @@
+/** A functions codebase for the model alone. Other functions keep their own packages and runtime. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { jsonText } from '../package/files.js';
+import { ownManifest } from '../package/root.js';
+import type { Project } from '../project/index.js';
+import type { JsonObject } from '../project/json-file.js';
+import { codebasesIn, sourceOf } from '../project/project.js';
+import { rangesOf, tarballPath } from './dependency.js';
+import { setJson, type Step } from './edits.js';
+import type { Plan } from './existing-project.js';
+import { shipped, shippedText } from './files.js';
+import { functionsManifest } from './templates.js';
+
+/** The folder of the model's codebase, where the project has other functions. */
+export const SECOND_FOLDER = 'functions-firebreak';
+
+/** What a deploy leaves out of the upload. */
+export const IGNORED = ['node_modules', '.git', '*.log', '*.local'];
+
+/** The project's codebases. The CLI takes `functions/` for one even if firebase.json names none. */
+export function existingCodebases({ root, config }: Project): JsonObject[] {
+  const named = codebasesIn(config);
+  if (named.length > 0) return named;
+  return existsSync(join(root, 'functions', 'package.json')) ? [{}] : [];
+}
+
+function manifest(): string {
+  return jsonText({
+    ...(JSON.parse(functionsManifest()) as object),
+    name: SECOND_FOLDER,
+    scripts: { build: 'firebreak build' },
+    allowScripts: ownManifest().allowScripts,
+    // The bundle holds Firebreak and zod, so a deployed function installs neither.
+    devDependencies: { ...rangesOf(['firebase-tools', 'zod']), firebreak: `file:${tarballPath()}` },
+  });
+}
+
+function configSteps(project: Project, folder: string): Step[] {
+  const { root, config } = project;
+  const isOurs = (entry: JsonObject): boolean => sourceOf(root, entry) === join(root, folder);
+  if (codebasesIn(config).some(isOurs)) return [];
+  const others = existingCodebases(project).filter((entry) => !isOurs(entry));
+  const entry = {
+    source: folder,
+    ...(others.length > 0 && { codebase: 'firebreak' }),
+    ignore: IGNORED,
+    predeploy: ['npm --prefix "$RESOURCE_DIR" run build'],
+  };
+  if (Array.isArray(config.functions)) {
+    const text = `Add to the "functions" list in firebase.json:\n${JSON.stringify(entry)}`;
+    return [{ text, edits: [setJson('firebase.json', ['functions', -1], entry)] }];
+  }
+  // In a list, the CLI wants each entry to name its folder.
+  const value = others.length > 0 ? [{ source: 'functions', ...others[0] }, entry] : entry;
+  const text = `Set in firebase.json:\n"functions": ${JSON.stringify(value)}`;
+  return [{ text, edits: [setJson('firebase.json', ['functions'], value)] }];
+}
+
+/** The files and steps of a new codebase in `folder`. `model` is the text of the example model. */
+export function planNewCodebase(project: Project, folder: string, model: string): Plan {
+  return {
+    folder,
+    files: new Map([
+      ...shipped('functions', ['src/index.ts']),
+      ['src/model.ts', model],
+      ['package.json', manifest()],
+      ['tsconfig.json', shippedText('templates/existing/typescript.json')],
+      ['.gitignore', shippedText('templates/existing/gitignore')],
+    ]),
+    steps: configSteps(project, folder),
+    install: 'npm install',
+  };
+}
