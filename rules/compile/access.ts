@@ -1,16 +1,13 @@
 /** What a model's grants amount to, whichever database enforces them. */
-import { termsOf } from '../../functions/toolkit/grants/grant.js';
-import type { Alternative, Change, Condition } from '../../functions/toolkit/grants/grant.js';
-import type { Lookup, Term } from '../../functions/toolkit/grants/grant.js';
+import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
+import { stampedField } from '../../functions/toolkit/features/view/view.js';
+import { paramsUsed, usesRecord } from '../../functions/toolkit/grants/condition.js';
+import type { Alternative, Change } from '../../functions/toolkit/grants/grant.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import type { Index, Source } from '../../functions/toolkit/model/source.js';
-import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
-import { stampedField } from '../../functions/toolkit/features/view/view.js';
-
-export type RecordCondition = Extract<Condition, { field: string }>;
 
 /** A path that triggers keep and clients read. */
 export interface Published {
@@ -28,39 +25,7 @@ export interface Published {
   readonly portable?: readonly string[];
 }
 
-export function isLookup(condition: Condition): condition is Lookup {
-  return 'keys' in condition;
-}
-
-export function recordConditions({ conditions }: Alternative): RecordCondition[] {
-  return conditions.filter((condition) => 'field' in condition);
-}
-
-/** The alternative's conditions, and those inside its lookups. */
-export function allConditions({ conditions }: Alternative): Condition[] {
-  return conditions.flatMap((it) => [
-    it,
-    ...(isLookup(it) ? it.alternatives.flatMap(allConditions) : []),
-  ]);
-}
-
-export function namesIn(terms: readonly Term[], kind: 'field' | 'param'): string[] {
-  return terms.flatMap((term) => (term.kind === kind ? [term.name] : []));
-}
-
-/** Whether the condition depends on the content of the record being accessed. */
-export function usesRecord(condition: Condition): boolean {
-  return 'field' in condition || namesIn(termsOf(condition), 'field').length > 0;
-}
-
-export function paramsUsed(alternative: Alternative): string[] {
-  return [
-    ...allConditions(alternative).flatMap((it) => ('param' in it ? [it.param] : [])),
-    ...namesIn(alternative.conditions.flatMap(termsOf), 'param'),
-  ];
-}
-
-/** The parameter that tells the members of one list apart. A path that ends in a name has none. */
+/** The parameter that a path ends in, which is the id of each record in a list. */
 export function idParam({ segments }: Pattern): string | undefined {
   const last = segments.at(-1);
   return last && 'param' in last ? last.param : undefined;
@@ -81,9 +46,9 @@ export function publishedIn(model: Model, database: Database): Published[] {
     if (!('read' in it) || it.pattern.database !== database) return [];
     const { pattern, read, indexes } = it;
     const portable = it.from.pattern.database === database ? [] : it.from.pattern.params;
-    const place = { name, pattern, read, indexes, portable, list: listers(pattern, read) };
-    if (it.kind === 'unique') return [{ ...place, list: [], unique: it }];
-    return [it.kind === 'view' ? { ...place, from: it.from, stamp: stampedField(it) } : place];
+    const common = { name, pattern, read, indexes, portable, list: listers(pattern, read) };
+    if (it.kind === 'unique') return [{ ...common, list: [], unique: it }];
+    return [it.kind === 'view' ? { ...common, from: it.from, stamp: stampedField(it) } : common];
   });
   if (sourcesIn(model, database).length === 0) return declared;
   const read = self('uid').alternatives;

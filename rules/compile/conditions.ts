@@ -1,75 +1,21 @@
-/** Turns grants into expressions. A dialect supplies the spelling. */
-import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/grants/grant.js';
-import type { Model } from '../../functions/toolkit/model/model.js';
-import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
+/** Turns grants into expressions. A dialect writes them in one database's rules language. */
+import { allConditions, isLookup, needsUser } from '../../functions/toolkit/grants/condition.js';
+import { ownOperands, usesRecord } from '../../functions/toolkit/grants/condition.js';
+import type { Comparison, Condition, Lookup } from '../../functions/toolkit/grants/condition.js';
+import { fieldTests } from '../../functions/toolkit/grants/field-tests.js';
+import type { Alternative } from '../../functions/toolkit/grants/grant.js';
+import { byKind, isField, namesIn } from '../../functions/toolkit/grants/operand.js';
+import type { ByKind } from '../../functions/toolkit/grants/operand.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import { allConditions, isLookup, recordConditions, usesRecord } from './access.js';
 import type { Published } from './access.js';
-import { and, literal, not, or, type Expr } from './expression.js';
+import type { Ref, Scope } from './dialect.js';
+import { and, not, or } from './expression.js';
+import type { Expr } from './expression.js';
+import { isText, recordOf, textOf } from './operands.js';
+import type { Context } from './operands.js';
 import { inEitherSpelling, isKeyFor } from './spellings.js';
 
-/** A record as rules can name it. */
-export interface Ref {
-  readonly source: Source;
-  readonly text: string;
-  readonly exists: Expr;
-  /** It stands for every result of a query, so only the query's constraints are known. */
-  readonly query?: boolean;
-}
-
-export interface Dialect {
-  readonly database: Database;
-  readonly equal: string;
-  readonly unequal: string;
-  readonly signedIn: string;
-  readonly uid: string;
-  param(name: string): string;
-  claim(name: string): string;
-  /** `encodeKey` of a text that is not empty. */
-  key(text: string): string;
-  /** `decodeKey`, for the keys whose text the database could also store as it is. */
-  unescape(key: string): string;
-  /** `encodeKey` could not have given this text, so as a key it can stand only for itself. */
-  isUnescaped(text: string): Expr;
-  /** The text is a valid path segment as it is, although `encodeKey` would change it. */
-  isOddSegment(text: string): Expr;
-  value(record: Ref, field: string): string;
-  equals(record: Ref, field: string, value: string): Expr;
-  /** The field holds a string that is not empty. */
-  hasText(record: Ref, field: string): Expr;
-  /** The field holds something that can be compared. */
-  hasValue(record: Ref, field: string): Expr;
-  isMember(record: Ref, field: string, roles: readonly string[]): Expr;
-  /** What must hold before `value` and the like are safe to use on a record that was looked up. */
-  guard(record: Ref): Expr;
-  find(source: Source, segment: (param: string) => string, when: 'before' | 'after'): Ref;
-  differs(before: Ref, after: Ref): Expr;
-}
-
-/** The record being accessed: as stored, as the write leaves it, or both. */
-export interface Scope {
-  readonly model: Model;
-  readonly dialect: Dialect;
-  readonly before?: Ref;
-  readonly after?: Ref;
-  /** The parameters whose keys were copied from a path in the other database, by `portableKey`. */
-  readonly portable?: readonly string[];
-}
-
-export function segmentsOf({ segments }: Pattern, segment: (param: string) => string): string[] {
-  return segments.map((it) => ('param' in it ? segment(it.param) : literal(it.literal)));
-}
-
-function needsUser(condition: Condition): boolean {
-  if (condition.kind === 'where') return condition.equals.kind === 'caller';
-  if (!isLookup(condition)) return true;
-  return (
-    Object.values(condition.keys).some((it) => it.kind === 'caller') ||
-    condition.alternatives.every(({ conditions }) => conditions.some(needsUser))
-  );
-}
-
-/** The path parameter stands for this text. */
+/** The path parameter is a key for this text. */
 function paramIs({ dialect, portable }: Scope, name: string, text: string): Expr {
   const key = dialect.param(name);
   if (!portable?.includes(name)) return isKeyFor(dialect, key, text);
@@ -80,81 +26,67 @@ function paramIs({ dialect, portable }: Scope, name: string, text: string): Expr
   );
 }
 
-function where(scope: Scope, record: Ref, field: string, term: Term, accessed: Ref): Expr {
-  const { dialect } = scope;
-  switch (term.kind) {
-    case 'caller':
-      return dialect.equals(record, field, dialect.uid);
-    case 'literal':
-      return dialect.equals(record, field, literal(term.value));
-    case 'field':
-      return and(
-        dialect.hasValue(accessed, term.name),
-        dialect.equals(record, field, dialect.value(accessed, term.name)),
-      );
-    case 'param':
-      return and(
-        dialect.hasText(record, field),
-        paramIs(scope, term.name, dialect.value(record, field)),
-      );
+function comparison({ left, operator, right }: Comparison, context: Context): Expr {
+  const { dialect } = context;
+  const [param, other] = left.kind === 'param' ? [left, right] : [right, left];
+  if (param.kind === 'param') {
+    const isSame = paramIs(context, param.name, textOf(other, context));
+    return and(isText(other, context), operator === '==' ? isSame : not(isSame));
   }
-}
-
-function lookup(scope: Scope, condition: Lookup, accessed: Ref): Expr {
-  const { dialect, model } = scope;
-  const target = model.sourceOf(condition.target, dialect.database) as Source;
-  const paired = condition.kind === 'together';
-  const inspected = condition.alternatives.every((it) => recordConditions(it).length > 0);
-  const holdsAt = (segment: (param: string) => string): Expr => {
-    const record = dialect.find(target, segment, paired ? 'after' : 'before');
-    const inner = condition.alternatives.map(({ conditions }) =>
-      and(
-        conditions.some(needsUser) ? dialect.signedIn : true,
-        ...conditions.map((it) => holds(scope, it, record, accessed)),
-      ),
-    );
-    return and(
-      inspected ? dialect.guard(record) : record.exists,
-      or(...inner),
-      paired ? dialect.differs(dialect.find(target, segment, 'before'), record) : true,
-    );
-  };
+  if (!isField(left)) return `${textOf(left, context)} ${dialect.equal} ${textOf(right, context)}`;
   return and(
-    ...Object.values(condition.keys).map((term) =>
-      term.kind === 'field' ? dialect.hasText(accessed, term.name) : true,
-    ),
-    inEitherSpelling(scope, condition, accessed, holdsAt),
+    !isField(right) || dialect.hasValue(recordOf(right, context), right.name),
+    dialect.equals(recordOf(left, context), left.name, textOf(right, context)),
   );
 }
 
-/** `record` is what the condition looks at, and `accessed` is what its `field()` terms name. */
-function holds(scope: Scope, condition: Condition, record: Ref, accessed: Ref): Expr {
-  const { dialect } = scope;
-  switch (condition.kind) {
-    case 'signedIn':
-      return true;
-    case 'self':
-      return paramIs(scope, condition.param, dialect.uid);
-    case 'notSelf':
-      return not(paramIs(scope, condition.param, dialect.uid));
-    case 'claim':
-      return `${dialect.claim(condition.name)} ${dialect.equal} ${literal(condition.value)}`;
-    case 'owner':
-      return dialect.equals(record, condition.field, dialect.uid);
-    case 'members':
-      return dialect.isMember(record, condition.field, condition.roles);
-    case 'where':
-      return where(scope, record, condition.field, condition.equals, accessed);
-    default:
-      return lookup(scope, condition, accessed);
-  }
+function lookup(condition: Lookup, context: Context): Expr {
+  const { dialect, model } = context;
+  const target = model.sourceOf(condition.target, dialect.database) as Source;
+  const paired = condition.kind === 'together';
+  const inspected = condition.alternatives.every((it) => fieldTests(it, 'found').length > 0);
+  const holdsAt = (segment: (param: string) => string): Expr => {
+    const found = dialect.find(target, segment, paired ? 'after' : 'before');
+    const inner = condition.alternatives.map(({ conditions }) =>
+      and(
+        conditions.some(needsUser) ? dialect.signedIn : true,
+        ...conditions.map((it) => byKind(EXPRESSIONS, it, { ...context, found })),
+      ),
+    );
+    return and(
+      inspected ? dialect.guard(found) : found.exists,
+      or(...inner),
+      paired ? dialect.differs(dialect.find(target, segment, 'before'), found) : true,
+    );
+  };
+  return and(
+    ...Object.values(condition.keys).map((key) => isText(key, context)),
+    inEitherSpelling(context, condition, holdsAt),
+  );
 }
 
-/** The versions of the accessed record for which a condition must hold. */
+/** Each condition as an expression, for a caller who is signed in if the condition needs that. */
+const EXPRESSIONS: ByKind<Condition, Expr, [Context]> = {
+  signedIn: () => true,
+  comparison,
+  members: ({ group, roles }, context) =>
+    context.dialect.isMember(recordOf(group, context), group.name, roles),
+  via: lookup,
+  together: lookup,
+};
+
+/** The versions of the record for which a condition must hold on update, if it looks at the record. */
+const ON_UPDATE: Record<Condition['kind'], readonly ('before' | 'after')[]> = {
+  signedIn: ['before'],
+  comparison: ['before', 'after'],
+  members: ['before'],
+  via: ['before', 'after'],
+  together: ['after'],
+};
+
 function versions({ before, after }: Scope, condition: Condition): Ref[] {
   if (!before || !after) return [(before ?? after) as Ref];
-  if (condition.kind === 'together') return [after];
-  return condition.kind !== 'members' && usesRecord(condition) ? [before, after] : [before];
+  return ON_UPDATE[condition.kind].map((version) => ({ before, after })[version]);
 }
 
 function lookupCount(alternative: Alternative): number {
@@ -163,7 +95,9 @@ function lookupCount(alternative: Alternative): number {
 
 function allHold(scope: Scope, conditions: readonly Condition[]): Expr {
   return and(
-    ...conditions.flatMap((it) => versions(scope, it).map((ref) => holds(scope, it, ref, ref))),
+    ...conditions.flatMap((it) =>
+      versions(scope, it).map((field) => byKind(EXPRESSIONS, it, { ...scope, field })),
+    ),
   );
 }
 
@@ -204,8 +138,9 @@ export function granted(
  */
 export function mayDeleteAbsent({ model, dialect }: Scope, { allow }: Source): Expr {
   if (!allow.delete.some(({ conditions }) => conditions.some(usesRecord))) return false;
+  // A creator can give a field whatever value a condition asks for.
   const isOwnChoice = (it: Condition): boolean =>
-    'field' in it && (it.kind !== 'where' || it.equals.kind !== 'field');
+    !isLookup(it) && namesIn(ownOperands(it), 'field').length === 1;
   const creators = allow.create
     .map((it) => ({ ...it, conditions: it.conditions.filter((one) => !isOwnChoice(one)) }))
     .filter(({ conditions }) => !conditions.some((it) => usesRecord(it) || it.kind === 'together'));
@@ -218,15 +153,15 @@ export function entryReaders(
   { read, from, stamp }: Published,
   stampMatches: (owner: string) => Expr,
 ): Expr {
-  const anchored = read.filter(({ conditions }) => conditions.some(usesRecord));
+  const onSource = read.filter(({ conditions }) => conditions.some(usesRecord));
   const free = granted(
     { model, dialect, portable },
-    read.filter((it) => !anchored.includes(it)),
+    read.filter((it) => !onSource.includes(it)),
   );
-  if (!from || anchored.length === 0) return free;
+  if (!from || onSource.length === 0) return free;
   const before = dialect.find(from, (name) => dialect.param(name), 'before');
   const scope = { model, dialect, before };
-  const bySource = anchored.map((it) =>
+  const bySource = onSource.map((it) =>
     and(
       signedInFor(scope, it),
       allHold(

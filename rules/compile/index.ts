@@ -1,11 +1,11 @@
 /** Compiles a model into rules and indexes for both databases. */
+import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
 import { collect, ModelError, withoutRepeats } from '../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../functions/toolkit/model/model-error.js';
-import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { writable } from './access.js';
 import type { Deferred } from './admitted.js';
-import { grantsOf } from './checks/held.js';
+import { grantsOf } from './checks/grant-use.js';
 import { checkRules } from './checks/index.js';
 import { warningsOf, type Warning } from './checks/warnings.js';
 import { compileFirestore } from './firestore/index.js';

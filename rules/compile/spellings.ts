@@ -2,15 +2,20 @@
  * An id may be stored escaped (`a~2Eb`) or as it is (`a.b`), as `model/spellings.ts` describes. These
  * are the same choices as rules. For an id that needs no escaping, they look nothing more up.
  */
-import { spellingsOf } from '../../functions/toolkit/model/spellings.js';
-import type { Lookup, Term } from '../../functions/toolkit/grants/grant.js';
+import { allConditions, isLookup } from '../../functions/toolkit/grants/condition.js';
+import type { Lookup } from '../../functions/toolkit/grants/condition.js';
+import { isField } from '../../functions/toolkit/grants/operand.js';
+import type { Operand } from '../../functions/toolkit/grants/operand.js';
 import { encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
+import { spellingsOf } from '../../functions/toolkit/model/spellings.js';
 import { holdsUid } from '../../functions/toolkit/model/uids.js';
-import { allConditions, isLookup } from './access.js';
-import type { Dialect, Ref, Scope } from './conditions.js';
-import { and, literal, not, or, type Expr } from './expression.js';
+import type { Dialect, Scope } from './dialect.js';
+import { and, literal, not, or } from './expression.js';
+import type { Expr } from './expression.js';
+import { recordOf, textOf } from './operands.js';
+import type { Context } from './operands.js';
 
 /** `key` is a spelling of `text`. No key is a spelling of two texts, so no two users share one. */
 export function isKeyFor(dialect: Dialect, key: string, text: string): Expr {
@@ -33,21 +38,23 @@ interface Segment {
   readonly same: Expr;
 }
 
-function segmentFor(dialect: Dialect, term: Term, isUser: boolean, accessed: Ref): Segment {
-  if (term.kind === 'param') {
-    const key = dialect.param(term.name);
+function segmentFor(context: Context, operand: Operand, isUser: boolean): Segment {
+  const { dialect } = context;
+  if (operand.kind === 'param') {
+    const key = dialect.param(operand.name);
     return { escaped: key, asItIs: key, differs: false, same: true };
   }
-  if (term.kind === 'literal') {
-    const id = String(term.value);
+  if (operand.kind === 'literal') {
+    const id = String(operand.value);
     const [escaped, asItIs = escaped] = spellingsOf(dialect.database, id, isUser).map(literal) as [
       string,
       string?,
     ];
     return { escaped, asItIs, differs: asItIs !== literal(encodeKey(id)), same: true };
   }
-  const text = term.kind === 'caller' ? dialect.uid : dialect.value(accessed, term.name);
-  const exclusive = isUser || term.kind === 'caller' || holdsUid(accessed.source, term.name);
+  const text = textOf(operand, context);
+  const exclusive =
+    isUser || !isField(operand) || holdsUid(recordOf(operand, context).source, operand.name);
   const escaped = dialect.key(text);
   const differs = hasSecondKey(dialect, text, exclusive);
   return { escaped, asItIs: text, differs, same: `${escaped} ${dialect.equal} ${text}` };
@@ -58,14 +65,14 @@ function segmentFor(dialect: Dialect, term: Term, isUser: boolean, accessed: Ref
  * the one whose ids are stored as they are.
  */
 export function inEitherSpelling(
-  { dialect, model }: Scope,
+  context: Context,
   lookup: Lookup,
-  accessed: Ref,
   holds: (segment: (param: string) => string) => Expr,
 ): Expr {
+  const { dialect, model } = context;
   const target = model.sourceOf(lookup.target, dialect.database) as Source;
   const segmentOf = (param: string): Segment =>
-    segmentFor(dialect, lookup.keys[param] as Term, holdsUid(target, param), accessed);
+    segmentFor(context, lookup.keys[param] as Operand, holdsUid(target, param));
   const escaped = (param: string): string => segmentOf(param).escaped;
   const odd = target.pattern.params.map(segmentOf).filter(({ differs }) => differs !== false);
   if (odd.length === 0) return holds(escaped);
@@ -81,7 +88,7 @@ export function inEitherSpelling(
   );
 }
 
-/** The parameters of a source by which a user is known, or by whose value something finds a record. */
+/** The parameters of a source that hold a uid, or that a lookup, join, cascade or total finds it by. */
 function identifyingParams(model: Model, source: Source): string[] {
   const { database, params } = source.pattern;
   const grants = Object.values(model.declarations).flatMap((it) => {

@@ -1,49 +1,63 @@
 /** Grants in words. */
-import type { Alternative, Condition, Lookup, Term } from '../../functions/toolkit/grants/grant.js';
+import type { Comparison, Condition, Lookup } from '../../functions/toolkit/grants/condition.js';
+import type { Alternative } from '../../functions/toolkit/grants/grant.js';
+import { byKind, isField } from '../../functions/toolkit/grants/operand.js';
+import type { ByKind, Operand } from '../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 
-type Personal = Exclude<Condition, Lookup | { kind: 'where' }>;
 type PathOf = (lookup: Lookup) => string;
 
-function isPersonal(condition: Condition): condition is Personal {
-  return condition.kind !== 'where' && !('keys' in condition);
+const VALUES: ByKind<Operand, string> = {
+  caller: () => '<their uid>',
+  token: ({ name }) => `<their claim ${name}>`,
+  literal: ({ value }) => JSON.stringify(value),
+  param: ({ name }) => `{${name}}`,
+  field: ({ name }) => `<field ${name}>`,
+  found: ({ name }) => `<its field ${name}>`,
+};
+
+const valueOf = (operand: Operand): string => byKind(VALUES, operand);
+
+/** An operand as the subject of a clause: "the field status". */
+function subjectOf(operand: Operand): string {
+  if (!isField(operand)) return valueOf(operand);
+  return `${operand.kind === 'field' ? 'the' : 'its'} field ${operand.name}`;
 }
 
-function describeTerm(term: Term): string {
-  if (term.kind === 'caller') return '<their uid>';
-  if (term.kind === 'literal') return JSON.stringify(term.value);
-  return term.kind === 'param' ? `{${term.name}}` : `<field ${term.name}>`;
+/** A condition either says who the user is, or is a clause that follows "if". */
+type Phrase = { readonly person: string } | { readonly clause: string };
+
+const COMPARISONS: Record<Comparison['writtenAs'], (it: Comparison) => Phrase> = {
+  self: ({ left }) => ({ person: `the user ${valueOf(left)}` }),
+  notSelf: ({ left }) => ({ person: `any signed-in user but ${valueOf(left)}` }),
+  owner: ({ left }) => ({ person: `the user in ${subjectOf(left)}` }),
+  claim: ({ left, right }) => ({
+    person: `a user with the claim ${'name' in left && left.name} = ${valueOf(right)}`,
+  }),
+  where: ({ left, right }) => ({ clause: `${subjectOf(left)} is ${valueOf(right)}` }),
+};
+
+const PHRASES: ByKind<Condition, Phrase, [PathOf]> = {
+  signedIn: () => ({ person: 'any signed-in user' }),
+  comparison: (it) => COMPARISONS[it.writtenAs](it),
+  members: ({ group, roles }) => ({
+    person: `any ${roles.join(' or ') || 'member'} in ${subjectOf(group)}`,
+  }),
+  via: lookupPhrase,
+  together: lookupPhrase,
+};
+
+function clauseOf(phrase: Phrase): string {
+  return 'person' in phrase ? `they are ${phrase.person}` : phrase.clause;
 }
 
-/** `record` is how the phrase refers to the record that the condition looks at. */
-function person(condition: Personal, record: 'the' | 'its'): string {
-  switch (condition.kind) {
-    case 'signedIn':
-      return 'any signed-in user';
-    case 'self':
-      return `the user {${condition.param}}`;
-    case 'notSelf':
-      return `any signed-in user but {${condition.param}}`;
-    case 'claim':
-      return `a user with the claim ${condition.name} = ${JSON.stringify(condition.value)}`;
-    case 'owner':
-      return `the user in ${record} field ${condition.field}`;
-    case 'members':
-      return `any ${condition.roles.join(' or ') || 'member'} in ${record} field ${condition.field}`;
-  }
-}
-
-function clause(condition: Condition, record: 'the' | 'its', pathOf: PathOf): string {
-  if (isPersonal(condition)) return `they are ${person(condition, record)}`;
-  if (condition.kind === 'where') {
-    return `${record} field ${condition.field} is ${describeTerm(condition.equals)}`;
-  }
-  const inner = condition.alternatives.map(({ conditions }) =>
-    conditions.map((it) => clause(it, 'its', pathOf)).join(' and '),
+function lookupPhrase(lookup: Lookup, pathOf: PathOf): Phrase {
+  const inner = lookup.alternatives.map(({ conditions }) =>
+    conditions.map((it) => clauseOf(byKind(PHRASES, it, pathOf))).join(' and '),
   );
   const rest = inner.length > 1 ? `(${inner.join(' or ')})` : inner[0];
-  return `${pathOf(condition)} exists${inner.includes('') ? '' : ` and ${rest}`}`;
+  return { clause: `${pathOf(lookup)} exists${inner.includes('') ? '' : ` and ${rest}`}` };
 }
 
 /** One phrase for each alternative. */
@@ -55,13 +69,14 @@ export function describeGrants(
 ): string[] {
   const pathOf: PathOf = ({ target, keys }) =>
     (model.sourceOf(target, database)?.path ?? '').replace(/\{(\w+)\}/g, (_, name: string) =>
-      describeTerm(keys[name] as Term),
+      valueOf(keys[name] as Operand),
     );
   const phrases = alternatives.map(({ conditions, limit }) => {
-    const first = conditions.find(isPersonal);
-    const clauses = conditions.filter((it) => it !== first).map((it) => clause(it, 'the', pathOf));
+    const all = conditions.map((it) => byKind(PHRASES, it, pathOf));
+    const first = all.find((it) => 'person' in it);
+    const clauses = all.filter((it) => it !== first).map(clauseOf);
     return [
-      first ? person(first, 'the') : 'anyone',
+      first?.person ?? 'anyone',
       ...(clauses.length > 0 ? [`if ${clauses.join(' and ')}`] : []),
       ...(operation === 'list' && limit !== undefined ? [`(${limit} at a time)`] : []),
     ].join(' ');

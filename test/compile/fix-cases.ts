@@ -109,7 +109,7 @@ export function fixCases(database: 'realtime' | 'firestore'): FixCase[] {
     ['is required, yet clients', 'unsuitable-field', joined('name', { name: text }), { 'Make it optional': joined('name', { name: text.optional() }) }],
     ['holds no ids', 'unsuitable-field', joined('note', {}, 'count'), { 'Use a string': joined('note') }],
     ['is not a string', 'unsuitable-field', unique('count'), { 'z.string()': unique('count', { count: text }) }],
-    ['never claimed', 'unsuitable-field', unique('note', { note: text.trim() }), { 'regex()': unique('note', { note: text.regex(/^[a-z]+$/) }) }],
+    ['never reserved', 'unsuitable-field', unique('note', { note: text.trim() }), { 'regex()': unique('note', { note: text.regex(/^[a-z]+$/) }) }],
     ['clearing the required field', 'unsuitable-field', clear('owner'), { optional: clear('owner', { owner: text.optional() }), nullable: clear('owner', { owner: text.nullable() }), 'delete the dependants': using((it) => f.cascade(f.accounts, { delete: it, by: 'owner' })) }],
     ['a correction could turn the id', 'unsuitable-field', allow({ read: mine }, { owner: text.trim() }), { 'Remove trim()': allow({ read: mine }) }],
     ['holds no members', 'unsuitable-field', allow({ read: members('note') }), { 'z.literal(true)': allow({ read: members('note') }, { note: z.record(text, z.literal(true)) }) }],

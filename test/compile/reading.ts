@@ -3,7 +3,9 @@ import { isDeepStrictEqual as same } from 'node:util';
 import type { z } from 'zod';
 import { decode } from '../../functions/toolkit/derive/codec.js';
 import { tagOf } from '../../functions/toolkit/model/fields.js';
-import type { Alternative, Condition, Term } from '../../functions/toolkit/grants/grant.js';
+import type { Condition } from '../../functions/toolkit/grants/condition.js';
+import type { Alternative } from '../../functions/toolkit/grants/grant.js';
+import type { Operand } from '../../functions/toolkit/grants/operand.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
 import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
@@ -25,7 +27,7 @@ const mentions = (it: Condition, text: string): boolean =>
   JSON.stringify(it, (key, value) => (key === 'target' ? undefined : value)).includes(text);
 /** The keys that stand for a text, and for no other text. */
 const keysFor = (text: string) => [encodeKey(text), ...(decodeKey(text) === text ? [text] : [])];
-const onRecord = (it: Condition) => 'field' in it || mentions(it, '"kind":"field"');
+const onRecord = (it: Condition) => mentions(it, '"kind":"field"');
 
 export function reading(model: Model, database: Database, ask: Ask): boolean {
   const reader = new Reader(model, database, ask);
@@ -76,12 +78,14 @@ class Reader {
     return undefined;
   }
 
-  private value(term: Term, accessed: Data | undefined): unknown {
-    if (term.kind === 'literal') return term.value;
-    return term.kind === 'caller' ? this.uid : (own(accessed, term.name) ?? undefined);
+  private value(operand: Operand, accessed?: Data, found?: Data): unknown {
+    if (operand.kind === 'literal') return operand.value;
+    if (operand.kind === 'caller') return this.uid;
+    const holder = { field: accessed, found, token: this.ask.user?.claims, param: this.params };
+    return own(holder[operand.kind], operand.name) ?? undefined;
   }
 
-  private holds(it: Condition, record: Data | undefined, accessed = record): boolean {
+  private holds(it: Condition, accessed: Data | undefined, record?: Data): boolean {
     const { uid, params } = this;
     if ('keys' in it) {
       const target = this.model.sourceOf(it.target, this.database) as Source;
@@ -99,21 +103,20 @@ class Reader {
       const found = world[path];
       if (!found || (it.kind === 'together' && same(found, this.before[path]))) return false;
       return it.alternatives.some((by) =>
-        by.conditions.every((one) => this.holds(one, found, accessed ?? {})),
+        by.conditions.every((one) => this.holds(one, accessed, found)),
       );
     }
-    if (it.kind === 'where') {
-      const value = own(record, it.field);
-      if (it.equals.kind !== 'param')
-        return value !== undefined && value === this.value(it.equals, accessed);
-      return typeof value === 'string' && keysFor(value).includes(params[it.equals.name]);
+    if (it.kind === 'comparison') {
+      const [left, right] = [it.left, it.right].map((side) => this.value(side, accessed, record));
+      if (left === undefined || right === undefined) return false;
+      const isKey = (key: unknown, text: unknown) =>
+        typeof text === 'string' && keysFor(text).includes(key as string);
+      if (it.left.kind === 'param') return isKey(left, right) === (it.operator === '==');
+      return it.right.kind === 'param' ? isKey(right, left) : left === right;
     }
     if (uid === undefined) return false;
     if (it.kind === 'signedIn') return true;
-    if (it.kind === 'claim') return this.ask.user?.claims?.[it.name] === it.value;
-    if ('param' in it) return keysFor(uid).includes(params[it.param]) === (it.kind === 'self');
-    const value = own(record, it.field);
-    if (it.kind === 'owner') return value === uid;
+    const value = this.value(it.group, accessed, record);
     if (Array.isArray(value)) return value.includes(uid);
     const role = keysFor(uid)
       .map((key) => own(value, key))
@@ -207,7 +210,8 @@ class Reader {
       return false;
     return allow.create.some((by) =>
       by.conditions.every((one) => {
-        if ('field' in one) return !mentions(one, '"kind":"field"');
+        if (!('keys' in one) && onRecord(one))
+          return !('right' in one && one.right.kind === 'field');
         return one.kind !== 'together' && !onRecord(one) && this.holds(one, undefined);
       }),
     );

@@ -5,7 +5,7 @@ import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Shape } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { allConditions } from '../../rules/compile/access.js';
-import { grantsOf } from '../../rules/compile/checks/held.js';
+import { grantsOf } from '../../rules/compile/checks/grant-use.js';
 import { NOW } from '../support/clients.js';
 import type { Data } from './ask.js';
 

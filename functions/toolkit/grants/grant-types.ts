@@ -2,10 +2,6 @@
 import type { z } from 'zod';
 import type { SeenBy } from '../model/fields.js';
 
-/** For a grant that compares nothing, or one that is annotated as `Grant`. It fits anywhere. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` fits in both directions
-export type AnyComparison = any;
-
 /** Stands for a constant of which only the type is known, such as a `string` variable. */
 export interface Some<Type> {
   readonly some: Type;
@@ -64,16 +60,27 @@ type ComparisonsByField<Shape> = {
     | { readonly field: Field; readonly role: Allowed<RolesIn<ValuesOf<Shape[Field]>>> };
 };
 
-/**
- * Every comparison that can hold for a record with these fields. `undefined` keeps the type from being
- * `never` for an empty schema, which `AnyComparison` would not fit.
- */
-export type ComparisonsOf<Shape> = ComparisonsByField<Shape>[keyof Shape] | undefined;
+type ComparisonsOf<Shape> = ComparisonsByField<Shape>[keyof Shape];
+
+/** Takes these comparisons. A grant fits a schema if the schema takes all that the grant makes. */
+export type Takes<Comparisons> = (comparison: Comparisons) => void;
 
 /**
- * A schema from which `Shape` is inferred field by field. In a helper that is generic in its schema,
- * that gives the fields which are known, where `Schema['shape']` would stay generic and fit nothing.
+ * `any`, once the type is known. While it depends on a type parameter, the type checker reads this as
+ * `'generic'`, since it leaves an `any` out of the possible results of a conditional type.
  */
-export interface WithShape<Shape> {
-  readonly shape: { readonly [Field in keyof Shape]: Shape[Field] };
-}
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type is left out
+type Probe<Type> = [Type] extends [unknown] ? any : 'generic';
+
+type UnlessGeneric<Probed, Comparisons> = Probed extends unknown
+  ? Takes<0 extends 1 & Probed ? Comparisons : unknown>
+  : never;
+
+/**
+ * Takes the comparisons that can hold for a record with these fields. In a helper whose fields depend
+ * on a type parameter it takes all, and leaves the check to `build`.
+ */
+export type SchemaTakes<Shape> = UnlessGeneric<
+  Probe<{ [Field in keyof Shape]: Allowed<ValuesOf<Shape[Field]>> }[keyof Shape]>,
+  ComparisonsOf<Shape>
+>;

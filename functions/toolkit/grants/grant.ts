@@ -1,11 +1,11 @@
-/** Grants as data. Each is kept as alternatives, of which a request must satisfy one in full. */
-import type { AnyComparison } from './grant-types.js';
+/** A grant as data: a list of alternatives. A request must satisfy all the conditions of one. */
 import { either, fieldName, kindOf, listOf, wholeNumber } from '../model/kinds.js';
 import type { Problem } from '../model/model-error.js';
 import { checkedCall, problemsOf, signature, withProblems } from '../model/options.js';
 import type { Signature } from '../model/options.js';
-import type { Scalar } from '../model/shape.js';
-import type { Source } from '../model/source.js';
+import type { Condition } from './condition.js';
+import type { SchemaTakes, Takes } from './grant-types.js';
+import type { Operand } from './operand.js';
 
 declare const uses: unique symbol;
 declare const compares: unique symbol;
@@ -15,44 +15,13 @@ export interface Uses<Field extends string, Param extends string> {
   readonly [uses]?: { readonly fields: Field; readonly params: Param };
 }
 
-/** A value that a condition compares. `field` and `param` are those of the record being accessed. */
-export type Term =
-  | { readonly kind: 'caller' }
-  | { readonly kind: 'field' | 'param'; readonly name: string }
-  | { readonly kind: 'literal'; readonly value: Scalar };
-
-/**
- * `owner`, `members` and `where` look at a record: the incoming one on create, otherwise the
- * stored one. On update, `owner` and `where` must hold after the write too. On a view they look at
- * the entry's source record. Inside a lookup they look at the record that was looked up.
- */
-export type Condition =
-  | { readonly kind: 'signedIn' }
-  | { readonly kind: 'self' | 'notSelf'; readonly param: string }
-  | { readonly kind: 'claim'; readonly name: string; readonly value: Scalar }
-  | { readonly kind: 'owner'; readonly field: string }
-  | { readonly kind: 'members'; readonly field: string; readonly roles: readonly string[] }
-  | { readonly kind: 'where'; readonly field: string; readonly equals: Term }
-  | Lookup;
-
-/**
- * Another record exists and satisfies one of `alternatives`. `via` sees it as stored. `together`
- * sees it as the same write leaves it, and that write must create it or change it. On update, a
- * `via` must hold for both the stored and the incoming values of its `field()` terms, and a
- * `together` takes the incoming ones.
- */
-export interface Lookup {
-  readonly kind: 'via' | 'together';
-  /** The source, or its declared path. `Model.sourceOf` resolves both. */
-  readonly target: Source | string;
-  readonly keys: Readonly<Record<string, Term>>;
-  readonly alternatives: readonly Alternative[];
-}
+/** The name of `Operand` in the declaration files that users' projects emit. */
+export type Term = Operand;
 
 /** How far a grant lets one top-level field change. */
 export type Change = 'any' | 'append' | 'leave';
 
-/** In `manages`, the existence of the record. */
+/** Stands in `manages` for the record as a whole, where a grant trusts that it exists. */
 export const WHOLE_RECORD = '';
 
 export interface Alternative {
@@ -72,35 +41,45 @@ export interface Alternative {
 export interface Grant<
   Field extends string = string,
   Param extends string = string,
-  Compares = AnyComparison,
+  Compares = never,
 > extends Uses<Field, Param> {
   readonly alternatives: readonly Alternative[];
-  /** Carries, in types alone, the constants that the grant compares fields with. */
-  readonly [compares]?: { readonly all: Compares };
-  /** Only these fields may be written. A field that joins the schema later stays closed. */
+  /**
+   * Carries, in types alone, what the grant compares. Being generic, it does not stop one grant from
+   * being assigned to another. Only `GrantsFor` checks it.
+   */
+  readonly [compares]?: <Schema extends Takes<Compares>>(schema: Schema) => void;
+  /** Only these fields may be written, now and when the schema grows: `signedIn().only('title')`. */
   only<More extends string>(...fields: More[]): Grant<Field | More, Param, Compares>;
-  /** Every declared field but these may be written. */
+  /** Every declared field but these may be written: `self('uid').except('role')`. */
   except<More extends string>(...fields: More[]): Grant<Field | More, Param, Compares>;
-  /** Only this list or map may be written, and only by adding to it. Combines with `only`. */
+  /** This list or map may only be added to: `signedIn().appends('replies')`. Combines with `only`. */
   appends<More extends string>(field: More): Grant<Field | More, Param, Compares>;
-  /** A signed-in user may only remove themselves from this member map. Combines with `only`. */
+  /** Users may only remove themselves from these members: `signedIn().leaves('team')`. */
   leaves<More extends string>(field: More): Grant<Field | More, Param, Compares>;
   /**
-   * Confirms that this grant is meant to write these fields, although grants trust them. With no
-   * argument, it confirms that the grant may create a record that another grant's `via` looks for.
+   * Confirms that this grant is meant to write fields that other grants depend on:
+   * `members('team', 'admin').manages('team')`. With no argument, it confirms that the grant may
+   * create or delete a record that another grant depends on.
    */
   manages<More extends string = never>(
     ...fields: More[]
   ): Grant<Field | NoInfer<More>, Param, Compares>;
-  /** A list request must have a limit of at most `count`. */
+  /** A query must have a limit of at most `count`: `signedIn().limit(50)`. */
   limit(count: number): Grant<Field, Param, Compares>;
 }
 
-export type Grants<
-  Field extends string = string,
-  Param extends string = string,
-  Compares = AnyComparison,
-> = Grant<Field, Param, Compares> | readonly Grant<Field, Param, Compares>[];
+/** One or a list. The empty tuple makes the type checker look at each element of a list by itself. */
+type OneOrMany<One> = One | readonly One[] | readonly [];
+
+/** A grant, or a list of them. */
+export type Grants<Field extends string = string, Param extends string = string> =
+  Grant<Field, Param> | readonly Grant<Field, Param>[];
+
+/** Grants whose constants and roles fit the fields of a schema. */
+export type GrantsFor<Field extends string, Param extends string, Shape> = OneOrMany<
+  Grant<Field, Param> & { readonly [compares]?: (schema: SchemaTakes<Shape>) => void }
+>;
 
 /** One grant, as an argument. */
 export const aGrant = kindOf<Grant>({
@@ -196,24 +175,4 @@ export function both(first: Alternative, second: Alternative): Alternative {
     manages: [...first.manages, ...second.manages],
     limit: limit === Infinity ? undefined : limit,
   };
-}
-
-/** Every term in a condition, those inside its lookups included. */
-export function termsOf(condition: Condition): Term[] {
-  if (condition.kind === 'where') return [condition.equals];
-  if (!('keys' in condition)) return [];
-  const inner = condition.alternatives.flatMap(({ conditions }) => conditions.flatMap(termsOf));
-  return [...Object.values(condition.keys), ...inner];
-}
-
-/** The fields that the alternative requires to hold the caller's uid. */
-export function callerFields({ conditions }: Alternative): string[] {
-  return conditions.flatMap((it) =>
-    it.kind === 'owner' || (it.kind === 'where' && it.equals.kind === 'caller') ? [it.field] : [],
-  );
-}
-
-/** The path parameters that the alternative requires to be the caller's uid. */
-export function callerParams({ conditions }: Alternative): string[] {
-  return conditions.flatMap((it) => (it.kind === 'self' ? [it.param] : []));
 }

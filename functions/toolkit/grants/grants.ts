@@ -1,7 +1,4 @@
 /** The grants that a model is written with. */
-import { aGrant, alternativesOf, both, checkedGrant, grants } from './grant.js';
-import type { Alternative, Condition, Grant, Grants, Lookup, Term, Uses } from './grant.js';
-import type { ComparisonsOf, Equals, HasRole } from './grant-types.js';
 import { either, fieldName, isRecord, isScalar, kindIn, kindOf, listOf } from '../model/kinds.js';
 import { optional, recordOf, scalar, text } from '../model/kinds.js';
 import { checkedCall, signature } from '../model/options.js';
@@ -9,18 +6,18 @@ import type { ParamName } from '../model/path.js';
 import type { Scalar } from '../model/shape.js';
 import { aSource, pathText } from '../model/source.js';
 import type { FieldName, Source } from '../model/source.js';
+import { withOperands } from './condition.js';
+import type { Comparison, Condition, Lookup, Operator } from './condition.js';
+import { aGrant, alternativesOf, both, checkedGrant, grants } from './grant.js';
+import type { Alternative, Grant, Grants, GrantsFor, Uses } from './grant.js';
+import type { Equals, HasRole } from './grant-types.js';
+import type { FieldOperand, Operand } from './operand.js';
 
-type Value<Field extends string = string, Param extends string = string> = Term &
+type Value<Field extends string = string, Param extends string = string> = Operand &
   Uses<Field, Param>;
 type FieldsIn<Used> = Used extends Uses<infer Field, string> & object ? Field : never;
 type ParamsIn<Used> = Used extends Uses<string, infer Param> & object ? Param : never;
-/** A part whose comparisons are `any` adds none, or it would hide those of the other parts. */
-type ComparisonsIn<Part> =
-  Part extends Grant<string, string, infer Compares>
-    ? unknown extends Compares
-      ? never
-      : Compares
-    : never;
+type ComparisonsIn<Part> = Part extends Grant<string, string, infer Compares> ? Compares : never;
 type Combined<Part> = Grant<FieldsIn<Part>, ParamsIn<Part>, ComparisonsIn<Part>>;
 
 const UNCONDITIONAL: Alternative = { conditions: [], except: [], manages: [] };
@@ -38,36 +35,65 @@ function when(condition: Condition): Alternative[] {
   return [{ ...UNCONDITIONAL, conditions: [condition] }];
 }
 
-function termOf(value: Value | Scalar): Term {
+function bareField(name: string): FieldOperand {
+  return { kind: 'field', name, bare: true };
+}
+
+function comparing(
+  writtenAs: Comparison['writtenAs'],
+  left: Operand,
+  operator: Operator,
+  right: Operand,
+): Alternative[] {
+  return when({ kind: 'comparison', writtenAs, left, operator, right });
+}
+
+function operandOf(value: Value | Scalar): Operand {
   return typeof value === 'object' ? value : { kind: 'literal', value };
 }
 
 const ANYONE = signature('anyone', {});
 
-/** Everyone, signed in or not. */
+/**
+ * Grants everyone, signed in or not. Use it for public data.
+ * @example allow: { read: anyone() }
+ */
 export function anyone(...args: []): Grant<never, never> {
   return checkedGrant(ANYONE, args, () => [UNCONDITIONAL]);
 }
 
 const SIGNED_IN = signature('signedIn', {});
 
-/** Every signed-in user. Anyone who can sign up is one. */
+/**
+ * Grants every signed-in user, which is anyone who can sign up.
+ * @example allow: { list: signedIn() }
+ */
 export function signedIn(...args: []): Grant<never, never> {
   return checkedGrant(SIGNED_IN, args, () => when({ kind: 'signedIn' }));
 }
 
 const SELF = signature('self', { param: paramName });
 
-/** The user whose uid is this path parameter. */
+/**
+ * Grants the user whose uid is in the path. Use it for data that is stored by user.
+ * @example firestore('users/{uid}', { schema, allow: { read: self('uid') } })
+ */
 export function self<Param extends string>(...args: [param: Param]): Grant<never, Param> {
-  return checkedGrant(SELF, args, ([param]) => when({ kind: 'self', param }));
+  return checkedGrant(SELF, args, ([name]) =>
+    comparing('self', { kind: 'param', name }, '==', caller),
+  );
 }
 
 const NOT_SELF = signature('notSelf', { param: paramName });
 
-/** Every signed-in user but the one whose uid is this path parameter. It narrows an `allOf`. */
+/**
+ * Grants every signed-in user but the one whose uid is in the path. Use it to narrow another grant.
+ * @example update: allOf(claim('admin'), notSelf('uid'))
+ */
 export function notSelf<Param extends string>(...args: [param: Param]): Grant<never, Param> {
-  return checkedGrant(NOT_SELF, args, ([param]) => when({ kind: 'notSelf', param }));
+  return checkedGrant(NOT_SELF, args, ([name]) =>
+    comparing('notSelf', { kind: 'param', name }, '!=', caller),
+  );
 }
 
 const OWNER = signature(
@@ -76,9 +102,12 @@ const OWNER = signature(
   { extraFix: "For several fields, write [owner('a'), owner('b')]." },
 );
 
-/** The user whose uid this field holds. They can neither name nor hand over to someone else. */
+/**
+ * Grants the user whose uid a field holds. They cannot put anyone else's uid in that field.
+ * @example allow: { create: owner('author'), update: owner('author') }
+ */
 export function owner<Field extends string>(...args: [field: Field]): Grant<Field, never> {
-  return checkedGrant(OWNER, args, ([field]) => when({ kind: 'owner', field }));
+  return checkedGrant(OWNER, args, ([field]) => comparing('owner', bareField(field), '==', caller));
 }
 
 const MEMBERS = signature(
@@ -91,15 +120,16 @@ const MEMBERS = signature(
 );
 
 /**
- * The users in this field: a map from uid to role or, on Firestore, a list of uids. With `roles`,
+ * Grants the users in a field, which is a map from uid to role or, on Firestore, a list of uids. With `roles`,
  * only those who have one of them. A key whose value is false or null is no member.
+ * @example update: members('team', 'editor').only('title')
  */
 export function members<Field extends string, const Roles extends readonly string[] = string[]>(
   field: Field,
   ...roles: Roles
 ): Grant<Field, never, NoInfer<HasRole<Field, Roles[number]>>> {
   return checkedGrant(MEMBERS, [field, ...roles] as unknown[], ([, usable]) =>
-    when({ kind: 'members', field, roles: usable as string[] }),
+    when({ kind: 'members', group: bareField(field), roles: usable as string[] }),
   );
 }
 
@@ -113,26 +143,37 @@ const CLAIM = signature(
   NO_OPERATOR,
 );
 
-/** The users whose ID token has this custom claim, with this value. By default the value is true. */
+/**
+ * Grants the users whose ID token has a custom claim with this value, which is true by default.
+ * @example delete: [claim('admin'), claim('role', 'moderator')]
+ */
 export function claim(...args: [name: string, value?: Scalar]): Grant<never, never> {
-  return checkedGrant(CLAIM, args, ([name, value = true]) => when({ kind: 'claim', name, value }));
+  return checkedGrant(CLAIM, args, ([name, value = true]) =>
+    comparing('claim', { kind: 'token', name }, '==', operandOf(value)),
+  );
 }
 
 const WHERE = signature('where', { field: fieldName, equals: operand }, NO_OPERATOR);
 
-/** Everyone, for the records whose field has this value. */
+/**
+ * Grants everyone, for the records whose field has this value.
+ * @example read: where('status', 'published')
+ */
 export function where<Field extends string, const Given extends Value | Scalar = Value | Scalar>(
   ...args: [field: Field, equals: Given]
 ): Grant<Field, never, NoInfer<[Given] extends [Scalar] ? Equals<Field, Given> : never>> {
   return checkedGrant(WHERE, args, ([field, equals]) =>
-    when({ kind: 'where', field, equals: termOf(equals) }),
+    comparing('where', bareField(field), '==', operandOf(equals)),
   );
 }
 
 const part = { ...aGrant, fix: `${aGrant.fix} Put a list of grants inside anyOf(...list).` };
 const ANY_OF = signature('anyOf', { grants: listOf(part, '') }, { rest: true });
 
-/** What any of the grants allows. The same as an array of them, but it can be limited further. */
+/**
+ * Grants what any of the grants allows. Unlike an array of them, it can be limited further.
+ * @example update: anyOf(owner('author'), claim('admin')).only('title')
+ */
 export function anyOf<const Parts extends readonly Grant[]>(
   ...grants: Parts
 ): Combined<Parts[number]> {
@@ -154,7 +195,10 @@ const ALL_OF = signature(
   { rest: true },
 );
 
-/** What all of the grants allow. */
+/**
+ * Grants a request only if all of the grants allow it.
+ * @example update: allOf(owner('author'), where('status', 'draft'))
+ */
 export function allOf<const Parts extends readonly [Grant, ...Grant[]]>(
   ...grants: Parts
 ): Combined<Parts[number]> {
@@ -166,19 +210,28 @@ export function allOf<const Parts extends readonly [Grant, ...Grant[]]>(
   );
 }
 
-/** The signed-in user's uid, as a key of a lookup or a value in `where`. */
+/**
+ * The signed-in user's uid, as a key of a lookup or a value in `where`.
+ * @example via(admins, { uid: caller })
+ */
 export const caller: Value<never, never> = { kind: 'caller' };
 
 const FIELD = signature('field', { name: fieldName });
 
-/** A field of the record being accessed, as a key of a lookup or a value in `where`. */
+/**
+ * A field of the record being accessed, as a key of a lookup or a value in `where`.
+ * @example via(teams, { teamId: field('team') }, members('staff'))
+ */
 export function field<Field extends string>(...args: [name: Field]): Value<Field, never> {
   return checkedCall(FIELD, args, ([name]) => ({ kind: 'field' as const, name }));
 }
 
 const PARAM = signature('param', { name: paramName });
 
-/** A parameter of the path being accessed, as a key of a lookup or a value in `where`. */
+/**
+ * A parameter of the path being accessed, as a key of a lookup or a value in `where`.
+ * @example via(rooms, { roomId: param('roomId') }, members('members'))
+ */
 export function param<Param extends string>(...args: [name: Param]): Value<never, Param> {
   return checkedCall(PARAM, args, ([name]) => ({ kind: 'param' as const, name }));
 }
@@ -186,7 +239,7 @@ export function param<Param extends string>(...args: [name: Param]): Value<never
 type PathOf<Target> = Target extends Source ? Target['path'] : Extract<Target, string>;
 
 type GrantsOn<Target> = Target extends Source
-  ? Grants<FieldName<Target>, never, ComparisonsOf<Target['schema']['shape']>>
+  ? GrantsFor<FieldName<Target>, never, Target['schema']['shape']>
   : Grants<string, never>;
 
 type LookupGrant = <
@@ -216,6 +269,11 @@ const LOOKUP = {
   grant: optional(grants),
 };
 
+/** Inside a lookup, a field that is named by plain text belongs to the record that was found. */
+function onFound(operand: Operand): Operand {
+  return operand.kind === 'field' && operand.bare ? { ...operand, kind: 'found' } : operand;
+}
+
 function lookup(kind: Lookup['kind']): LookupGrant {
   const of = signature(kind, LOOKUP, { extraFix: 'Combine its grants with allOf() or anyOf().' });
   return (...args) =>
@@ -224,21 +282,25 @@ function lookup(kind: Lookup['kind']): LookupGrant {
         kind,
         target,
         keys: Object.fromEntries(
-          Object.entries<Value | string>(keys).map(([name, key]) => [name, termOf(key)]),
+          Object.entries<Value | string>(keys).map(([name, key]) => [name, operandOf(key)]),
         ),
-        alternatives: grant ? alternativesOf(grant) : [UNCONDITIONAL],
+        alternatives: grant
+          ? alternativesOf(grant).map((it) => withOperands(it, onFound))
+          : [UNCONDITIONAL],
       }),
     );
 }
 
 /**
- * Access through another record: it must exist and, if a grant is given, satisfy it. Name the
+ * Grants access if another record exists and, if a grant is given, satisfies it. Name the
  * source by its path when it is declared later, or is the one being declared.
+ * @example read: via(rooms, { roomId: param('roomId') }, members('members'))
  */
 export const via: LookupGrant = lookup('via');
 
 /**
- * The same batch or multi-path update must create or change another record, and leave it
- * satisfying the grant, if one is given.
+ * Grants a write if the same batch or multi-path update creates or changes another record, and
+ * leaves it satisfying the grant, if one is given.
+ * @example create: together(receipts, { orderId: param('orderId') }, owner('buyer'))
  */
 export const together: LookupGrant = lookup('together');

@@ -1,7 +1,7 @@
 /** What views, totals and `latest` views share: which paths a record feeds, and who reads them. */
-import type { AnyComparison } from '../grants/grant-types.js';
+import type { z } from 'zod';
 import { alternativesOf, grants } from '../grants/grant.js';
-import type { Alternative, Grants } from '../grants/grant.js';
+import type { Alternative, GrantsFor } from '../grants/grant.js';
 import type { Fields } from './fields.js';
 import { choice, optional, pureFunction } from './kinds.js';
 import type { Call, OptionTable } from './options.js';
@@ -64,9 +64,9 @@ export interface Placement {
   readonly keys?: KeysOf<Fields, Source, string>;
 }
 
-export interface ReadOptions<Field extends string, Path extends string, Compares = AnyComparison> {
+export interface ReadOptions<Field extends string, Path extends string, Shape = z.ZodRawShape> {
   /** Who reads an entry. They can also list entries, if the grant is the same for the whole list. */
-  readonly read: Grants<Field, ParamName<Path>, Compares>;
+  readonly read: GrantsFor<Field, ParamName<Path>, Shape>;
   /** The database of the entries. By default, that of the source. */
   readonly in?: Database;
   readonly indexes?: readonly Index[];

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { callerFields, callerParams } from '../grants/field-tests.js';
+import { alternativesOf, grants } from '../grants/grant.js';
+import type { Alternative, Grants, GrantsFor } from '../grants/grant.js';
+import type { FieldOperand } from '../grants/operand.js';
 import type { SeenBy } from './fields.js';
-import { alternativesOf, callerFields, callerParams, grants } from '../grants/grant.js';
-import type { Alternative, Grants } from '../grants/grant.js';
-import type { ComparisonsOf, WithShape } from '../grants/grant-types.js';
 import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
 import { optional, optionsOf, text } from './kinds.js';
 import { checkedCall, signature } from './options.js';
@@ -24,18 +25,13 @@ export interface Owner {
   readonly name: string;
 }
 
-interface SourceOptions<
-  Schema extends z.ZodObject,
-  Field extends string,
-  Param extends string,
-  Shape = z.ZodRawShape,
-> {
-  readonly schema: Schema & WithShape<Shape>;
+interface SourceOptions<Schema extends z.ZodObject, Field extends string, Param extends string> {
+  readonly schema: Schema;
   /**
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
    * and grants `read` of the same records too.
    */
-  readonly allow?: Partial<Record<Operation, Grants<Field, Param, NoInfer<ComparisonsOf<Shape>>>>>;
+  readonly allow?: Partial<Record<Operation, NoInfer<GrantsFor<Field, Param, Schema['shape']>>>>;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
   readonly owner?: Field | Param;
   /** Fields that no client can change or remove once they have a value. */
@@ -136,30 +132,28 @@ export type SharedRecord<From extends Source> = SeenBy<'others', z.output<From['
 /** A record as it is stored, and as its owner may see it. */
 export type StoredRecord<From extends Source> = SeenBy<'subject', z.output<From['schema']>>;
 
-/** Whether only a record's owner can satisfy the alternative. */
-export function isOwner({ owner }: Source, by: Alternative): boolean {
+/** Whether only a record's owner can satisfy the alternative. See `fieldTests` for `of`. */
+export function isOwner({ owner }: Source, by: Alternative, of?: FieldOperand['kind']): boolean {
   if (!owner) return false;
-  return (owner.kind === 'field' ? callerFields(by) : callerParams(by)).includes(owner.name);
+  return (owner.kind === 'field' ? callerFields(by, of) : callerParams(by)).includes(owner.name);
 }
 
 function ownerIn(allow: Source['allow']): Owner | undefined {
   for (const operation of ['create', 'update', 'delete', 'read', 'list'] as const) {
     for (const condition of allow[operation].flatMap(({ conditions }) => conditions)) {
-      if (condition.kind === 'owner') return { kind: 'field', name: condition.field };
-      if (condition.kind === 'self') return { kind: 'param', name: condition.param };
+      if (condition.kind !== 'comparison') continue;
+      if (['owner', 'self'].includes(condition.writtenAs)) {
+        const { kind, name } = condition.left as Owner;
+        return { kind, name };
+      }
     }
   }
   return undefined;
 }
 
-type Declare = <Path extends string, Schema extends z.ZodObject, Shape = Schema['shape']>(
+type Declare = <Path extends string, Schema extends z.ZodObject>(
   path: Path,
-  options: SourceOptions<
-    Schema,
-    NoInfer<keyof Schema['shape'] & string>,
-    NoInfer<ParamName<Path>>,
-    Shape
-  >,
+  options: SourceOptions<Schema, NoInfer<keyof Schema['shape'] & string>, NoInfer<ParamName<Path>>>,
 ) => Source<Path, Schema>;
 
 /** Reading a schema stops at its first problem, so one that has any is read again field by field. */

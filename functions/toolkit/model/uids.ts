@@ -1,12 +1,5 @@
-import type { Condition } from '../grants/grant.js';
+import { testsOf } from '../grants/field-tests.js';
 import type { Source } from './source.js';
-
-function namesUser(condition: Condition): string | undefined {
-  if ('param' in condition) return condition.param;
-  if (condition.kind === 'owner' || condition.kind === 'members') return condition.field;
-  const isCaller = condition.kind === 'where' && condition.equals.kind === 'caller';
-  return isCaller ? condition.field : undefined;
-}
 
 const found = new WeakMap<Source, ReadonlySet<string | undefined>>();
 
@@ -17,10 +10,11 @@ const found = new WeakMap<Source, ReadonlySet<string | undefined>>();
 export function holdsUid(source: Source, name: string): boolean {
   let names = found.get(source);
   if (!names) {
-    const conditions = Object.values(source.allow).flatMap((grant) =>
-      grant.flatMap((alternative) => alternative.conditions),
-    );
-    found.set(source, (names = new Set([source.owner?.name, ...conditions.map(namesUser)])));
+    const compared = Object.values(source.allow)
+      .flat()
+      .flatMap((by) => [...testsOf(by, 'field'), ...testsOf(by, 'param')])
+      .flatMap(({ subject, other }) => (other.kind === 'caller' ? [subject.name] : []));
+    found.set(source, (names = new Set([source.owner?.name, ...compared])));
   }
   return names.has(name);
 }

@@ -1,12 +1,16 @@
-/** What a grant proves about the user whom it lets write. */
-import { callerFields, callerParams } from '../../../functions/toolkit/grants/grant.js';
-import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
-import type { Alternative, Condition, Lookup } from '../../../functions/toolkit/grants/grant.js';
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
+/** What a grant proves about a user who writes: that they are an admin, or own what they write. */
+import { allConditions, operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import type { Condition, Lookup } from '../../../functions/toolkit/grants/condition.js';
+import { callerParams, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
+import { testsOf } from '../../../functions/toolkit/grants/field-tests.js';
+import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import { originOf } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import { ModelError } from '../../../functions/toolkit/model/model-error.js';
+import type { Scalar } from '../../../functions/toolkit/model/shape.js';
 import { isOwner } from '../../../functions/toolkit/model/source.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { allConditions, recordConditions } from '../access.js';
 
 /** Claims that any user can get. */
 const COMMON_CLAIMS = ['email_verified', 'aud', 'iss'];
@@ -26,15 +30,29 @@ export function isVia(condition: Condition): condition is Lookup {
   return condition.kind === 'via';
 }
 
-/** A lookup of no source has been reported already. The check that meets it ends, and adds nothing. */
+/** The source that a lookup names. An unknown one was reported earlier, so it just ends the check. */
 export function targetOf(model: Model, from: Source['pattern'], { target }: Lookup): Source {
   const source = model.sourceOf(target, from.database);
   if (!source) throw new ModelError([]);
   return source;
 }
 
+interface Claim {
+  readonly name: string;
+  readonly value: Scalar;
+}
+
+/** The claims that the alternative requires to have a given value. */
+export function claimsOf(by: Pick<Alternative, 'conditions'>): Claim[] {
+  return testsOf(by, 'token').flatMap(({ subject, operator, other }) =>
+    operator === '==' && other.kind === 'literal'
+      ? [{ name: subject.name, value: other.value }]
+      : [],
+  );
+}
+
 /** Whether the claim names one person, or says that its holder is an administrator. */
-function marksAdmin({ name, value }: Condition & { kind: 'claim' }): boolean {
+function marksAdmin({ name, value }: Claim): boolean {
   if (['email', 'sub', 'user_id', 'phone_number'].includes(name)) return true;
   const label = value === true || value === 1 || value === 'true' ? name : String(value);
   const words = label.split(/[^A-Za-z]+|(?<=[a-z])(?=[A-Z])/).map((it) => it.toLowerCase());
@@ -42,37 +60,33 @@ function marksAdmin({ name, value }: Condition & { kind: 'claim' }): boolean {
 }
 
 /** Whether the grant asks for a claim that lets its holder write what grants trust. */
-export function hasClaim(model: TrustModel, { conditions }: Alternative): boolean {
-  return conditions.some(
-    (it) =>
-      it.kind === 'claim' &&
-      !COMMON_CLAIMS.includes(it.name) &&
-      (!model.onlyAdminClaims || marksAdmin(it)),
+export function hasClaim(model: TrustModel, by: Alternative): boolean {
+  return claimsOf(by).some(
+    (it) => !COMMON_CLAIMS.includes(it.name) && (!model.onlyAdminClaims || marksAdmin(it)),
   );
 }
 
 /** The fields of the target that a lookup compares, or the record as a whole if it compares none. */
-export function subjectsOf(inner: Alternative): string[] {
-  const fields = recordConditions(inner).map(({ field }) => field);
+export function trustedIn(inner: Alternative): string[] {
+  const fields = fieldTests(inner, 'found').map(({ field }) => field);
   return fields.length > 0 ? fields : [WHOLE_RECORD];
 }
 
-/** The lookups that find the caller in a role which is the same for every record, and not theirs to take. */
+/** The lookups that show the caller to have an app-wide role, which users cannot give themselves. */
 export function globalRoles(model: TrustModel, source: Source, by: Alternative): Lookup[] {
   return by.conditions.filter(isVia).filter((via) => {
-    const terms = termsOf(via).map(({ kind }) => kind);
     const keyed = Object.values(via.keys).some(({ kind }) => kind === 'caller');
     const names = (it: Alternative): boolean =>
-      callerFields(it).length > 0 || it.conditions.some(({ kind }) => kind === 'members');
+      fieldTests(it, 'found').some(({ other }) => other.kind === 'caller');
     const { allow } = targetOf(model, source.pattern, via);
-    const trusted = via.alternatives.flatMap(subjectsOf);
+    const trusted = via.alternatives.flatMap(trustedIn);
     const selfServed = [...allow.create, ...allow.update].some(
       (it) =>
         it.manages.some((name) => trusted.includes(name)) &&
         !hasClaim(model, it) &&
         !it.conditions.some(isVia),
     );
-    const constant = !terms.includes('field') && !terms.includes('param');
+    const constant = operandsOf(via).every((it) => originOf(it) !== 'target');
     return constant && (keyed || via.alternatives.every(names)) && !selfServed;
   });
 }
@@ -88,7 +102,9 @@ export function ownedParents(model: TrustModel, source: Source, by: Alternative)
     const parent = targetOf(model, source.pattern, via);
     const named = kinds.includes('param') || kinds.includes('field');
     return (
-      named && !kinds.includes('caller') && via.alternatives.every((it) => isOwner(parent, it))
+      named &&
+      !kinds.includes('caller') &&
+      via.alternatives.every((it) => isOwner(parent, it, 'found'))
     );
   });
 }

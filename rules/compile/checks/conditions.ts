@@ -1,19 +1,19 @@
 /** Every name in a grant exists, and every condition means something where it stands. */
-import type {
-  Alternative,
-  Condition,
-  Lookup,
-  Term,
-} from '../../../functions/toolkit/grants/grant.js';
+import type { Comparison, Condition, Lookup } from '../../../functions/toolkit/grants/condition.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import { byKind, isField } from '../../../functions/toolkit/grants/operand.js';
+import type { ByKind, FieldOperand, Operand } from '../../../functions/toolkit/grants/operand.js';
 import { Checker } from '../../../functions/toolkit/model/checks/checker.js';
-import type { Problem, ProblemCode } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Problem, ProblemCode } from '../../../functions/toolkit/model/model-error.js';
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
 import { piiFields, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, isLimited, type RecordCondition } from '../access.js';
+import { derivedFields, isLimited } from '../access.js';
 import { admit, isScalar, Site, valuesOf } from '../admitted.js';
-import { optionOf, type Held } from './held.js';
+import { claimsOf } from './authority.js';
+import { optionOf } from './grant-use.js';
+import type { GrantUse } from './grant-use.js';
 
 /** Parts of an ID token that its user can set. */
 const SELF_SET_CLAIMS = ['name', 'picture'];
@@ -28,35 +28,39 @@ function holdsText(shape: Shape): boolean {
 export class ConditionChecker extends Checker {
   constructor(
     model: Model,
-    protected readonly held: Held,
+    protected readonly use: GrantUse,
   ) {
-    super(model, held.name, optionOf(held), []);
+    super(model, use.name, optionOf(use), []);
   }
 
   protected override problem(code: ProblemCode, problem: string, fix: string): Problem {
-    return super.problem(code, `in ${this.held.operation}, ${problem}`, fix);
+    return super.problem(code, `in ${this.use.operation}, ${problem}`, fix);
   }
 
-  protected conditions({ conditions }: Alternative, record: Source | undefined): void {
-    for (const condition of conditions) {
-      this.step(() => {
-        if (condition.kind === 'claim') this.claim(condition, conditions);
-        else if ('param' in condition) this.param(condition.param);
-        else if ('keys' in condition) this.lookup(condition);
-        else if ('field' in condition) this.onRecord(condition, this.recordFor(record));
-      });
-    }
+  /** `found` is the source that the enclosing lookup names. */
+  protected conditions(alternative: Alternative, found?: Source): void {
+    const checks: ByKind<Condition, void> = {
+      signedIn: () => undefined,
+      comparison: (it) => this.comparison(it, alternative, found),
+      members: ({ group, roles }) => {
+        const source = this.recordFor(found ?? this.use.record);
+        this.members(source, group.name, this.trusted(source, group.name, true), roles);
+      },
+      via: (it) => this.lookup(it),
+      together: (it) => this.lookup(it),
+    };
+    for (const condition of alternative.conditions) this.step(() => byKind(checks, condition));
   }
 
   private recordFor(record: Source | undefined): Source {
     this.require(
       record,
       'unenforceable-grant',
-      `a grant looks at a record, yet no one record stands behind a ${this.held.kind}`,
+      `a grant looks at a record, yet no one record stands behind a ${this.use.kind}`,
       'Use self(), claim(), or via() with a path parameter as the key.',
     );
     this.require(
-      record.pattern.database === this.held.pattern.database,
+      record.pattern.database === this.use.pattern.database,
       'unenforceable-grant',
       `a grant looks at ${record.path}, which is in the other database, where rules cannot see it`,
       'Keep both in one database, or give each reader an entry of their own and use self().',
@@ -64,11 +68,9 @@ export class ConditionChecker extends Checker {
     return record;
   }
 
-  private claim({ name }: Condition & { kind: 'claim' }, all: readonly Condition[]): void {
+  private claim(name: string, alternative: Alternative): void {
     this.require(name !== '', 'invalid-name', 'a claim has no name', 'Give it one.');
-    const verified = all.some(
-      (it) => it.kind === 'claim' && it.name === 'email_verified' && it.value,
-    );
+    const verified = claimsOf(alternative).some((it) => it.name === 'email_verified' && it.value);
     this.require(
       !SELF_SET_CLAIMS.includes(name) && (name !== 'email' || verified),
       'forgeable-grant',
@@ -78,7 +80,7 @@ export class ConditionChecker extends Checker {
   }
 
   private param(name: string): void {
-    const { params, text } = this.held.pattern;
+    const { params, text } = this.use.pattern;
     this.require(
       params.includes(name),
       'unknown-parameter',
@@ -111,38 +113,46 @@ export class ConditionChecker extends Checker {
     return shape;
   }
 
-  private term(term: Term, text: boolean): void {
-    if (term.kind === 'caller') return;
-    if (term.kind === 'param') return this.param(term.name);
-    if (term.kind === 'field') {
-      const shape = this.trusted(this.recordFor(this.held.record), term.name, true);
-      const problem = `field('${term.name}') is not ${text ? 'a string' : 'a single value'}`;
+  /** Checks the right side of a comparison or, with `text`, a key of a lookup. */
+  private operand(operand: Operand, text: boolean): void {
+    const field = ({ name }: FieldOperand): void => {
+      const shape = this.trusted(this.recordFor(this.use.record), name, true);
+      const problem = `field('${name}') is not ${text ? 'a string' : 'a single value'}`;
       const fits = text ? holdsText(shape) : isScalar({ ...shape, admits: 'declared' });
-      return this.require(fits, 'unsuitable-field', problem, 'Name one that is.');
-    }
+      this.require(fits, 'unsuitable-field', problem, 'Name one that is.');
+    };
+    const checks: ByKind<Operand, void> = {
+      caller: () => undefined,
+      literal: () => undefined,
+      token: ({ name }) => this.claim(name, this.use.alternative),
+      param: ({ name }) => this.param(name),
+      field,
+      found: field,
+    };
+    byKind(checks, operand);
   }
 
-  private onRecord(condition: RecordCondition, source: Source): void {
-    const { field } = condition;
-    const constant = condition.kind === 'where' && condition.equals.kind === 'literal';
-    const shape = this.trusted(source, field, !constant);
-    if (condition.kind === 'members') return this.members(source, field, shape, condition.roles);
-    const term: Term = condition.kind === 'owner' ? { kind: 'caller' } : condition.equals;
-    this.term(term, false);
+  private comparison(condition: Comparison, alternative: Alternative, found?: Source): void {
+    const { left, right: right } = condition;
+    if (left.kind === 'token') return this.claim(left.name, alternative);
+    if (!isField(left)) return this.operand(left, false);
+    const source = this.recordFor(found ?? this.use.record);
+    const shape = this.trusted(source, left.name, right.kind !== 'literal');
+    this.operand(right, false);
     const declared: Shape = { ...shape, admits: 'declared', unchecked: [] };
     const { options } = admit(declared, new Site([]));
     const fits =
-      term.kind === 'literal'
+      right.kind === 'literal'
         ? options.some((it) =>
-            it.kind === 'enum' ? it.values.includes(term.value) : it.kind === typeof term.value,
+            it.kind === 'enum' ? it.values.includes(right.value) : it.kind === typeof right.value,
           )
-        : term.kind === 'field'
+        : right.kind === 'field'
           ? isScalar(declared)
           : holdsText(shape);
     this.require(
       fits,
       'never-passes',
-      `${condition.kind}('${field}') can never hold, given that field's schema`,
+      `${condition.writtenAs}('${left.name}') can never hold, given that field's schema`,
       'Compare it with a value that it can have. For several users, use members().',
     );
   }
@@ -169,7 +179,7 @@ export class ConditionChecker extends Checker {
   }
 
   private lookup({ kind, target, keys, alternatives }: Lookup): void {
-    const { operation, pattern } = this.held;
+    const { operation, pattern } = this.use;
     const source = this.model.sourceOf(target, pattern.database);
     this.require(
       source,
@@ -191,7 +201,7 @@ export class ConditionChecker extends Checker {
       `the keys of ${kind}() are not the parameters of ${source.path}`,
       `Give exactly these: ${params.join(', ') || 'none'}.`,
     );
-    for (const term of Object.values(keys)) this.step(() => this.term(term, true));
+    for (const key of Object.values(keys)) this.step(() => this.operand(key, true));
     for (const inner of alternatives) {
       this.require(
         !isLimited(inner) && inner.limit === undefined && inner.manages.length === 0,

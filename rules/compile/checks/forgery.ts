@@ -1,21 +1,21 @@
 /** A grant that lets a user write what another grant trusts, and what to do about that. */
+import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
-import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { recordConditions } from '../access.js';
 import { requiredFields } from '../admitted.js';
-import type { Held } from './held.js';
+import type { GrantUse } from './grant-use.js';
 
-/** One grant that may write something which `user` trusts. */
+/** One grant that may write something which `reliant` trusts. */
 export interface Forgery {
   readonly source: Source;
   readonly operation: 'create' | 'update' | 'delete' | 'ingest';
   readonly by: Alternative;
   /** The trusted field, or `WHOLE_RECORD` for the record's existence. */
   readonly field: string;
-  readonly user: Held;
+  readonly reliant: GrantUse;
   /** What the grant allows, up to the name of the field: "an update grant lets a user change". */
   readonly act: string;
 }
@@ -24,7 +24,7 @@ export interface Forgery {
 export function canLeaveOut(source: Source, by: Alternative, field: string): boolean {
   return (
     !requiredFields(source.pattern.database, source.shape.fields).includes(field) &&
-    !recordConditions(by).some((it) => it.field === field)
+    !fieldTests(by).some((it) => it.field === field)
   );
 }
 
@@ -49,13 +49,13 @@ function fixOf(forgery: Forgery): string {
 
 /** The forgery as a reason to refuse the model. */
 export function problemOf(model: Model, forgery: Forgery): Problem {
-  const { source, operation, field, user, act } = forgery;
+  const { source, operation, field, reliant, act } = forgery;
   const what = field === WHOLE_RECORD ? 'the record whose existence' : `"${field}", which`;
   return {
     code: 'forgeable-grant',
     declaration: model.nameOf(source),
     option: operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`,
-    problem: `${act} ${what} the ${user.operation} grant of ${user.name} trusts`,
+    problem: `${act} ${what} the ${reliant.operation} grant of ${reliant.name} trusts`,
     fix: fixOf(forgery),
   };
 }

@@ -1,19 +1,20 @@
 /** Each grant can be enforced, as it is written, for its operation and in its database. */
-import { termsOf, WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import { operandsOf, paramsUsed, usesRecord } from '../../../functions/toolkit/grants/condition.js';
+import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
+import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, idParam, isLimited, namesIn, paramsUsed } from '../access.js';
-import { recordConditions, usesRecord, writable } from '../access.js';
+import { derivedFields, idParam, isLimited, writable } from '../access.js';
 import { requiredFields } from '../admitted.js';
 import { ConditionChecker } from './conditions.js';
 
 export class GrantChecker extends ConditionChecker {
   /** The grant's problems. */
   check(): Problem[] {
-    const { alternative, kind, operation, record } = this.held;
-    this.conditions(alternative, record);
+    const { alternative, kind, operation, record } = this.use;
+    this.conditions(alternative);
     const meaningful = this.problems.length === 0;
     const writes = operation === 'create' || operation === 'update';
     this.expect(
@@ -40,12 +41,12 @@ export class GrantChecker extends ConditionChecker {
   }
 
   private isListable(): boolean {
-    const id = idParam(this.held.pattern);
-    return id !== undefined && !paramsUsed(this.held.alternative).includes(id);
+    const id = idParam(this.use.pattern);
+    return id !== undefined && !paramsUsed(this.use.alternative).includes(id);
   }
 
   private limit(): void {
-    const { alternative, kind, operation } = this.held;
+    const { alternative, kind, operation } = this.use;
     const viewed =
       kind !== 'unique' && !alternative.conditions.some(usesRecord) && this.isListable();
     this.require(
@@ -57,7 +58,7 @@ export class GrantChecker extends ConditionChecker {
   }
 
   private list(source: Source): void {
-    const { alternative, pattern } = this.held;
+    const { alternative, pattern } = this.use;
     const viaView = 'Give each user a view of their own, as in items_per_user/{uid}/{id}.';
     this.require(
       this.isListable(),
@@ -66,12 +67,12 @@ export class GrantChecker extends ConditionChecker {
       'End the path in a parameter that the grant does not use, or grant read.',
     );
     this.require(
-      namesIn(alternative.conditions.flatMap(termsOf), 'field').length === 0,
+      alternative.conditions.flatMap(operandsOf).every((it) => it.kind !== 'field' || it.bare),
       'unenforceable-grant',
       'field() would have another value for each result',
       'Put that id in the path, and use param().',
     );
-    const [filter, second] = recordConditions(alternative);
+    const [filter, second] = fieldTests(alternative);
     if (pattern.database === 'firestore' || !filter) return;
     this.require(
       !second,
@@ -80,9 +81,9 @@ export class GrantChecker extends ConditionChecker {
       viaView,
     );
     this.require(
-      filter.kind !== 'members' && !(filter.kind === 'where' && filter.equals.kind === 'param'),
+      filter.operator === '==' && filter.other.kind !== 'param',
       'unenforceable-grant',
-      `Realtime Database has no indexed query that proves this ${filter.kind}() grant`,
+      `Realtime Database has no indexed query that proves this ${filter.operator === 'has-member' ? 'members' : 'where'}() grant`,
       viaView,
     );
     this.require(
@@ -94,7 +95,7 @@ export class GrantChecker extends ConditionChecker {
   }
 
   private fieldLimits(source: Source): void {
-    const { except, only = [] } = this.held.alternative;
+    const { except, only = [] } = this.use.alternative;
     for (const name of except) this.step(() => this.field(source, name));
     for (const [name, change] of only) this.step(() => this.fieldLimit(source, name, change));
   }
@@ -109,7 +110,7 @@ export class GrantChecker extends ConditionChecker {
     );
     if (change === 'any') return;
     this.require(
-      this.held.operation === 'update',
+      this.use.operation === 'update',
       'unenforceable-grant',
       `${change}s() needs a stored record`,
       'Use only().',
@@ -126,8 +127,8 @@ export class GrantChecker extends ConditionChecker {
   }
 
   private create(source: Source): void {
-    const allowed = writable(this.model, source, this.held.alternative);
-    const compared = recordConditions(this.held.alternative).map(({ field }) => field);
+    const allowed = writable(this.model, source, this.use.alternative);
+    const compared = fieldTests(this.use.alternative).map(({ field }) => field);
     const derived = derivedFields(this.model, source);
     const required = requiredFields(source.pattern.database, source.shape.fields);
     for (const name of new Set([...required, ...compared])) {

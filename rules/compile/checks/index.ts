@@ -1,14 +1,16 @@
 /** Runs the checks that only `build` makes, and gathers all that they find. */
+import { allConditions, isLookup } from '../../../functions/toolkit/grants/condition.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import type { Model } from '../../../functions/toolkit/model/model.js';
 import { collect } from '../../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
-import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { allConditions, isLookup } from '../access.js';
 import type { TrustModel } from './authority.js';
-import { problemOf, type Forgery } from './forgery.js';
+import { problemOf } from './forgery.js';
+import type { Forgery } from './forgery.js';
+import { grantsOf } from './grant-use.js';
+import type { GrantUse } from './grant-use.js';
 import { GrantChecker } from './grants.js';
-import { grantsOf, type Held } from './held.js';
 import { checkLinks } from './links.js';
 import { checkResults } from './results.js';
 import { checkSources } from './sources.js';
@@ -22,12 +24,12 @@ export interface Checked {
 }
 
 /** One for each grant and each field that it should not write, however many grants trust that. */
-export function forgeriesIn(model: TrustModel, grants: readonly Held[]): Forgery[] {
+export function forgeriesIn(model: TrustModel, grants: readonly GrantUse[]): Forgery[] {
   const found: Forgery[] = [];
   for (const check of [checkLinks, checkTrust]) {
-    for (const user of grants) {
+    for (const reliant of grants) {
       collect([], () => {
-        for (const it of check(model, user)) {
+        for (const it of check(model, reliant)) {
           if (!found.some((earlier) => isSameWrite(earlier, it))) found.push(it);
         }
       });
@@ -54,9 +56,9 @@ function looksUp(alternative: Alternative, paths: readonly string[]): boolean {
 /** `unusablePaths` are those of sources that could not be made. Grants that need one are skipped. */
 export function checkRules(model: Model, unusablePaths: readonly string[] = []): Checked {
   const problems = checkSources(model);
-  const sound = grantsOf(model).filter((held) => {
-    if (looksUp(held.alternative, unusablePaths)) return false;
-    const found = new GrantChecker(model, held).check();
+  const sound = grantsOf(model).filter((use) => {
+    if (looksUp(use.alternative, unusablePaths)) return false;
+    const found = new GrantChecker(model, use).check();
     problems.push(...found);
     return found.length === 0;
   });

@@ -1,21 +1,26 @@
 /**
- * No user can forge what a `via` finds. A looked-up record ties a caller to a subject: the record,
- * or the path, being accessed. Only an admin, or whoever speaks for that subject, may write it.
+ * Finds the grants that let a user forge what a `via` finds. A looked-up record connects a caller to
+ * a subject, which is the record or path being accessed. Only an admin, or whoever owns that subject,
+ * may write it.
  */
-import {
-  callerFields,
-  callerParams,
-  WHOLE_RECORD,
-} from '../../../functions/toolkit/grants/grant.js';
-import type { Alternative, Lookup, Term } from '../../../functions/toolkit/grants/grant.js';
+import { isLookup } from '../../../functions/toolkit/grants/condition.js';
+import type { Lookup } from '../../../functions/toolkit/grants/condition.js';
+import { callerFields, callerParams } from '../../../functions/toolkit/grants/field-tests.js';
+import { fieldTests, testsOf } from '../../../functions/toolkit/grants/field-tests.js';
+import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import { byKind } from '../../../functions/toolkit/grants/operand.js';
+import type { ByKind, Operand } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
-import { idParam, isLookup, recordConditions } from '../access.js';
-import { globalRoles, hasClaim } from './authority.js';
-import { ownedParents, subjectsOf, targetOf, viasIn } from './authority.js';
+import { idParam } from '../access.js';
+import { globalRoles, hasClaim, ownedParents, targetOf, trustedIn, viasIn } from './authority.js';
 import type { Forgery } from './forgery.js';
-import type { Held } from './held.js';
+import type { GrantUse } from './grant-use.js';
 import { canChange, canCreate } from './trust.js';
+
+/** Whom or what a key or a compared value stands for. */
+type Role = 'caller' | 'subject' | 'constant';
 
 function everyGrant(source: Source | undefined): Alternative[] {
   return source ? OPERATIONS.flatMap((operation) => source.allow[operation]) : [];
@@ -26,23 +31,23 @@ class Link {
 
   constructor(
     private readonly model: Model,
-    private readonly user: Held,
+    private readonly reliant: GrantUse,
     private readonly via: Lookup,
     private readonly inner: Alternative,
   ) {
-    this.target = targetOf(model, user.pattern, via);
+    this.target = targetOf(model, reliant.pattern, via);
   }
 
   *forgeries(): Generator<Forgery> {
     const { model, target, inner } = this;
     for (const by of target.allow.create) {
-      if (!recordConditions(inner).every((it) => canCreate(model, target, by, it))) continue;
+      if (!fieldTests(inner, 'found').every((it) => canCreate(model, target, by, it))) continue;
       if (!this.isEntitled(by) && !this.isFirstComer())
-        yield* this.unconfirmed(by, 'create', subjectsOf(inner));
+        yield* this.unconfirmed(by, 'create', trustedIn(inner));
     }
     for (const by of target.allow.update) {
       if (this.isEntitled(by) || (isOwner(target, by) && !this.isRelation())) continue;
-      const fields = recordConditions(inner).map(({ field }) => field);
+      const fields = fieldTests(inner, 'found').map(({ field }) => field);
       yield* this.unconfirmed(
         by,
         'update',
@@ -50,7 +55,7 @@ class Link {
       );
     }
     for (const by of target.ingest?.allow ?? []) {
-      if (!this.isEntitled(by)) yield* this.unconfirmed(by, 'ingest', subjectsOf(inner));
+      if (!this.isEntitled(by)) yield* this.unconfirmed(by, 'ingest', trustedIn(inner));
     }
   }
 
@@ -64,22 +69,30 @@ class Link {
       .filter((field) => !by.manages.includes(field))
       .map((field) => {
         const act = `${grant} lets a user ${field === WHOLE_RECORD ? 'make' : 'choose their own'}`;
-        return { source: this.target, operation, by, field, user: this.user, act };
+        return { source: this.target, operation, by, field, reliant: this.reliant, act };
       });
   }
 
   /** In `allOf(owner('author'), via(…, field('author')))`, the field is the caller. */
-  private roleOf(term: Term | undefined): 'caller' | 'subject' | 'constant' {
-    if (!term || term.kind === 'literal') return 'constant';
-    if (term.kind === 'caller') return 'caller';
-    const own = (term.kind === 'field' ? callerFields : callerParams)(this.user.alternative);
-    return own.includes(term.name) ? 'caller' : 'subject';
+  private roleOf(key: Operand | undefined): Role {
+    const ownIf = (names: string[], { name }: { name: string }): Role =>
+      names.includes(name) ? 'caller' : 'subject';
+    const { alternative } = this.reliant;
+    const roles: ByKind<Operand, Role> = {
+      literal: () => 'constant',
+      caller: () => 'caller',
+      token: () => 'caller',
+      field: (it) => ownIf(callerFields(alternative), it),
+      param: (it) => ownIf(callerParams(alternative), it),
+      found: () => 'subject',
+    };
+    return key ? byKind(roles, key) : 'constant';
   }
 
   /** The target's fields that must equal something about the subject. */
   private subjectFields(): string[] {
-    return recordConditions(this.inner).flatMap((it) =>
-      it.kind === 'where' && this.roleOf(it.equals) === 'subject' ? [it.field] : [],
+    return fieldTests(this.inner, 'found').flatMap((it) =>
+      it.operator === '==' && this.roleOf(it.other) === 'subject' ? [it.field] : [],
     );
   }
 
@@ -89,23 +102,25 @@ class Link {
     return keyedByCaller || this.subjectFields().length > 0;
   }
 
-  /** Whoever creates a record at a new id speaks for it, unless the id is a user's or a constant. */
+  /** Whoever creates a record at a new id owns that id, unless it is a user's or a constant. */
   private isFirstComer(): boolean {
     const keys = Object.entries(this.via.keys);
-    const users = [this.user.alternative, ...everyGrant(this.user.record)];
-    const isUid = ([param, term]: [string, Term]): boolean =>
+    const users = [this.reliant.alternative, ...everyGrant(this.reliant.record)];
+    const isUid = ([param, key]: [string, Operand]): boolean =>
       everyGrant(this.target).flatMap(callerParams).includes(param) ||
-      ('name' in term &&
-        users.flatMap(term.kind === 'field' ? callerFields : callerParams).includes(term.name));
+      ('name' in key &&
+        users
+          .flatMap((it) => (key.kind === 'field' ? callerFields(it) : callerParams(it)))
+          .includes(key.name));
     const last = this.via.keys[this.target.pattern.params.at(-1) ?? ''];
     const free = this.roleOf(last) === 'subject' && !keys.some(isUid) && !this.canBePreceded(last);
     return free && !this.isRelation();
   }
 
   /** The subject can be created without the record that shares its id, which is then anyone's to take. */
-  private canBePreceded(id: Term | undefined): boolean {
-    const { model, target, user } = this;
-    const { record } = user;
+  private canBePreceded(id: Operand | undefined): boolean {
+    const { model, target, reliant } = this;
+    const { record } = reliant;
     if (!record || record === target || id?.kind !== 'param') return false;
     const tied = (by: Alternative): boolean =>
       by.conditions.some((it) => isLookup(it) && targetOf(model, record.pattern, it) === target);
@@ -114,7 +129,7 @@ class Link {
 
   private isEntitled(by: Alternative): boolean {
     const { model, target, via } = this;
-    const isSubject = (kind: Term['kind'], name: string): boolean =>
+    const isSubject = (kind: Operand['kind'], name: string): boolean =>
       kind === 'param'
         ? this.roleOf(via.keys[name]) === 'subject'
         : this.subjectFields().includes(name);
@@ -124,27 +139,30 @@ class Link {
       globalRoles(model, target, by).some((role) => !this.promotesItself(by, role)) ||
       callerParams(by).some((name) => isSubject('param', name)) ||
       callerFields(by).some((name) => isSubject('field', name)) ||
-      parentKeys.some((term) => 'name' in term && isSubject(term.kind, term.name))
+      parentKeys.some((key) => 'name' in key && isSubject(key.kind, key.name))
     );
   }
 
-  /** One role, kept in the same record as another, could give itself that other. */
+  /** A user with one role could give themselves another that is kept in the same record. */
   private promotesItself(by: Alternative, role: Lookup): boolean {
     const { model, target, via } = this;
     if (targetOf(model, target.pattern, role) !== target) return false;
-    const excluded = by.conditions.some(
-      (it) => it.kind === 'notSelf' && this.roleOf(via.keys[it.param]) === 'caller',
+    const excluded = testsOf(by, 'param').some(
+      (it) =>
+        it.operator === '!=' &&
+        it.other.kind === 'caller' &&
+        this.roleOf(via.keys[it.subject.name]) === 'caller',
     );
-    const text = (it: Alternative): string => JSON.stringify(recordConditions(it));
-    const held = role.alternatives.every((it) => via.alternatives.map(text).includes(text(it)));
+    const text = (it: Alternative): string => JSON.stringify(fieldTests(it, 'found'));
+    const hasIt = role.alternatives.every((it) => via.alternatives.map(text).includes(text(it)));
     const own = Object.values(via.keys).some((it) => this.roleOf(it) === 'caller');
-    return own && !excluded && !held;
+    return own && !excluded && !hasIt;
   }
 }
 
-/** The grants that let a user write what the lookups of `user` find. */
-export function* checkLinks(model: Model, user: Held): Generator<Forgery> {
-  for (const via of viasIn(user.alternative)) {
-    for (const inner of via.alternatives) yield* new Link(model, user, via, inner).forgeries();
+/** The grants that let a user write what the lookups of `reliant` find. */
+export function* checkLinks(model: Model, reliant: GrantUse): Generator<Forgery> {
+  for (const via of viasIn(reliant.alternative)) {
+    for (const inner of via.alternatives) yield* new Link(model, reliant, via, inner).forgeries();
   }
 }

@@ -1,10 +1,10 @@
 /** What rules need of a source beside its grants. */
-import type { Problem } from '../../../functions/toolkit/model/model-error.js';
+import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
 import type { Declaration, Model } from '../../../functions/toolkit/model/model.js';
+import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
 import { idParam } from '../access.js';
 import { indexFields } from '../index-fields.js';
 
@@ -43,7 +43,7 @@ function* uniqueProblems({ from, field }: Unique): Generator<Found> {
   yield {
     code: 'unsuitable-field',
     option: 'field',
-    problem: `a correction could give "${field}" a value that was never claimed`,
+    problem: `a correction could give "${field}" a value that was never reserved`,
     fix: 'Remove trim(), default() and the like from that field, and refuse bad values with regex().',
   };
 }

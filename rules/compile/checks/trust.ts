@@ -1,26 +1,30 @@
-/** No user can write what a grant trusts about their own record, unless it is theirs to decide. */
-import { callerFields, termsOf } from '../../../functions/toolkit/grants/grant.js';
+/** Finds the grants that let a user write a field which another grant depends on, without the right to. */
+import { operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import { callerFields, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
+import type { FieldTest } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import { namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, type Source } from '../../../functions/toolkit/model/source.js';
-import { namesIn, recordConditions, writable, type RecordCondition } from '../access.js';
-import { isAdmin, openCreators, ownedParents } from './authority.js';
-import { isVia, targetOf, viasIn } from './authority.js';
+import { writable } from '../access.js';
+import { isAdmin, isVia, openCreators, ownedParents, targetOf, viasIn } from './authority.js';
 import type { Forgery } from './forgery.js';
-import type { Held } from './held.js';
+import type { GrantUse } from './grant-use.js';
 
 /** The fields of its own record that a grant relies on. What a create checks once is not relied on. */
-function trustedBy({ alternative, operation }: Held): string[] {
+function trustedBy({ alternative, operation }: GrantUse): string[] {
   if (operation === 'create') return callerFields(alternative);
-  const terms = alternative.conditions.filter(({ kind }) => kind !== 'together').flatMap(termsOf);
-  return [...recordConditions(alternative).map(({ field }) => field), ...namesIn(terms, 'field')];
+  const operands = alternative.conditions
+    .filter(({ kind }) => kind !== 'together')
+    .flatMap(operandsOf);
+  return [...fieldTests(alternative).map(({ field }) => field), ...namesIn(operands, 'field')];
 }
 
 /** Whether an update under this grant can give the field a value of the user's choice. */
 export function canChange(model: Model, source: Source, by: Alternative, field: string): boolean {
   const change = writable(model, source, by).get(field);
-  const pinned = recordConditions(by).some(
-    (it) => it.field === field && it.kind !== 'members' && termsOf(it)[0]?.kind !== 'field',
+  const pinned = fieldTests(by).some(
+    (it) => it.field === field && it.operator === '==' && it.other.kind !== 'field',
   );
   const settled = source.writeOnce.includes(field) && !source.shape.fields.get(field)?.optional;
   return change !== undefined && change !== 'leave' && !pinned && !settled;
@@ -31,21 +35,20 @@ export function canCreate(
   model: Model,
   source: Source,
   by: Alternative,
-  wanted: RecordCondition,
+  wanted: FieldTest,
 ): boolean {
   const { field } = wanted;
-  const constant = wanted.kind === 'where' && wanted.equals.kind === 'literal' && wanted.equals;
+  const constant = wanted.other.kind === 'literal' && wanted.other;
   if (!writable(model, source, by).has(field)) {
     const filled: unknown = source.schema.shape[field].safeParse(undefined).data;
     return constant !== false && filled === constant.value;
   }
-  return !recordConditions(by).some(
+  return !fieldTests(by).some(
     (it) =>
       constant &&
-      it.kind === 'where' &&
       it.field === field &&
-      it.equals.kind === 'literal' &&
-      it.equals.value !== constant.value,
+      it.other.kind === 'literal' &&
+      it.other.value !== constant.value,
   );
 }
 
@@ -57,9 +60,9 @@ function forgeries(
   return what.source.allow[what.operation].filter(lets).map((by) => ({ ...what, by }));
 }
 
-function* checkWrites(model: Model, source: Source, user: Held): Generator<Forgery> {
-  const identities = callerFields(user.alternative);
-  for (const field of trustedBy(user)) {
+function* checkWrites(model: Model, source: Source, reliant: GrantUse): Generator<Forgery> {
+  const identities = callerFields(reliant.alternative);
+  for (const field of trustedBy(reliant)) {
     const identity = identities.includes(field);
     const entitled = (by: Alternative): boolean =>
       by.manages.includes(field) ||
@@ -68,7 +71,7 @@ function* checkWrites(model: Model, source: Source, user: Held): Generator<Forge
       (!identity && ownedParents(model, source, by).length > 0);
     const forges = (by: Alternative): boolean =>
       writable(model, source, by).has(field) && !callerFields(by).includes(field);
-    const about = { source, field, user };
+    const about = { source, field, reliant };
     yield* forgeries(
       { ...about, operation: 'create', act: 'a create grant lets a user put anyone in' },
       (by) => identity && forges(by) && !entitled(by),
@@ -82,16 +85,16 @@ function* checkWrites(model: Model, source: Source, user: Held): Generator<Forge
 }
 
 /** A condition that only narrows what the owner may do is void if the owner can make it true. */
-function* checkOwnConditions(model: Model, source: Source, user: Held): Generator<Forgery> {
-  const { alternative, operation } = user;
+function* checkOwnConditions(model: Model, source: Source, reliant: GrantUse): Generator<Forgery> {
+  const { alternative, operation } = reliant;
   if (operation === 'create' || !isOwner(source, alternative)) return;
   const reads = operation === 'read' || operation === 'list';
-  for (const wanted of recordConditions(alternative)) {
+  for (const wanted of fieldTests(alternative)) {
     const { field } = wanted;
-    if (wanted.kind !== 'where' || wanted.equals.kind !== 'literal') continue;
+    if (wanted.other.kind !== 'literal') continue;
     const own = (by: Alternative): boolean =>
       isOwner(source, by) && !isAdmin(model, source, by) && !by.manages.includes(field);
-    const about = { source, field, user };
+    const about = { source, field, reliant };
     yield* forgeries(
       { ...about, operation: 'create', act: 'a create grant lets the owner choose their own' },
       (by) => reads && own(by) && canCreate(model, source, by, wanted),
@@ -104,14 +107,14 @@ function* checkOwnConditions(model: Model, source: Source, user: Held): Generato
 }
 
 /** A record may be created only where a lookup allows, so an update may not move it unchecked. */
-function* checkMoves(model: Model, source: Source, user: Held): Generator<Forgery> {
-  if (user.operation !== 'create') return;
+function* checkMoves(model: Model, source: Source, reliant: GrantUse): Generator<Forgery> {
+  if (reliant.operation !== 'create') return;
   const moving = (by: Alternative): string[] =>
-    namesIn(by.conditions.filter(isVia).flatMap(termsOf), 'field');
+    namesIn(by.conditions.filter(isVia).flatMap(operandsOf), 'field');
   const act = 'an update grant with no via() of its own lets a user change';
-  for (const field of moving(user.alternative)) {
+  for (const field of moving(reliant.alternative)) {
     yield* forgeries(
-      { source, field, user, operation: 'update', act },
+      { source, field, reliant, operation: 'update', act },
       (by) =>
         canChange(model, source, by, field) &&
         !moving(by).includes(field) &&
@@ -122,11 +125,16 @@ function* checkMoves(model: Model, source: Source, user: Held): Generator<Forger
 }
 
 /** Whoever can delete a record and create it again can give it any owner and members. */
-function checkReplacement(model: Model, source: Source, field: string, user: Held): Forgery[] {
+function checkReplacement(
+  model: Model,
+  source: Source,
+  field: string,
+  reliant: GrantUse,
+): Forgery[] {
   const creates = openCreators(model, source).some((by) => writable(model, source, by).has(field));
   const act = 'someone other than the owner can delete a record and create it again with another';
   return forgeries(
-    { source, field, user, operation: 'delete', act },
+    { source, field, reliant, operation: 'delete', act },
     (by) =>
       creates &&
       !by.manages.includes(field) &&
@@ -136,19 +144,19 @@ function checkReplacement(model: Model, source: Source, field: string, user: Hel
   );
 }
 
-/** The grants that let a user write what `user` trusts about a record. */
-export function* checkTrust(model: Model, user: Held): Generator<Forgery> {
-  const { record, alternative, pattern } = user;
+/** The grants that let a user write what `reliant` trusts about a record. */
+export function* checkTrust(model: Model, reliant: GrantUse): Generator<Forgery> {
+  const { record, alternative, pattern } = reliant;
   if (record) {
-    yield* checkWrites(model, record, user);
-    yield* checkOwnConditions(model, record, user);
-    yield* checkMoves(model, record, user);
-    const owners = user.operation === 'create' ? [] : callerFields(alternative);
-    for (const field of owners) yield* checkReplacement(model, record, field, user);
+    yield* checkWrites(model, record, reliant);
+    yield* checkOwnConditions(model, record, reliant);
+    yield* checkMoves(model, record, reliant);
+    const owners = reliant.operation === 'create' ? [] : callerFields(alternative);
+    for (const field of owners) yield* checkReplacement(model, record, field, reliant);
   }
   for (const via of viasIn(alternative)) {
-    for (const { field } of via.alternatives.flatMap(recordConditions)) {
-      yield* checkReplacement(model, targetOf(model, pattern, via), field, user);
+    for (const { field } of via.alternatives.flatMap((it) => fieldTests(it, 'found'))) {
+      yield* checkReplacement(model, targetOf(model, pattern, via), field, reliant);
     }
   }
 }

@@ -1,13 +1,13 @@
 /** What a model allows that its author may not have meant. None of it stops a build. */
-import { callerFields } from '../../../functions/toolkit/grants/grant.js';
+import { readsSource, stampedField } from '../../../functions/toolkit/features/view/view.js';
+import { callerFields, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
-import { readsSource, stampedField } from '../../../functions/toolkit/features/view/view.js';
-import { recordConditions, serverTimeFields, uniquesOf, writable } from '../access.js';
+import { serverTimeFields, uniquesOf, writable } from '../access.js';
 import type { Deferred } from '../admitted.js';
-import { hasClaim, isAdmin, openCreators, targetOf, viasIn } from './authority.js';
+import { claimsOf, hasClaim, isAdmin, openCreators, targetOf, viasIn } from './authority.js';
 import { canLeaveOut, confirmationOf, problemOf } from './forgery.js';
-import type { Held } from './held.js';
+import type { GrantUse } from './grant-use.js';
 import { forgeriesIn } from './index.js';
 import { checkResults } from './results.js';
 
@@ -84,7 +84,7 @@ function resetting(model: Model, source: Source): string[] {
       (by) =>
         fieldsOf(by).includes(name) &&
         !by.manages.includes(name) &&
-        !recordConditions(by).some(({ field }) => field === name),
+        !fieldTests(by).some(({ field }) => field === name),
     );
     if (choosers.length === 0 || open.includes(name) || stamps.includes(name)) return [];
     const fix = choosers.every((by) => canLeaveOut(source, by, name))
@@ -118,10 +118,10 @@ function capturedViews(model: Model): Warning[] {
   });
 }
 
-function capturedLookups(model: Model, { name, pattern, alternative }: Held): Warning[] {
+function capturedLookups(model: Model, { name, pattern, alternative }: GrantUse): Warning[] {
   return viasIn(alternative).flatMap((via) => {
     const target = targetOf(model, pattern, via);
-    const compares = via.alternatives.some((it) => recordConditions(it).length > 0);
+    const compares = via.alternatives.some((it) => fieldTests(it, 'found').length > 0);
     const aboutCaller = Object.values(via.keys).some(({ kind }) => kind === 'caller');
     const takable = isDeletable(model, target) && openCreators(model, target).length > 0;
     if (!compares || aboutCaller || !takable) return [];
@@ -131,15 +131,13 @@ function capturedLookups(model: Model, { name, pattern, alternative }: Held): Wa
 }
 
 /** A claim lets a grant write what grants trust, although it may be one that most users have. */
-function trustedClaims(model: Model, grants: readonly Held[]): Warning[] {
+function trustedClaims(model: Model, grants: readonly GrantUse[]): Warning[] {
   return forgeriesIn({ ...model, onlyAdminClaims: true }, grants)
     .filter(({ by }) => hasClaim(model, by))
     .map((forgery) => {
       const { declaration, problem } = problemOf(model, forgery);
-      const claims = forgery.by.conditions.flatMap((it) =>
-        it.kind === 'claim'
-          ? [`claim('${it.name}', ${JSON.stringify(it.value).replaceAll('"', "'")})`]
-          : [],
+      const claims = claimsOf(forgery.by).map(
+        ({ name, value }) => `claim('${name}', ${JSON.stringify(value).replaceAll('"', "'")})`,
       );
       const { operation, field, source } = forgery;
       const limit =
@@ -153,7 +151,7 @@ function trustedClaims(model: Model, grants: readonly Held[]): Warning[] {
 
 export function warningsOf(
   model: Model,
-  grants: readonly Held[],
+  grants: readonly GrantUse[],
   deferred: ReadonlyMap<Source, readonly Deferred[]>,
 ): Warning[] {
   const ofSources = (code: WarningCode, find: (source: Source) => string[]): Warning[] =>
@@ -169,7 +167,7 @@ export function warningsOf(
     ...trustedClaims(model, grants),
     ...checkResults(model).warnings,
     ...capturedViews(model),
-    ...grants.flatMap((held) => capturedLookups(model, held)),
+    ...grants.flatMap((use) => capturedLookups(model, use)),
   ];
   return [...new Map(all.map((it) => [`${it.declaration} ${it.message}`, it])).values()];
 }

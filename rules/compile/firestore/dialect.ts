@@ -1,8 +1,8 @@
 /** How Firestore rules say things. */
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
-import type { Dialect, Ref } from '../conditions.js';
-import { and, listOf, literal, or, renderLines, type Expr } from '../expression.js';
-import { commentText } from '../expression.js';
+import type { Dialect, Ref } from '../dialect.js';
+import { and, commentText, listOf, literal, or, renderLines } from '../expression.js';
+import type { Expr } from '../expression.js';
 import { HELPER_NAMES, indent } from './helpers.js';
 
 /** Keywords, types, namespaces and globals of the language, and the words that it reserves. */

@@ -1,12 +1,15 @@
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
-import type { Model } from '../../../functions/toolkit/model/model.js';
-import type { Source } from '../../../functions/toolkit/model/source.js';
 import { OWNER_STAMP } from '../../../functions/toolkit/features/view/view.js';
+import type { Model } from '../../../functions/toolkit/model/model.js';
+import { ModelError } from '../../../functions/toolkit/model/model-error.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
 import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
-import { publishedIn, sourcesIn, type Published } from '../access.js';
-import { Site, type Deferred } from '../admitted.js';
+import { publishedIn, sourcesIn } from '../access.js';
+import type { Published } from '../access.js';
+import { Site } from '../admitted.js';
+import type { Deferred } from '../admitted.js';
 import type { Warning } from '../checks/warnings.js';
-import { entryReaders, granted, type Dialect } from '../conditions.js';
+import { entryReaders, granted } from '../conditions.js';
+import type { Dialect } from '../dialect.js';
 import { commentText, or } from '../expression.js';
 import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
@@ -16,7 +19,7 @@ import { serviceBodyOf } from './fragment.js';
 import { helpersFor, indent } from './helpers.js';
 import { excessIn, lowCount, type Count, type Excess } from './limits.js';
 import { SourceRules } from './source.js';
-import { mayClaim } from './unique.js';
+import { mayReserve } from './unique.js';
 
 const ESCAPED_ONLY =
   'its rules would pass Firestore\'s limit on expressions if they accepted both spellings of an id, so they accept an id such as "a.b" only as the key "a~2Eb". If your ids are stored as they are, use fewer grants or lookups here.';
@@ -108,7 +111,7 @@ function publishedBlock(model: Model, published: Published, warnings: Warning[])
         or('resource == null', `${orElse('resource.data', OWNER_STAMP)} == ${owner}`),
       ),
       list: granted(scope, list, withinLimit),
-      create: unique ? mayClaim(spelling, unique) : false,
+      create: unique ? mayReserve(spelling, unique) : false,
     });
     return matchBlock(name, pattern, statements);
   };

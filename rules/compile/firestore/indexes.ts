@@ -1,14 +1,15 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
 import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
-import { ModelError } from '../../../functions/toolkit/model/model-error.js';
+import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import type { Index, Source } from '../../../functions/toolkit/model/source.js';
-import { publishedIn, recordConditions, sourcesIn } from '../access.js';
-import type { Fragment } from '../parse.js';
+import { publishedIn, sourcesIn } from '../access.js';
 import { NOTICE } from '../header.js';
 import { indexFields, type IndexField } from '../index-fields.js';
+import type { Fragment } from '../parse.js';
 
 const MAX_COMPOSITE = 200;
 
@@ -61,7 +62,7 @@ function declaredFields(pattern: Pattern, index: Index): IndexField[] {
 /** A query must carry its list grant's filters, so each index is also made with those in front. */
 function indexesOf({ pattern, indexes, allow, shape }: Source): object[] {
   const filters = allow.list.map((alternative) =>
-    recordConditions(alternative).flatMap(({ field }): IndexField[] => {
+    fieldTests(alternative).flatMap(({ field }): IndexField[] => {
       const { kind } = shape.fields.get(field) ?? {};
       return kind === 'map'
         ? []

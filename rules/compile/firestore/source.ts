@@ -2,16 +2,18 @@
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, fixedFields, isLimited, serverTimeFields } from '../access.js';
-import { uniquesOf, writable } from '../access.js';
+import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
+import { writable } from '../access.js';
 import { requiredFields, type Site } from '../admitted.js';
-import { granted, mayDeleteAbsent, type Dialect, type Ref, type Scope } from '../conditions.js';
-import { and, listOf, literal, or, renderLines, type Expr } from '../expression.js';
+import { granted, mayDeleteAbsent } from '../conditions.js';
+import type { Dialect, Ref, Scope } from '../dialect.js';
+import { and, listOf, literal, or, renderLines } from '../expression.js';
+import type { Expr } from '../expression.js';
 import { hasNoTwin } from '../spellings.js';
 import { allows, matchBlock, member, orElse, OWN_KEYS, withinLimit } from './dialect.js';
 import { declare, indent } from './helpers.js';
 import { fits, fitsType } from './schema.js';
-import { claimsItsValue } from './unique.js';
+import { reservesItsValue } from './unique.js';
 
 const OLD = 'resource.data';
 const NEXT = 'request.resource.data';
@@ -100,7 +102,7 @@ export class SourceRules {
       granted(this.scope({ after }), source.allow.create, (it) =>
         this.within(`${NEXT}.keys()`, it),
       ),
-      ...uniquesOf(model, source).map((unique) => claimsItsValue(this.dialect, unique, 'create')),
+      ...uniquesOf(model, source).map((unique) => reservesItsValue(this.dialect, unique, 'create')),
       hasNoTwin(this.scope({}), source),
     );
   }
@@ -120,7 +122,7 @@ export class SourceRules {
       ...serverTimeFields(source, 'create').map((name) => or(untouched(name), stamped(name))),
       ...serverTimeFields(source, 'write').map(stamped),
       granted(this.scope({ before, after }), source.allow.update, limits),
-      ...uniquesOf(model, source).map((unique) => claimsItsValue(this.dialect, unique, 'update')),
+      ...uniquesOf(model, source).map((unique) => reservesItsValue(this.dialect, unique, 'update')),
     );
   }
 

@@ -1,13 +1,14 @@
-/** A value and its claim are written together, and each side's rules check the other. */
+/** A value and its reservation are written together, and each side's rules check the other. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
-import type { Dialect } from '../conditions.js';
-import { and, literal, not, or, type Expr } from '../expression.js';
+import type { Dialect } from '../dialect.js';
+import { and, literal, not, or } from '../expression.js';
+import type { Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';
 import { documentPath, member, orElse, variable } from './dialect.js';
 
 const NEXT = 'request.resource.data';
 
-export function claimsItsValue(
+export function reservesItsValue(
   dialect: Dialect,
   { field, from, pattern }: Unique,
   on: 'create' | 'update',
@@ -18,11 +19,11 @@ export function claimsItsValue(
   const escaped = documentPath(pattern, () => dialect.key(text));
   const asItIs = documentPath(pattern, () => text);
   const hasTwo = hasSecondKey(dialect, text, true);
-  const isMade = (claim: string): Expr =>
+  const isMade = (reservation: string): Expr =>
     and(
-      `!exists(${claim})`,
-      `existsAfter(${claim})`,
-      `${member(`getAfter(${claim}).data`, id)} == ${variable(id)}`,
+      `!exists(${reservation})`,
+      `existsAfter(${reservation})`,
+      `${member(`getAfter(${reservation}).data`, id)} == ${variable(id)}`,
     );
   const update = on === 'update';
   return or(
@@ -39,7 +40,7 @@ export function claimsItsValue(
   );
 }
 
-export function mayClaim(dialect: Dialect, { field, from, pattern }: Unique): Expr {
+export function mayReserve(dialect: Dialect, { field, from, pattern }: Unique): Expr {
   const [id] = from.pattern.params as [string];
   const holder = member(NEXT, id);
   const record = documentPath(from.pattern, () => holder);

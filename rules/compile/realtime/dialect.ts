@@ -8,9 +8,11 @@ import {
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { childShape, type Shape } from '../../../functions/toolkit/model/shape.js';
 import { isScalar, valuesOf } from '../admitted.js';
-import { segmentsOf, type Dialect, type Ref } from '../conditions.js';
-import { and, literal, or, type Expr } from '../expression.js';
-import type { Place, RuleTree } from './tree.js';
+import { segmentsOf } from '../dialect.js';
+import type { Dialect, Ref } from '../dialect.js';
+import { and, literal, or } from '../expression.js';
+import type { Expr } from '../expression.js';
+import type { TreePosition, RuleTree } from './tree.js';
 
 export function child(snapshot: string, name: string): string {
   return `${snapshot}.child(${literal(name)})`;
@@ -106,8 +108,8 @@ function isMember({ source, text }: Ref, field: string, roles: readonly string[]
   );
 }
 
-/** The dialect of the rules at `node`, which lies at, above or below a place. */
-export function dialectAt({ variables }: Place, node: RuleTree): Dialect {
+/** The dialect of the rules at `node`, which lies at, above or below a position. */
+export function dialectAt({ variables }: TreePosition, node: RuleTree): Dialect {
   const value = (record: Ref, field: string): string => `${child(record.text, field)}.val()`;
   return {
     database: 'realtime',

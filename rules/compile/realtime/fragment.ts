@@ -1,8 +1,8 @@
 /** Hand-written Realtime Database rules, as the tree that the model's rules are added to. */
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import { parseRealtimeRules, ruleNodes, type RuleNode } from '../../realtime/index.js';
-import { parseFragment, type Fragment } from '../parse.js';
 import type { Managed } from '../managed.js';
+import { parseFragment, type Fragment } from '../parse.js';
 import { RuleTree } from './tree.js';
 
 function checkNode(name: string, node: RuleNode, tree: RuleTree, managed: Managed): void {
@@ -36,7 +36,7 @@ export function treeOfFragment(fragment: Fragment, managed: readonly Managed[]):
       if (text !== undefined) tree[kind] = text === 'false' ? false : text;
     }
     for (const field of node.indexOn) tree.indexOn.add(field);
-    for (const place of managed) checkNode(fragment.name, node, tree, place);
+    for (const position of managed) checkNode(fragment.name, node, tree, position);
   }
   return root;
 }

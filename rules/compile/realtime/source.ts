@@ -2,20 +2,23 @@
  * The rules of one source. Rules cannot compare objects, so a grant that must leave some field alone
  * gets no `.write` on the record, only on each field or key that it may change.
  */
+import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, fixedFields, isLimited, recordConditions } from '../access.js';
-import { serverTimeFields, uniquesOf, writable } from '../access.js';
+import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
+import { writable } from '../access.js';
 import { isScalar, requiredFields, type Site } from '../admitted.js';
-import { granted, mayDeleteAbsent, type Ref, type Scope } from '../conditions.js';
-import { and, literal, or, render, type Expr } from '../expression.js';
+import { granted, mayDeleteAbsent } from '../conditions.js';
+import type { Ref, Scope } from '../dialect.js';
+import { and, literal, or, render } from '../expression.js';
+import type { Expr } from '../expression.js';
 import { hasNoTwin, isKeyFor } from '../spellings.js';
 import { child, dialectAt, up, withinLimit } from './dialect.js';
 import { validate } from './schema.js';
-import type { Place, RuleTree } from './tree.js';
-import { claimsItsValue } from './unique.js';
+import type { TreePosition, RuleTree } from './tree.js';
+import { reservesItsValue } from './unique.js';
 
 const has = (snapshot: string, name: string): string => `${snapshot}.hasChild(${literal(name)})`;
 const value = (snapshot: string, name: string): string => `${child(snapshot, name)}.val()`;
@@ -24,7 +27,7 @@ const unchanged = (name: string): string => `${value('newData', name)} === ${val
 /** The record exists. That goes without saying if each alternative compares one of its fields. */
 function present(snapshot: string, by: readonly Alternative[], updated = false): Expr {
   const proves = (it: Alternative): boolean =>
-    recordConditions(it).some(({ kind }) => !updated || kind !== 'members');
+    fieldTests(it).some(({ operator }) => !updated || operator !== 'has-member');
   return by.every(proves) || `${snapshot}.exists()`;
 }
 
@@ -36,7 +39,7 @@ export class SourceRules {
   constructor(
     private readonly model: Model,
     private readonly source: Source,
-    private readonly place: Place,
+    private readonly position: TreePosition,
   ) {
     this.derived = derivedFields(model, source);
     this.fixed = fixedFields(source);
@@ -60,31 +63,31 @@ export class SourceRules {
   /** The record, seen from `node`, in the versions that an operation has. */
   private scope(node: RuleTree, ...versions: ('before' | 'after')[]): Scope {
     const ref = (variable: string): Ref => {
-      const text = up(variable, node.path.length - this.place.node.path.length);
+      const text = up(variable, node.path.length - this.position.node.path.length);
       return { source: this.source, text, exists: `${text}.exists()` };
     };
     return {
       model: this.model,
-      dialect: dialectAt(this.place, node),
+      dialect: dialectAt(this.position, node),
       before: versions.includes('before') ? ref('data') : undefined,
       after: versions.includes('after') ? ref('newData') : undefined,
     };
   }
 
   private addReads(): void {
-    const { node, parent } = this.place;
+    const { node, parent } = this.position;
     const { read, list } = this.source.allow;
     const scope = this.scope(node, 'before');
-    const queried = list.filter((it) => recordConditions(it).length > 0 || it.limit !== undefined);
+    const queried = list.filter((it) => fieldTests(it).length > 0 || it.limit !== undefined);
     node.read = granted(scope, [...read, ...queried]);
     if (list.length === 0) return;
     const results = { ...(scope.before as Ref), query: true };
     parent.read = granted({ ...scope, before: results }, list, withinLimit);
-    for (const { field } of list.flatMap(recordConditions)) parent.indexOn.add(field);
+    for (const { field } of list.flatMap((it) => fieldTests(it))) parent.indexOn.add(field);
   }
 
   private addRecordWrites(updaters: readonly Alternative[]): void {
-    const { node } = this.place;
+    const { node } = this.position;
     const { allow, shape } = this.source;
     const create = granted(this.scope(node, 'after'), allow.create, (it) => {
       const allowed = writable(this.model, this.source, it);
@@ -109,7 +112,7 @@ export class SourceRules {
   }
 
   private addFieldWrites(updaters: readonly Alternative[]): void {
-    const { node } = this.place;
+    const { node } = this.position;
     const grant = (at: RuleTree, by: readonly Alternative[], extra: Expr): void => {
       const scope = this.scope(at, 'before', 'after');
       const [before, after] = [scope.before as Ref, scope.after as Ref];
@@ -128,7 +131,10 @@ export class SourceRules {
         grant(
           each(),
           may('leave'),
-          and(isKeyFor(dialectAt(this.place, node), each().key, 'auth.uid'), '!newData.exists()'),
+          and(
+            isKeyFor(dialectAt(this.position, node), each().key, 'auth.uid'),
+            '!newData.exists()',
+          ),
         );
       }
     }
@@ -139,7 +145,7 @@ export class SourceRules {
   }
 
   private addValidation(site: Site): void {
-    const { node } = this.place;
+    const { node } = this.position;
     const { shape, allow } = this.source;
     for (const constraint of shape.unchecked) site.defer(constraint);
     for (const [name, field] of shape.fields) {
@@ -159,7 +165,7 @@ export class SourceRules {
 
   /** A write anywhere below the record runs these, even one that deletes a field. */
   private recordChecks(): Expr[] {
-    const { model, source, place } = this;
+    const { model, source, position } = this;
     const updatable = source.allow.update.length > 0;
     const stamped = (name: string): string => `${value('newData', name)} === now`;
     const required = requiredFields('realtime', source.shape.fields);
@@ -176,9 +182,9 @@ export class SourceRules {
         or((updatable || !required.includes(name)) && unchanged(name), stamped(name)),
       ),
       ...serverTimeFields(source, 'write').map(stamped),
-      ...uniquesOf(model, source).map((unique) => claimsItsValue(unique, place)),
+      ...uniquesOf(model, source).map((unique) => reservesItsValue(unique, position)),
       source.allow.create.length === 0 ||
-        or('data.exists()', hasNoTwin(this.scope(place.node), source)),
+        or('data.exists()', hasNoTwin(this.scope(position.node), source)),
     ];
   }
 }

@@ -1,6 +1,7 @@
 /** The tree of a Realtime Database rules file, and its text. */
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
-import { commentText, or, render, type Expr } from '../expression.js';
+import { commentText, or, render } from '../expression.js';
+import type { Expr } from '../expression.js';
 
 export class RuleTree {
   comment?: string;
@@ -63,13 +64,13 @@ export class RuleTree {
 }
 
 /** Where a pattern lies in the tree, and the variable that holds each of its parameters. */
-export interface Place {
+export interface TreePosition {
   readonly node: RuleTree;
   readonly parent: RuleTree;
   readonly variables: ReadonlyMap<string, string>;
 }
 
-export function placeOf(root: RuleTree, pattern: Pattern, comment: string): Place {
+export function positionOf(root: RuleTree, pattern: Pattern, comment: string): TreePosition {
   const variables = new Map<string, string>();
   let [parent, node] = [root, root];
   for (const segment of pattern.segments) {

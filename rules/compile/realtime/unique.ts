@@ -1,21 +1,22 @@
-/** A value and its claim are written together, and each side's rules check the other. */
-import type { Shape } from '../../../functions/toolkit/model/shape.js';
+/** A value and its reservation are written together, and each side's rules check the other. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { mayBeAbsent } from '../admitted.js';
-import { and, literal, not, or, type Expr } from '../expression.js';
+import { and, literal, not, or } from '../expression.js';
+import type { Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';
 import { child, dialectAt, key, snapshotAt, up } from './dialect.js';
-import type { Place } from './tree.js';
+import type { TreePosition } from './tree.js';
 
 const lowerCase = (snapshot: string): string => `${snapshot}.val().toLowerCase()`;
 
-/** Part of the `.validate` of the record at `place`. */
-export function claimsItsValue({ field, from, pattern }: Unique, place: Place): Expr {
-  const { node, variables } = place;
+/** Part of the `.validate` of the record at `position`. */
+export function reservesItsValue({ field, from, pattern }: Unique, position: TreePosition): Expr {
+  const { node, variables } = position;
   const [old, next] = [child('data', field), child('newData', field)];
   const [id] = from.pattern.params as [string];
   const [asItIs, escaped] = [lowerCase(next), key(lowerCase(next))];
-  const hasTwo = hasSecondKey(dialectAt(place, node), asItIs, true);
+  const hasTwo = hasSecondKey(dialectAt(position, node), asItIs, true);
   const after = (name: string): string =>
     snapshotAt(up('newData', node.path.length), pattern, () => name);
   const isMade = (name: string): Expr =>
@@ -38,8 +39,8 @@ export function claimsItsValue({ field, from, pattern }: Unique, place: Place): 
   );
 }
 
-export function addClaims({ field, from, pattern }: Unique, place: Place): void {
-  const { node, variables } = place;
+export function addReservations({ field, from, pattern }: Unique, position: TreePosition): void {
+  const { node, variables } = position;
   const [id] = from.pattern.params as [string];
   const holder = child('newData', id);
   const name = variables.get(pattern.params[0] as string) as string;
@@ -55,7 +56,7 @@ export function addClaims({ field, from, pattern }: Unique, place: Place): void 
     `${holder}.val() !== ''`,
     `!${holder}.val().contains(${literal('/')})`,
     `${next}.isString()`,
-    isKeyFor(dialectAt(place, node), name, lowerCase(next)),
+    isKeyFor(dialectAt(position, node), name, lowerCase(next)),
     or(`!${old}.isString()`, `${old}.val().toLowerCase() !== ${next}.val().toLowerCase()`),
   );
   node.child(id);

@@ -1,5 +1,4 @@
-import type { ComparisonsOf, WithShape } from '../../grants/grant-types.js';
-import { termsOf } from '../../grants/grant.js';
+import { usesRecord } from '../../grants/condition.js';
 import type { Fields } from '../../model/fields.js';
 import { flag, optional, optionsOf, pureFunction } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
@@ -39,13 +38,8 @@ type ViewOptions<
   Value,
   With extends Joins,
   ForSubject extends boolean,
-  Shape = From['schema']['shape'],
-> = { readonly from: { readonly schema: WithShape<Shape> } } & PlacementOptions<
-  From,
-  MissingParam<Path, From>,
-  Input<From, ForSubject>
-> &
-  NoInfer<ReadOptions<FieldName<From>, Path, ComparisonsOf<Shape>>> & {
+> = PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
+  NoInfer<ReadOptions<FieldName<From>, Path, From['schema']['shape']>> & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
     /** Joins, whose results are set beside the value's fields. */
@@ -75,9 +69,8 @@ export function view<
   Value,
   With extends Joins<JoinKey<From>> = Record<never, never>,
   ForSubject extends boolean = false,
-  Shape = From['schema']['shape'],
 >(
-  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject, Shape>]
+  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject>]
 ): View<Path, WithJoins<From, NonNullable<Value>, With>> {
   return checkedCall(VIEW, args, ([path, options], call) => {
     const placed = placeView(path, options, call);
@@ -95,12 +88,7 @@ export function view<
 
 /** Whether the view's readers are named by the source record, on which rules then check them. */
 export function readsSource(view: View): boolean {
-  return view.read.some(({ conditions }) =>
-    conditions.some(
-      (condition) =>
-        'field' in condition || termsOf(condition).some(({ kind }) => kind === 'field'),
-    ),
-  );
+  return view.read.some(({ conditions }) => conditions.some(usesRecord));
 }
 
 /**

@@ -7,11 +7,12 @@ import { SHARD } from '../../features/total/total.js';
 import type { Total } from '../../features/total/total.js';
 import type { Unique } from '../../features/unique/unique.js';
 import type { View } from '../../features/view/view.js';
-import { termsOf } from '../../grants/grant.js';
-import type { Condition } from '../../grants/grant.js';
+import { isAboutCaller } from '../../grants/caller-only.js';
+import { allConditions } from '../../grants/condition.js';
+import { callerFields } from '../../grants/field-tests.js';
 import { encodeKey } from '../key.js';
-import type { Problem } from '../model-error.js';
 import type { Declaration, JoinSite, Model } from '../model.js';
+import type { Problem } from '../model-error.js';
 import type { Placement } from '../placement.js';
 import { piiFields, walkShape } from '../shape.js';
 import type { Shape } from '../shape.js';
@@ -94,7 +95,7 @@ function checkPlacement(at: CheckOption, placement: Placement, given: string[] =
 /** The option that names a source's owner: a grant if one does, and otherwise `owner`. */
 function ownerOption({ allow }: Source, field: string): string {
   const operation = OPERATIONS.find((name) =>
-    allow[name].some((by) => by.conditions.some((it) => it.kind === 'owner' && it.field === field)),
+    allow[name].some((by) => callerFields(by).includes(field)),
   );
   return operation ? `allow.${operation}` : 'owner';
 }
@@ -136,11 +137,10 @@ function checkIngest(check: Checker, { secret, allow }: NonNullable<Source['inge
     "ingest's secret is not the name of a Functions secret",
     "Give a name such as 'INGEST_SECRET', never the value.",
   );
-  const aboutCaller = (condition: Condition): boolean =>
-    ['signedIn', 'claim', 'via'].includes(condition.kind) &&
-    termsOf(condition).every(({ kind }) => kind === 'caller' || kind === 'literal');
   check.expect(
-    allow.every((it) => it.conditions.every(aboutCaller) && !it.only && it.except.length === 0),
+    allow.every(
+      (it) => allConditions(it).every(isAboutCaller) && !it.only && it.except.length === 0,
+    ),
     'unenforceable-grant',
     'an ingest grant lets its caller replace any record whole, so it cannot depend on one or limit fields',
     'Use claim(), or via() with caller as the key.',

@@ -1,7 +1,8 @@
 import type { View } from '../../features/view/view.js';
+import { callerParams } from '../../grants/field-tests.js';
 import type { Alternative } from '../../grants/grant.js';
-import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
+import type { Problem } from '../model-error.js';
 import { piiFields } from '../shape.js';
 import { isOwner } from '../source.js';
 import type { Source } from '../source.js';
@@ -11,9 +12,7 @@ import type { Source } from '../source.js';
  * them is the record's owner.
  */
 export function readerParams(view: View): string[] {
-  return view.read.flatMap(({ conditions }) =>
-    conditions.flatMap((condition) => (condition.kind === 'self' ? [condition.param] : [])),
-  );
+  return view.read.flatMap(callerParams);
 }
 
 function checkSource(declaration: string, source: Source): Problem[] {
@@ -36,7 +35,7 @@ function checkSource(declaration: string, source: Source): Problem[] {
 
 function checkSubjectView(declaration: string, view: View): Problem[] {
   const alone = (reader: Alternative): boolean =>
-    isOwner(view.from, reader) || reader.conditions.some(({ kind }) => kind === 'self');
+    isOwner(view.from, reader) || callerParams(reader).length > 0;
   if (!view.forSubject || (view.from.owner && view.read.every(alone))) return [];
   const problem =
     "it is forSubject, so it receives PII, yet its readers are not just the record's owner";

@@ -5,7 +5,7 @@ import { OPERATIONS } from '../../../functions/toolkit/model/source.js';
 import type { Operation, Source } from '../../../functions/toolkit/model/source.js';
 
 /** One alternative of a grant, with the place where the model gives it. */
-export interface Held {
+export interface GrantUse {
   readonly name: string;
   readonly kind: 'source' | 'view' | 'total' | 'latest' | 'unique';
   readonly operation: Operation | 'ingest';
@@ -15,27 +15,28 @@ export interface Held {
   readonly alternative: Alternative;
 }
 
-export function grantsOf(model: Model): Held[] {
-  return Object.entries(model.declarations).flatMap(([name, it]): Held[] => {
+/** Every alternative of every grant in the model. */
+export function grantsOf(model: Model): GrantUse[] {
+  return Object.entries(model.declarations).flatMap(([name, it]): GrantUse[] => {
     if (!('pattern' in it)) return [];
     const { kind, pattern } = it;
-    const held = (
-      operation: Held['operation'],
+    const uses = (
+      operation: GrantUse['operation'],
       all: readonly Alternative[],
       record?: Source,
-    ): Held[] =>
+    ): GrantUse[] =>
       all.map((alternative) => ({ name, kind, pattern, operation, record, alternative }));
     if (it.kind !== 'source')
-      return held('read', it.read, it.kind === 'view' ? it.from : undefined);
+      return uses('read', it.read, it.kind === 'view' ? it.from : undefined);
     return [
-      ...OPERATIONS.flatMap((operation) => held(operation, it.allow[operation], it)),
-      ...held('ingest', it.ingest?.allow ?? []),
+      ...OPERATIONS.flatMap((operation) => uses(operation, it.allow[operation], it)),
+      ...uses('ingest', it.ingest?.allow ?? []),
     ];
   });
 }
 
 /** The option that holds the grant. */
-export function optionOf({ kind, operation }: Held): string {
+export function optionOf({ kind, operation }: GrantUse): string {
   if (kind !== 'source') return operation;
   return operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`;
 }

@@ -1,0 +1,18 @@
+/** Which conditions can be judged with no record and no path, as an ingest endpoint must. */
+import { ownOperands } from './condition.js';
+import type { Condition } from './condition.js';
+import { originOf } from './operand.js';
+
+const SUITS_INGEST: Record<Condition['kind'], boolean> = {
+  signedIn: true,
+  comparison: true,
+  members: true,
+  via: true,
+  together: false,
+};
+
+/** Whether the condition depends only on the caller, and on records that it looks up. */
+export function isAboutCaller(condition: Condition): boolean {
+  const operands = ownOperands(condition);
+  return SUITS_INGEST[condition.kind] && operands.every((it) => originOf(it) !== 'target');
+}

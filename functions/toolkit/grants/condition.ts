@@ -1,0 +1,119 @@
+/** Conditions: what a request must satisfy. A grant is a list of alternatives, each a list of these. */
+import type { Source } from '../model/source.js';
+import type { Alternative } from './grant.js';
+import { byKind, namesIn, originOf } from './operand.js';
+import type { ByKind, FieldOperand, Operand } from './operand.js';
+
+export type Operator = '==' | '!=';
+
+/** Compares two values. It is false if either is missing. */
+export interface Comparison {
+  readonly kind: 'comparison';
+  /** The function that made it, for messages. All but `where` are shorthands. */
+  readonly writtenAs: 'where' | 'owner' | 'self' | 'notSelf' | 'claim';
+  readonly left: Operand;
+  readonly operator: Operator;
+  readonly right: Operand;
+}
+
+/** The caller is in a map from uid to role, or in a list of uids. */
+export interface Membership {
+  readonly kind: 'members';
+  readonly group: FieldOperand;
+  readonly roles: readonly string[];
+}
+
+/**
+ * Another record exists and satisfies one of `alternatives`. `via` sees that record as it is stored.
+ * `together` sees it as the same write leaves it, and that write must create it or change it.
+ */
+export interface Lookup {
+  readonly kind: 'via' | 'together';
+  /** The source, or its declared path. `Model.sourceOf` resolves both. */
+  readonly target: Source | string;
+  readonly keys: Readonly<Record<string, Operand>>;
+  readonly alternatives: readonly Alternative[];
+}
+
+/** A condition looks at the incoming record on create, and at an entry's source record on a view. */
+export type Condition = { readonly kind: 'signedIn' } | Comparison | Membership | Lookup;
+
+type Replace = (operand: Operand) => Operand;
+
+/** A copy of a condition with other operands. What a lookup asks of its record stays as it is. */
+const WITH_OPERANDS: ByKind<Condition, Condition, [Replace]> = {
+  signedIn: (it) => it,
+  comparison: (it, replace) => ({ ...it, left: replace(it.left), right: replace(it.right) }),
+  members: (it, replace) => ({ ...it, group: replace(it.group) as FieldOperand }),
+  via: withKeys,
+  together: withKeys,
+};
+
+function withKeys(lookup: Lookup, replace: Replace): Lookup {
+  const keys = Object.entries(lookup.keys).map(([name, key]) => [name, replace(key)] as const);
+  return { ...lookup, keys: Object.fromEntries(keys) };
+}
+
+/** A copy of the alternative, with each operand that is outside its lookups' grants replaced. */
+export function withOperands(alternative: Alternative, replace: Replace): Alternative {
+  const conditions = alternative.conditions.map((it) => byKind(WITH_OPERANDS, it, replace));
+  return { ...alternative, conditions };
+}
+
+/** The operands of a condition, without those in the grant of a lookup. */
+export function ownOperands(condition: Condition): Operand[] {
+  const operands: Operand[] = [];
+  byKind(WITH_OPERANDS, condition, (it) => (operands.push(it), it));
+  return operands;
+}
+
+/** Whether the condition is a `via` or a `together`. */
+export function isLookup(condition: Condition): condition is Lookup {
+  return condition.kind === 'via' || condition.kind === 'together';
+}
+
+function withInner(condition: Condition): Condition[] {
+  const inner = 'alternatives' in condition ? condition.alternatives.flatMap(allConditions) : [];
+  return [condition, ...inner];
+}
+
+/** The alternative's conditions, and all those inside them. */
+export function allConditions({ conditions }: Alternative): Condition[] {
+  return conditions.flatMap(withInner);
+}
+
+/** The operands of a condition, and of all those inside it. */
+export function operandsOf(condition: Condition): Operand[] {
+  return withInner(condition).flatMap(ownOperands);
+}
+
+/** Whether the condition depends on the content of the record being accessed. */
+export function usesRecord(condition: Condition): boolean {
+  return operandsOf(condition).some(({ kind }) => kind === 'field');
+}
+
+/** The path parameters that the alternative depends on. */
+export function paramsUsed({ conditions }: Alternative): string[] {
+  return namesIn(conditions.flatMap(operandsOf), 'param');
+}
+
+const NEEDS_USER: ByKind<Condition, boolean> = {
+  signedIn: () => true,
+  comparison: namesCaller,
+  members: () => true,
+  via: lookupNeedsUser,
+  together: lookupNeedsUser,
+};
+
+function namesCaller(condition: Condition): boolean {
+  return ownOperands(condition).some((it) => originOf(it) === 'caller');
+}
+
+function lookupNeedsUser(lookup: Lookup): boolean {
+  return namesCaller(lookup) || lookup.alternatives.every((it) => it.conditions.some(needsUser));
+}
+
+/** Whether only a signed-in user can satisfy the condition. */
+export function needsUser(condition: Condition): boolean {
+  return byKind(NEEDS_USER, condition);
+}
