@@ -1,4 +1,5 @@
 /** What the embedded databases and event delivery know of each other. */
+import type { DatabaseTap } from './tap.js';
 
 export type Service = 'database' | 'firestore';
 
@@ -54,6 +55,8 @@ export interface DatabaseOptions {
   readonly observe?: (operation: Operation) => void;
   /** Milliseconds to add to each round trip, asked anew for every request. */
   readonly latency?: () => number;
+  /** Who is told of commits and denials, if anyone. Asked anew for every request. */
+  readonly tap?: () => DatabaseTap | undefined;
 }
 
 export interface EmbeddedDatabase {

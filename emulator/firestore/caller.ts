@@ -1,4 +1,5 @@
 import { status } from '@grpc/grpc-js';
+import { UNOBSERVED } from '../tap.js';
 import { denied, FirestoreError } from './errors.js';
 
 export interface Caller {
@@ -7,6 +8,8 @@ export interface Caller {
   readonly auth: null | { readonly uid: string; readonly token: Record<string, unknown> };
   /** Identifies the connection that the request came over. */
   readonly peer: string;
+  /** True for the inspector's reads, which are neither counted nor reported. */
+  readonly unobserved?: boolean;
 }
 
 function decode(part: string | undefined): Record<string, unknown> {
@@ -22,6 +25,9 @@ function decode(part: string | undefined): Record<string, unknown> {
  * tokens of the client SDK are issued in 1970.
  */
 export function identify(authorization: string | undefined, peer: string): Caller {
+  if (authorization?.startsWith(UNOBSERVED)) {
+    return { ...identify(authorization.slice(UNOBSERVED.length).trim(), peer), unobserved: true };
+  }
   if (!authorization) return { actor: 'client', auth: null, peer };
   const bearer = /^Bearer (\S+)$/i.exec(authorization)?.[1] ?? '';
   if (bearer === 'owner') return { actor: 'admin', auth: null, peer };

@@ -1,4 +1,5 @@
 import type { DatabaseOptions, Operation } from '../contract.js';
+import type { DatabaseTap } from '../tap.js';
 import type { Caller } from './caller.js';
 import { present, type Change, type Document } from './documents.js';
 import { raiseEvents } from './events.js';
@@ -60,9 +61,8 @@ export class Database {
 
   guard(caller: Caller, time = now()): Guard {
     const rules = caller.actor === 'admin' ? undefined : this.settings.rules();
-    return new Guard(rules, this.resource, this.store, caller, time, (path) =>
-      this.billRead(caller, path, this.store.get(path)),
-    );
+    const bill = (path: string): void => this.billRead(caller, path, this.store.get(path));
+    return new Guard(rules, this.resource, this.store, caller, time, bill, () => this.#tap(caller));
   }
 
   billRead(caller: Caller, path: string, document?: Document): void {
@@ -95,6 +95,19 @@ export class Database {
     steps.forEach(checkPrecondition);
     for (const { after } of changes) if (after) checkIndexEntries(this.settings.indexes(), after);
 
+    this.#tap(caller)?.committed({
+      service: 'firestore',
+      database: this.root,
+      actor: caller.actor,
+      uid: caller.auth?.uid,
+      changes: steps
+        .filter(({ write }) => write.kind !== 'verify')
+        .map(({ path, before, after }) => ({
+          path,
+          before: before?.fields ?? null,
+          after: after?.fields ?? null,
+        })),
+    });
     this.#apply(changes);
     for (const { write, path, after } of steps) {
       if (write.kind === 'delete') this.#observe(caller, { kind: 'delete', path, bytes: 0 });
@@ -122,7 +135,12 @@ export class Database {
     for (const watcher of this.watchers) watcher(changes);
   }
 
-  #observe({ actor }: Caller, operation: Omit<Operation, 'service' | 'actor'>): void {
+  #tap({ unobserved }: Caller): DatabaseTap | undefined {
+    return unobserved ? undefined : this.settings.options.tap?.();
+  }
+
+  #observe({ actor, unobserved }: Caller, operation: Omit<Operation, 'service' | 'actor'>): void {
+    if (unobserved) return;
     this.settings.options.observe?.({ service: 'firestore', actor, ...operation });
   }
 }

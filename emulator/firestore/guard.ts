@@ -1,4 +1,5 @@
 import * as evaluator from '../../rules/firestore/index.js';
+import type { DatabaseTap } from '../tap.js';
 import { requireAdmin, type Caller } from './caller.js';
 import type { Document } from './documents.js';
 import { denied, quote } from './errors.js';
@@ -28,6 +29,7 @@ export class Guard {
     private readonly caller: Caller,
     private readonly time: Time,
     private readonly bill: (path: string) => void,
+    private readonly tap: () => DatabaseTap | undefined,
   ) {}
 
   get(paths: readonly string[]): void {
@@ -66,13 +68,24 @@ export class Guard {
     written?: ReadonlyMap<string, Document | undefined>,
   ): void {
     const refusal = this.#refusal(operations, written);
-    if (refusal) throw denied(refusal);
+    if (!refusal) return;
+    const { method, path, reason } = refusal;
+    this.tap()?.denied({
+      service: 'firestore',
+      database: this.resource.root,
+      uid: this.caller.auth?.uid,
+      method,
+      path,
+      reason,
+      explanation: evaluator.describeFirestore(refusal),
+    });
+    throw denied(`Missing or insufficient permissions to ${method} ${quote(path)}: ${reason}`);
   }
 
   #refusal(
     build: () => evaluator.Operation[],
     written?: ReadonlyMap<string, Document | undefined>,
-  ): string | undefined {
+  ): evaluator.FirestoreExplanation | undefined {
     if (!this.rules) return undefined;
     const operations = build();
     const before = (path: string): evaluator.Fields | undefined => dataOf(this.snapshot.get(path));
@@ -91,9 +104,9 @@ export class Guard {
       this.bill(path);
     }
     const failed = decisions.findIndex(({ allowed }) => !allowed);
-    const operation = operations[failed];
-    if (!operation) return undefined;
+    const [operation, decision] = [operations[failed], decisions[failed]];
+    if (!operation || !decision) return undefined;
     const path = operation.method === 'list' ? scopePath(operation.query) : operation.path;
-    return `Missing or insufficient permissions to ${operation.method} ${quote(path)}: ${decisions[failed]?.reason}`;
+    return evaluator.explainDecision(operation.method, path, decision);
   }
 }

@@ -15,8 +15,14 @@ import { compileRules, Namespace } from './store/namespace.js';
 
 const OPEN_RULES = '{ "rules": { ".read": true, ".write": true } }';
 
+/** The embedded Realtime Database, which code in the same process can also use directly. */
+export interface EmbeddedRealtime extends EmbeddedDatabase {
+  /** The instance of this name, which is made if it is new. */
+  namespace(name: string): Namespace;
+}
+
 /** Serves any number of databases from memory, on loopback. They are open until rules are set. */
-export async function startRealtime(options: DatabaseOptions): Promise<EmbeddedDatabase> {
+export async function startRealtime(options: DatabaseOptions): Promise<EmbeddedRealtime> {
   const host = new Host(options);
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_LENGTH });
   // Idle connections stay open, so that a client never reuses one that is just being closed.
@@ -32,6 +38,7 @@ export async function startRealtime(options: DatabaseOptions): Promise<EmbeddedD
   return {
     port: (server.address() as AddressInfo).port,
     setRules: (source) => host.setRules(source),
+    namespace: (name) => host.namespace(name),
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       for (const socket of sockets.clients) socket.terminate();
@@ -100,6 +107,10 @@ class Host {
         `Name a database in the URL, as in ?ns=${this.options.projectId}-default-rtdb.`,
       );
     }
+    return this.namespace(name);
+  }
+
+  namespace(name: string): Namespace {
     const namespace =
       this.namespaces.get(name) ?? new Namespace(name, this.options, () => this.defaultRules);
     this.namespaces.set(name, namespace);

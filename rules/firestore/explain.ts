@@ -35,11 +35,17 @@ export function explainFirestore(rules: FirestoreRules, request: Request): Fires
     return 'data' in operation ? operation.data : undefined;
   };
   const context = { auth, time, documents: { before, after } };
-  const [{ allowed, reason, attempts, lookups, expressions }] = authorize(rules, context, [
-    operation,
-  ]) as [Decision];
+  const [decision] = authorize(rules, context, [operation]) as [Decision];
+  return explainDecision(method, request.path, decision);
+}
+
+/** A decision of `authorize`, in the form that `explain` reports. */
+export function explainDecision(
+  method: string,
+  path: string,
+  { allowed, reason, attempts, lookups, expressions }: Decision,
+): FirestoreExplanation {
   const billedReads = lookups.length;
-  const { path } = request;
   return { allowed, method, path, reason, billedReads, lookups, expressions, trace: attempts };
 }
 

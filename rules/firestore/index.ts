@@ -6,7 +6,7 @@ import type { FirestoreRules } from './syntax/tree.js';
 
 export { authorize } from './authorize.js';
 export { describeFirestore } from './describe.js';
-export { explainFirestore } from './explain.js';
+export { explainDecision, explainFirestore, type FirestoreExplanation } from './explain.js';
 export type { Context, Operation, Query } from './operation.js';
 export { firestoreProblems } from './syntax/check.js';
 export type { FirestoreRules } from './syntax/tree.js';

@@ -3,7 +3,7 @@ import { RequestError } from '../request-error.js';
 import type { Request } from '../request.js';
 import { isObject } from './data/json.js';
 import type { Node } from './data/node.js';
-import { checkPath, formatPath, splitPath } from './data/path.js';
+import { checkPath, formatPath, splitPath, type Path } from './data/path.js';
 import { applyWrite } from './data/write.js';
 import { denyRead, denyWrite } from './evaluate/access.js';
 import type { Context, Denial, QueryVariable } from './evaluate/access.js';
@@ -30,22 +30,32 @@ export function explainRealtime(rules: RealtimeRules, request: Request): Realtim
   const path = splitPath(request.path);
   const now = timeOf(request.time);
   const root = stored(request.existing ?? {}, now);
-  const trace: RealtimeStep[] = [];
-  const context: Context = {
+  const caller = {
     auth: auth ? { ...auth, ...withoutNulls(authVariable(auth.uid, auth.token ?? {})) } : null,
     now,
-    observe: (attempt) => trace.push(toStep(attempt)),
   };
-  let denial: Denial | undefined;
-  if (method === 'read') {
-    denial = denyRead(rules, context, root, checkPath(path), queryOf(request.query ?? {}));
-  } else if (method !== 'set' && method !== 'update') {
+  return explainVerdict(method, path, caller, (context) => {
+    if (method === 'read') {
+      return denyRead(rules, context, root, checkPath(path), queryOf(request.query ?? {}));
+    }
+    if (method === 'set' || method === 'update') {
+      return denyWrite(rules, context, applyWrite(root, { method, path, data }, now));
+    }
     throw new RequestError(
       `Unknown method ${JSON.stringify(method)}: Realtime Database has read, set and update.`,
     );
-  } else {
-    denial = denyWrite(rules, context, applyWrite(root, { method, path, data }, now));
-  }
+  });
+}
+
+/** Runs `judge`, which calls `denyRead` or `denyWrite`, and explains its verdict. */
+export function explainVerdict(
+  method: string,
+  path: Path,
+  caller: Omit<Context, 'observe'>,
+  judge: (context: Context) => Denial | undefined,
+): RealtimeExplanation {
+  const trace: RealtimeStep[] = [];
+  const denial = judge({ ...caller, observe: (attempt) => trace.push(toStep(attempt)) });
   const reason = denial ? reasonFor(denial) : grantedBy(trace);
   return { allowed: !denial, method, path: formatPath(path), reason, trace };
 }

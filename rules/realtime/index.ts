@@ -5,7 +5,7 @@ import type { RealtimeRules } from './syntax/tree.js';
 
 export { RequestError } from '../request-error.js';
 export { describeRealtime } from './describe.js';
-export { explainRealtime } from './explain.js';
+export { explainRealtime, explainVerdict, type RealtimeExplanation } from './explain.js';
 export { realtimeProblems } from './syntax/check.js';
 export { ruleNodeFor, ruleNodes, subexpressions } from './syntax/tree.js';
 export type { Expression, RealtimeRules, Rule, RuleNode } from './syntax/tree.js';

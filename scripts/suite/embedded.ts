@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
+import type { EventBus, Operation } from '../../emulator/contract.js';
 import { FunctionsEmulator } from '../../emulator/delivery/functions-emulator.js';
 import { LOOPBACK } from '../../emulator/delivery/http.js';
 import type { Manifest } from '../../emulator/delivery/manifest.js';
 import { Meter } from '../../emulator/delivery/meter.js';
 import { DeliveryQueue } from '../../emulator/delivery/queue.js';
 import { startFirestore } from '../../emulator/firestore/index.js';
-import { startRealtime } from '../../emulator/realtime/index.js';
+import { startRealtime, type EmbeddedRealtime } from '../../emulator/realtime/index.js';
+import type { Tap } from '../../emulator/tap.js';
 import { UsageError } from '../usage-error.js';
 import { demoProjectId, type Settings } from './settings.js';
 
@@ -17,6 +19,10 @@ const NO_SDK =
 export interface Embedded {
   readonly queue: DeliveryQueue;
   readonly meter: Meter;
+  /** Undefined if Realtime Database is not embedded. */
+  readonly realtime: EmbeddedRealtime | undefined;
+  /** Sets who is told of every write, denial and delivery. Undefined is nobody. */
+  setTap(tap: Tap | undefined): void;
   setLatency(milliseconds: number): void;
   /** Reads the rules and indexes from disk. A file that is missing or malformed is a UsageError. */
   loadRules(): void;
@@ -30,15 +36,32 @@ export async function startEmbedded(
 ): Promise<Embedded> {
   const projectId = demoProjectId(project);
   const functions = new FunctionsEmulator(`${LOOPBACK}:${ports.functions}`, projectId);
-  const queue = new DeliveryQueue({ invoke: functions.invoke.bind(functions), warn });
+  let tap: Tap | undefined;
+  const queue = new DeliveryQueue({
+    invoke: (trigger, event) =>
+      tap?.deliver(trigger.id, event, () => functions.invoke(trigger, event)) ??
+      functions.invoke(trigger, event),
+    warn,
+  });
+  const events: EventBus = {
+    triggers: (service) => queue.triggers(service),
+    publish(trigger, event) {
+      tap?.published(event);
+      queue.publish(trigger, event);
+    },
+  };
   const meter = new Meter();
   const warned = new Set<string>();
   let latency = 0;
 
   const shared = {
     projectId,
-    events: queue,
-    observe: meter.observe.bind(meter),
+    events,
+    observe(operation: Operation) {
+      meter.observe(operation);
+      tap?.observed(operation);
+    },
+    tap: () => tap,
     latency: () => latency,
   };
   const realtime = google.realtime
@@ -56,6 +79,10 @@ export async function startEmbedded(
   return {
     queue,
     meter,
+    realtime,
+    setTap(next) {
+      tap = next;
+    },
     setLatency(milliseconds) {
       latency = milliseconds;
     },

@@ -3,8 +3,13 @@ import { nodeAt, type Node } from '../../../rules/realtime/data/node.js';
 import { formatPath, splitPath, type Path } from '../../../rules/realtime/data/path.js';
 import { applyWrite, type Change, type Write } from '../../../rules/realtime/data/write.js';
 import { denyRead, denyWrite } from '../../../rules/realtime/evaluate/access.js';
+import { describeRealtime, explainVerdict } from '../../../rules/realtime/index.js';
 import { parseRealtimeRules, ruleNodeFor } from '../../../rules/realtime/index.js';
-import type { RealtimeRules, RuleNode } from '../../../rules/realtime/index.js';
+import type {
+  RealtimeExplanation,
+  RealtimeRules,
+  RuleNode,
+} from '../../../rules/realtime/index.js';
 import type { DatabaseOptions, Operation } from '../../contract.js';
 import type { Identity } from '../identity.js';
 import { denied, Refusal } from '../refusal.js';
@@ -50,10 +55,21 @@ export class Namespace {
     for (const watcher of this.watchers) watcher(change);
   }
 
-  canRead({ auth }: Identity, path: Path, query?: Query): boolean {
+  /** A refusal is reported to the tap as a denied request. */
+  canRead(identity: Identity, path: Path, query?: Query): boolean {
+    const { auth } = identity;
     if (auth === undefined) return true;
     const context = { auth, now: Date.now() };
-    return !denyRead(this.ruleset.rules, context, this.root, path, queryVariable(query));
+    if (!denyRead(this.ruleset.rules, context, this.root, path, queryVariable(query))) return true;
+    this.reportDenial(identity, () => this.explainRead(auth, path, query));
+    return false;
+  }
+
+  /** Whether the rules let this `auth` variable read, and why. Nothing is counted or reported. */
+  explainRead(auth: object | null, path: Path, query?: Query): RealtimeExplanation {
+    return explainVerdict('read', path, { auth, now: Date.now() }, (context) =>
+      denyRead(this.ruleset.rules, context, this.root, path, queryVariable(query)),
+    );
   }
 
   isIndexed(path: Path, query: Query | undefined): boolean {
@@ -83,10 +99,17 @@ export class Namespace {
   }
 
   /** What a write would do. Throws if the data is invalid or the rules deny it. */
-  rehearse({ auth }: Identity, write: Write, now = Date.now()): Change {
+  rehearse(identity: Identity, write: Write, now = Date.now()): Change {
+    const { auth } = identity;
+    const { rules } = this.ruleset;
     const change = applyWrite(this.root, write, now);
-    if (auth !== undefined && denyWrite(this.ruleset.rules, { auth, now }, change)) throw denied();
-    return change;
+    if (auth === undefined || !denyWrite(rules, { auth, now }, change)) return change;
+    this.reportDenial(identity, () =>
+      explainVerdict(write.method, write.path, { auth, now }, (context) =>
+        denyWrite(rules, context, change),
+      ),
+    );
+    throw denied();
   }
 
   /** With `hash`, the writer must be able to read the path, and its data must have that hash. */
@@ -111,12 +134,39 @@ export class Namespace {
 
     carryIndexes(before, after, paths);
     this.root = after;
+    this.options.tap?.()?.committed({
+      service: 'database',
+      database: this.name,
+      actor: identity.type === 'admin' ? 'admin' : 'client',
+      uid: identity.uid,
+      changes: paths.map((path) => ({
+        path: path.join('/'),
+        before: toJson(nodeAt(before, path)),
+        after: toJson(nodeAt(after, path)),
+      })),
+    });
     for (const path of paths) {
       const node = this.peek(path);
       this.observe(node ? 'write' : 'delete', identity, path, node);
     }
     for (const [trigger, event] of events) bus?.publish(trigger, event);
     if (changed.length > 0) this.notify(change);
+  }
+
+  private reportDenial({ type, uid }: Identity, explain: () => RealtimeExplanation): void {
+    const tap = this.options.tap?.();
+    // An admin with an auth override is denied by design: totals use that as a compare-and-set.
+    if (!tap || type === 'admin') return;
+    const result = explain();
+    tap.denied({
+      service: 'database',
+      database: this.name,
+      uid,
+      method: result.method,
+      path: result.path.slice(1),
+      reason: result.reason,
+      explanation: describeRealtime(result),
+    });
   }
 
   private observe(kind: Operation['kind'], identity: Identity, path: Path, node: Node): void {
