@@ -85,7 +85,7 @@ export const isPersonal = like(
 
 /** Records that only the people concerned should see. */
 export const isConfidential = like(
-  /\b(private|confidential|medical|health|kyc|bank)\b|\b(direct ?(messages?|chats?)|dms?|patients?|prescriptions?|payments?|payouts?|pay ?slips?|payrolls?|salary|salaries|transactions?|wallets?|invoices?|withdrawals?|deposits?|loans?|orders|bookings|appointments|reservations|leads|[ie]nquiries|subscribers|customers|addresses|credentials|(contact|support) ?(messages?|forms?|submissions?|requests?|tickets?))( data| records?| history| requests?)?$/,
+  /\b(private|confidential|medical|kyc|bank)\b|\bhealth (?!checks?$|status$)|\b(direct ?(messages?|chats?)|dms?|patients?|prescriptions?|payments?|payouts?|pay ?slips?|payrolls?|salary|salaries|transactions?|wallets?|invoices?|withdrawals?|deposits?|loans?|orders|bookings|appointments|reservations|leads|[ie]nquiries|subscribers|customers|addresses|credentials|(contact|support) ?(messages?|forms?|submissions?|requests?|tickets?))( data| records?| history| requests?)?$/,
 );
 
 /** Records that often hold personal data, and are sometimes public on purpose. */

@@ -93,7 +93,7 @@ function singlesOut(atom: Atom): boolean {
   const picks = !atom.negated && (atom.test === 'equal' || atom.test === 'in');
   if (picks && places.length === 1 && places[0]?.space === 'param') return true;
   return places.some(
-    ({ space, path }) => space === 'query' && !textOf(path[0])?.startsWith('limit'),
+    ({ space, path }) => space === 'query' && !/^(limit|order)/.test(textOf(path[0]) ?? ''),
   );
 }
 

@@ -248,6 +248,7 @@ export const FIRESTORE_MISTAKES = [
 
 /** Rules that look like a mistake and are none. */
 export const FIRESTORE_DESIGNS = {
+  'a public health check': 'match /_health/{id} { allow read; }',
   'a read-only catalogue': `match /{all=**} { allow read, write: if false; }
     match /products/{id} { allow read; allow write: if request.auth.token.admin == true; }`,
   'records that only their members read': notes(

@@ -237,6 +237,22 @@ export const FIRESTORE_LEAKS = [
     `${NEW}.keys()`,
     `${DIFF}.affectedKeys()`,
   ),
+  pair(
+    'an editor who can make themselves the owner',
+    ['error takeover'],
+    (it) => `match /plans/{id} { allow delete: if me(${OLD}.ownerId);
+      allow update: if signedIn() && request.auth.uid in ${OLD}.crew
+        && ${OLD}.crew[request.auth.uid].role == 'editor' && ${it}; }`,
+    'true',
+    `${DIFF}.affectedKeys().hasOnly(['text'])`,
+  ),
+  pair(
+    'a signed-out caller who is taken for the server',
+    ['warning open-create'],
+    (it) => `match /alerts/{id} { allow create: if ${STAFF} || ${it}; }`,
+    'request.auth == null',
+    'false',
+  ),
 ];
 
 const USER = 'auth !== null';
@@ -247,6 +263,27 @@ const KEPT = (field) => `newData.child('${field}').val() === data.child('${field
 const IS_STAFF = 'auth.token.staff === true';
 
 export const REALTIME_LEAKS = [
+  pair(
+    'a query that stands in for signing in',
+    ['warning open-read'],
+    (it) => ({ gauges: { '.read': `${USER} ${it} query.orderByChild === 'shown'` } }),
+    '||',
+    '&&',
+  ),
+  pair(
+    "a member's grant above a rule for the host",
+    ['error shadowed-rule'],
+    (it) => ({
+      tables: {
+        $crew: {
+          '.write': `${USER} && (!data.exists() && newData.child('host').val() === auth.uid || ${it})`,
+          phase: { '.write': `${USER} && data.parent().child('host').val() === auth.uid` },
+        },
+      },
+    }),
+    `data.exists() && ${KEPT('host')} && ${seat('$crew')}.exists()`,
+    'false',
+  ),
   pair(
     'an || that escapes the sign-in check',
     ['error open-write'],
@@ -316,7 +353,7 @@ export const REALTIME_LEAKS = [
   ),
   pair(
     "a member's write over the captain's",
-    ['warning shadowed-rule'],
+    ['error shadowed-rule'],
     (it) => ({
       voyages: {
         $crew: {

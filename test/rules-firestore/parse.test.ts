@@ -123,6 +123,16 @@ describe('parseFirestoreRules', () => {
     });
   }
 
+  it('reads the Firestore rules of a file that has Storage rules too, in either order', () => {
+    const firestore = 'service cloud.firestore { match /a/{b} { allow get; } }';
+    const storage = 'service firebase.storage { match /b/{bucket}/o { allow write; } }';
+    for (const text of [firestore + storage, storage + firestore]) {
+      const allows = parseFirestoreRules(text).scopes.flatMap(({ block }) => block.allows);
+      expect(allows.map(({ words }) => words)).to.eql([['get']]);
+    }
+    expect(() => parseFirestoreRules(firestore + firestore)).to.throw('declared twice');
+  });
+
   it('refuses rules for another service', () => {
     expect(() => parseFirestoreRules('service firebase.storage {}')).to.throw(
       'not cloud.firestore',

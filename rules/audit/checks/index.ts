@@ -16,6 +16,7 @@ import { openUserPaths } from './open-user-paths.js';
 import { openWrites } from './open-writes.js';
 import { selfApproved } from './self-approved.js';
 import { shadowed } from './shadowed.js';
+import { uselessSignInChecks } from './signed-out.js';
 import { takeovers } from './takeover.js';
 import { selfGranted } from './trust.js';
 import { unverifiedEmails } from './unverified-email.js';
@@ -95,6 +96,10 @@ export function runChecks(prober: Prober): Finding[] {
   );
   const creates = run(openCreates, without(narrow, open, errors(trusted, taken)));
   const approved = run(selfApproved, without(narrow, errors(open), trusted));
+  const signedOut = run(
+    uselessSignInChecks,
+    without(narrow, open, reads, creates, exposed, forged),
+  );
   const rest = [
     unverifiedEmails,
     neverPasses,
@@ -113,6 +118,7 @@ export function runChecks(prober: Prober): Finding[] {
     writes,
     reads,
     creates,
+    signedOut,
     members,
     approved,
     exposed,

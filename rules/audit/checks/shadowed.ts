@@ -49,6 +49,10 @@ const isForFewer = (prober: Prober, grant: Grant): boolean =>
     .atoms(grant)
     .some((it) => isRoleCheck(it, grant.target.segments) || equatedWithUid(it)?.space === 'param');
 
+/** Whether a grant names one user, by its path or by stored data, as it does an owner or a host. */
+const isForOneUser = (prober: Prober, grant: Grant): boolean =>
+  prober.atoms(grant).some((it) => (equatedWithUid(it)?.space ?? 'after') !== 'after');
+
 function overrideOf(
   prober: Prober,
   loose: Grant,
@@ -96,8 +100,9 @@ function overrideOf(
         level: 'error',
       };
     }
-    if (member && !isOwnPath && !prober.atoms(loose).some((it) => equatedWithUid(it))) {
-      return { strict, witness: member, by: 'any member', level: 'warning' };
+    if (member && !isOwnPath && !isForOneUser(prober, loose)) {
+      const level = isForOneUser(prober, strict) ? 'error' : 'warning';
+      return { strict, witness: member, by: 'any member', level };
     }
     // A narrower rule that lets in someone else, by any method, is meant to add to the broad one.
     const shared = strict.methods.filter((it) => it !== 'list' && loose.methods.includes(it));

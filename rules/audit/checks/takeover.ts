@@ -158,18 +158,21 @@ function byMember(prober: Prober, grant: Grant): Finding | undefined {
         rules.allows(rules.request(target, 'delete', { ...world, before, after: new Map() }));
       return !mayDelete(world.before) && mayDelete(overlay(world.before, world.after));
     };
-    const witness = prober.find({
+    const probe = {
       grant,
       method: 'update',
       caller: 'insider',
-      reach: 'member',
       condition: through(
         asMember,
         (atom) => linksCaller(atom, target) && !reads(atom.term, 'after'),
       ),
       facts: [holding(field, others), holding(inSpace('after', field), own)],
-      accept: (it) => !namesCaller(it.world.path) && gainsDelete(it),
-    });
+      accept: (it: Witness) => !namesCaller(it.world.path) && gainsDelete(it),
+    } as const;
+    // A role that the record itself gives, such as editor, is still not its owner's.
+    const witness = firstOf(['member', 'local'] as const, (reach) =>
+      prober.find({ ...probe, reach }),
+    );
     const name = nameOf(field, target);
     return (
       witness &&

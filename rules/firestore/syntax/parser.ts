@@ -31,6 +31,23 @@ const messages: IParserErrorMessageProvider = {
   buildEarlyExitMessage: ({ actual }) => expected('a method such as read', actual[0]),
 };
 
+interface Service {
+  readonly name: string;
+  readonly block: Block;
+}
+
+/** A file may hold rules for Cloud Storage too. Firestore compiles it, and ignores those. */
+function firestoreService(services: readonly Service[]): Block {
+  const [first, second] = services.filter(({ name }) => name === 'cloud.firestore');
+  if (second) {
+    const reason = 'service cloud.firestore is declared twice: merge the two';
+    throw new RulesSyntaxError(reason, second.block.position);
+  }
+  if (first) return first.block;
+  const { name, block } = services[0] as Service;
+  throw new RulesSyntaxError(`these rules are for ${name}, not cloud.firestore`, block.position);
+}
+
 class Grammar extends ExpressionGrammar {
   constructor() {
     super(Token.VOCABULARY, { maxLookahead: 1, errorMessageProvider: messages });
@@ -52,8 +69,14 @@ class Grammar extends ExpressionGrammar {
     const version = this.OPTION(() => this.SUBRULE(this.version)) ?? 1;
     const functions: FunctionDeclaration[] = [];
     this.MANY(() => functions.push(this.SUBRULE(this.declaration)));
-    const matches = [this.SUBRULE(this.service)];
-    this.MANY2(() => functions.push(this.SUBRULE2(this.declaration)));
+    const services = [this.SUBRULE(this.service)];
+    this.MANY2(() =>
+      this.OR([
+        { ALT: () => functions.push(this.SUBRULE2(this.declaration)) },
+        { ALT: () => services.push(this.SUBRULE2(this.service)) },
+      ]),
+    );
+    const matches = this.ACTION(() => [firestoreService(services)]);
     return { version, block: { segments: [], functions, allows: [], matches, position: START } };
   });
 
@@ -69,19 +92,14 @@ class Grammar extends ExpressionGrammar {
     });
   });
 
-  private service = this.RULE('service', (): Block => {
+  private service = this.RULE('service', (): Service => {
     const position = positionOf(this.CONSUME(Keyword.service));
     const words = [this.CONSUME(Token.Word).image];
     this.MANY(() => {
       this.CONSUME(Sign.dot);
       words.push(this.CONSUME2(Token.Word).image);
     });
-    this.ACTION(() => {
-      const name = words.join('.');
-      if (name === 'cloud.firestore') return;
-      throw new RulesSyntaxError(`these rules are for ${name}, not cloud.firestore`, position);
-    });
-    return { ...this.SUBRULE(this.body), segments: [], position };
+    return { name: words.join('.'), block: { ...this.SUBRULE(this.body), segments: [], position } };
   });
 
   private match: () => Block = this.RULE('match', () => {
