@@ -1,7 +1,6 @@
 /** A like is added to a post that has few, and to one that has many. */
 import { isDeepStrictEqual } from 'node:util';
 import { derive } from '../../functions/toolkit/engine/derivation.js';
-import { markPath } from '../../functions/toolkit/features/total/marks.js';
 import { addressOf } from '../../functions/toolkit/derive/origin.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { countPath, likePath, PAIR } from '../app/functions/src/layout.js';
@@ -21,8 +20,9 @@ type Counter = (typeof PAIR)[number];
 function countedLike({ db }: Stage, id: string, post: string): Write[] {
   const source = model.declarations[`${db.database}Likes`] as Source;
   const [path, like] = [likePath('firebreak', id), { user: id, post }];
-  const marks = [...derive(model, addressOf(source, path), like, '').marks.values()];
-  return [[path, like], ...marks.map(({ of, ...it }): Write => [markPath(of, it.group, path), it])];
+  const { effects } = derive(model, addressOf(source, path), like, '');
+  const marks = [...effects.values()].flatMap((it) => it.expected()).filter((it) => !it.exists);
+  return [[path, like], ...marks.map((mark): Write => [mark.path, mark.value as object])];
 }
 
 async function addLike(stage: Stage, who: Counter, post: string, likes: number): Promise<Cost> {

@@ -1,4 +1,9 @@
-import { databaseOf, INTERNAL, ledgerPattern } from '../../functions/toolkit/model/layout.js';
+import {
+  databaseOf,
+  derivedIn,
+  INTERNAL,
+  ledgerPattern,
+} from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import { publishedIn, sourcesIn } from './access.js';
@@ -23,8 +28,7 @@ export function managedIn(model: Model, database: Database): Managed[] {
     ...publishedIn(model, database),
   ];
   if (declared.length === 0) return [];
-  const ledgers = (['view', 'total', 'latest', 'derivedField'] as const)
-    .flatMap(model.all)
+  const ledgers = derivedIn(model)
     .filter((it) => databaseOf(it) === database)
     .flatMap((it) =>
       (['links', 'marks', 'ranks', 'totals'] as const).map((ledger) => ledgerPattern(it, ledger)),

@@ -4,7 +4,8 @@ import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { digest } from '../../functions/toolkit/derive/digest.js';
 import { equal } from '../../functions/toolkit/derive/values.js';
-import type { Job, Scan } from '../../functions/toolkit/engine/job.js';
+import type { Job } from '../../functions/toolkit/engine/job.js';
+import type { Scan } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { isObject } from '../project/json-file.js';
 import { UsageError } from '../usage-error.js';
 

@@ -1,5 +1,5 @@
 /** Decides where a command's reads and writes go: all to emulators, or all to one real project. */
-import { databaseOf } from '../../functions/toolkit/model/layout.js';
+import { databaseOf, derivedIn } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { instanceOf } from '../../functions/toolkit/stores/realtime-rest.js';
@@ -29,7 +29,7 @@ const PROJECT_ID = /^[a-z][a-z0-9-]{2,62}$/;
 const DEFAULT_INSTANCE = '-default-rtdb';
 
 export function databasesOf(model: Model): Database[] {
-  const views = (['view', 'total', 'latest'] as const).flatMap(model.all).map(databaseOf);
+  const views = derivedIn(model).map(databaseOf);
   return [...new Set([...model.all('source').map(({ pattern }) => pattern.database), ...views])];
 }
 

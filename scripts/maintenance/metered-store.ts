@@ -40,9 +40,9 @@ export function metered(store: Store, meter: Meter): Store {
       transact &&
       ((work) =>
         transact(async (reader) => {
-          const writes = await work(meteredReader(reader, meter));
-          meter('writes', writes.length);
-          return writes;
+          const commit = await work(meteredReader(reader, meter));
+          meter('writes', commit.writes.length);
+          return commit;
         })),
   };
 }

@@ -34,7 +34,7 @@ function copiesOf(model: Model, sources: readonly Source[]): string[] {
     .filter(
       (it) =>
         joined.some((root) => root === it) ||
-        tagged(it.kind === 'derivedField' ? tallyOf(it)?.from : it.from),
+        tagged(it.kind === 'derivedField' ? tallyOf(it)?.from : 'from' in it ? it.from : undefined),
     )
     .map(model.nameOf);
 }

@@ -1,5 +1,6 @@
 /** A model as a graph: the places that hold data, and what moves data between them. */
-import { tallyOf } from '../../functions/toolkit/features/total/marks.js';
+import { featureCostOf } from '../../functions/toolkit/features/cost-table.js';
+import { instancesOf } from '../../functions/toolkit/features/index.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { walkShape } from '../../functions/toolkit/model/shape.js';
@@ -9,7 +10,7 @@ import { describeGrants } from './readers.js';
 
 export interface Place {
   readonly name: string;
-  readonly kind: 'source' | 'view' | 'total' | 'latest' | 'unique' | 'violations';
+  readonly kind: Extract<Declaration, { pattern: unknown }>['kind'] | 'violations';
   readonly database: Database;
   /** As it is laid out in the database. */
   readonly path: string;
@@ -25,7 +26,7 @@ export interface Edge {
   /** A source, or `accounts`. */
   readonly from: string;
   readonly to: string;
-  readonly kind: 'view' | 'total' | 'latest' | 'unique' | 'join' | 'field' | 'delete' | 'clear';
+  readonly kind: string;
   readonly declaration: string;
   /** The join, the derived field, or the field that a cascade goes by. */
   readonly field?: string;
@@ -68,23 +69,15 @@ export function placesOf(model: Model): Place[] {
 
 function edgesInto(model: Model, it: Declaration): Edge[] {
   const { nameOf } = model;
-  const declaration = nameOf(it);
-  if (it.kind === 'source') return [];
-  if (it.kind === 'cascade') {
-    const from = it.parent.kind === 'source' ? nameOf(it.parent) : it.parent.kind;
-    return [{ from, to: nameOf(it.dependants), kind: it.action, declaration, field: it.by }];
-  }
-  const to = it.kind === 'derivedField' ? nameOf(it.host) : declaration;
-  const joins = model.joinSites
-    .filter(({ root }) => root === it)
-    .map(({ join, name }): Edge => {
-      return { from: nameOf(join.source), to, kind: 'join', declaration, field: name };
-    });
-  if (it.kind !== 'derivedField') {
-    return [{ from: nameOf(it.from), to, kind: it.kind, declaration }, ...joins];
-  }
-  const from = tallyOf(it)?.from;
-  return from ? [{ from: nameOf(from), to, kind: 'field', declaration, field: it.field }] : joins;
+  return instancesOf(model, it)
+    .flatMap((instance) => featureCostOf(instance).flows(instance))
+    .map(({ from, to, kind, field }) => ({
+      from: from.kind === 'source' ? nameOf(from) : from.kind,
+      to: nameOf(to),
+      kind,
+      declaration: nameOf(it),
+      ...(field === undefined ? {} : { field }),
+    }));
 }
 
 export function edgesOf(model: Model): Edge[] {

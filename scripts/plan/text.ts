@@ -1,7 +1,7 @@
 import { table } from '../wording.js';
-import { CHANGES } from './costs.js';
+import { CHANGES, QUANTITIES } from '../../functions/toolkit/features/cost.js';
 import { labelOf, type Place } from './flow.js';
-import { QUANTITIES, spell } from './formula.js';
+import { spell } from './formula.js';
 import type { Plan } from './index.js';
 
 function flowLines({ places, edges }: Plan): string[] {

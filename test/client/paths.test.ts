@@ -43,7 +43,8 @@ for (const [database, source, paths] of [
         expect(entry).to.equal(
           `${paths.list('mine/{uid}/{noteId}', { uid })}/${encodeKey(noteId)}`,
         );
-        expect([...derivation.claims.values()]).to.eql([paths.claim('slugs/{slug}', slug)]);
+        const reserved = [...derivation.effects.values()].map((it) => it.expected()[0].path);
+        expect(reserved).to.eql([paths.claim('slugs/{slug}', slug)]);
       });
       fc.assert(agree, seeded);
     });

@@ -94,7 +94,7 @@ export class Memory {
     store.transact = async (work) => {
       for (let attempt = 0; attempt < 5; attempt++) {
         const checks = [];
-        const writes = await work(
+        const { writes, result } = await work(
           readerOn(async (look) => {
             const seen = await gate(look);
             checks.push(() => isDeepStrictEqual(look(), seen));
@@ -106,7 +106,7 @@ export class Memory {
           if (holds) this.apply(writes);
           return holds;
         });
-        if (committed) return;
+        if (committed) return result;
       }
       throw new Error('Too much contention: this must be retried.');
     };

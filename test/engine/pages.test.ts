@@ -41,9 +41,9 @@ describe('the pages of a fan-out', () => {
         isTooLarge: (error) => error === tooBig,
         transact: (stage) =>
           store.transact(async (reader) => {
-            const writes = await stage(reader);
-            if (writes.length > most) throw tooBig;
-            return writes;
+            const commit = await stage(reader);
+            if (commit.writes.length > most) throw tooBig;
+            return commit;
           }),
       };
       const run = new Run({ ...rig.start(), store: async () => cramped });

@@ -15,20 +15,31 @@ const toolkit = (...folders: string[]) =>
 const SDKS = /^(firebase(-admin|-functions)?|@firebase|@google-cloud)(\/|$)/;
 const ZOD = /^zod(\/|$)/;
 const ANY_PACKAGE = /^(?!\.|firebreak(\/|$))/;
-const PURE = [
-  toolkit('features/', 'grants/', 'model/', 'derive/', 'privacy/'),
-  ZOD,
-  /^node:crypto$/,
-];
+const PURE = [toolkit('grants/', 'model/', 'derive/', 'privacy/'), ZOD, /^node:crypto$/];
+
+/** The file that declares a feature, such as `features/view/view.js`. */
+const DECLARING = toolkit('features/([\\w-]+)/\\2\\.js$');
+/** The table of features, and their interface. */
+const FEATURE_TABLE = toolkit('features/(index|feature)\\.js$');
+const STORE = toolkit('stores/store\\.js$');
 
 /** A file belongs to the first layer that matches it. */
 const LAYERS: readonly Layer[] = [
-  { files: toolkit('model/', 'derive/'), may: PURE },
+  {
+    files: toolkit('model/'),
+    may: [...PURE, FEATURE_TABLE, DECLARING, toolkit('features/join/sites')],
+  },
+  { files: toolkit('derive/'), may: PURE },
   { files: toolkit('privacy/'), may: [...PURE, /^(libphonenumber-js|ibantools)(\/|$)/] },
   {
-    files: toolkit('engine/', 'features/', 'maintenance/'),
-    may: [...PURE, toolkit('engine/', 'maintenance/')],
-    mayForTypes: toolkit('stores/store\\.js$'),
+    files: toolkit('engine/', 'maintenance/'),
+    may: [...PURE, toolkit('engine/', 'maintenance/'), FEATURE_TABLE],
+    mayForTypes: STORE,
+  },
+  {
+    files: toolkit('features/'),
+    may: [...PURE, toolkit('engine/', 'maintenance/', 'features/')],
+    mayForTypes: STORE,
   },
   { files: toolkit('stores/', 'triggers/', 'index\\.ts$'), may: [toolkit(), SDKS, ZOD, /^node:/] },
   {
@@ -38,11 +49,7 @@ const LAYERS: readonly Layer[] = [
   },
   {
     files: /^\.\/rules\//,
-    may: [
-      /^\.\/rules\//,
-      toolkit('features/([\\w-]+)/\\2\\.js$', 'grants/', 'model/'),
-      ANY_PACKAGE,
-    ],
+    may: [/^\.\/rules\//, DECLARING, toolkit('grants/', 'model/'), ANY_PACKAGE],
     never: SDKS,
   },
   {
@@ -66,6 +73,22 @@ export function wrongImports(file: string, text: string): string[] {
       return layer.never?.test(target) || !layer.may.some((pattern) => pattern.test(target));
     })
     .map(({ name }) => `${file} may not import ${name}`);
+}
+
+/** A chain of imports that leads back to its start, if there is one. Imports of types do not count. */
+export function importCircle(texts: ReadonlyMap<string, string>): string[] | undefined {
+  const done = new Set<string>();
+  const visit = (file: string, chain: string[]): string[] | undefined => {
+    if (chain.includes(file)) return [...chain.slice(chain.indexOf(file)), file];
+    if (done.has(file) || !texts.has(file)) return undefined;
+    done.add(file);
+    return importsOf(file, texts.get(file))
+      .filter(({ name, typesOnly }) => !typesOnly && name.startsWith('.'))
+      .map(({ name }) => posix.join(posix.dirname(file), name).replace(/js$/, 'ts'))
+      .map((next) => visit(next, [...chain, file]))
+      .find(Boolean);
+  };
+  return [...texts.keys()].map((file) => visit(file, [])).find(Boolean);
 }
 
 function importsOf(file: string, text: string) {

@@ -4,7 +4,8 @@ import { accounts, anyone, cascade, defineModel, derivedField, firestore, join }
 import { latest, realtime, total, unique, view } from 'firebreak';
 import { z } from 'zod';
 import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
-import { CHANGES, costsOf } from '../../scripts/plan/costs.js';
+import { CHANGES } from '../../functions/toolkit/features/cost.js';
+import { costsOf } from '../../scripts/plan/costs.js';
 import { DATABASES, startDatabases } from './databases.js';
 
 const ids = z.array(z.string()).default([]);

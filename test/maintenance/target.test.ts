@@ -92,7 +92,7 @@ describe('the target of a command', () => {
       store.write([row]),
       store.writeIfCounted(row.path, '', [row]),
       store.swap(row.path, () => ({})),
-      store.transact(async () => [row]),
+      store.transact(async () => ({ writes: [row], result: true })),
       store.deleteBelow(row.path),
     ];
     const messages = await Promise.all(attempts.map(failureOf));

@@ -10,7 +10,7 @@ import { withoutPii } from '../privacy/policies.js';
 import { rememberExact } from './exact-copy.js';
 import { plainNumber } from './exact.js';
 import { isAddressable } from './limits.js';
-import { isData, mapValues, put } from './values.js';
+import { get, isData, mapValues, put } from './values.js';
 import type { Data } from './values.js';
 
 /** Where a record is stored. */
@@ -117,4 +117,11 @@ export function pathsFedBy(
     else options.skip();
   }
   return paths;
+}
+
+/** The uid of the user whose record this is, if its source has an owner. */
+export function ownerOf({ source, params }: Address, record: unknown): unknown {
+  return source.owner?.kind === 'param'
+    ? params[source.owner.name]
+    : get(record, source.owner?.name ?? '');
 }

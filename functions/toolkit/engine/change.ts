@@ -2,7 +2,8 @@
 import { UNSETTLED } from '../derive/clean.js';
 import { relatedPaths } from '../derive/record-paths.js';
 import { equal } from '../derive/values.js';
-import { cascadesFrom } from '../features/cascade/remove-dependants.js';
+import type { RecordEvent } from '../features/feature.js';
+import { featureOf } from '../features/index.js';
 import { scansAround } from '../maintenance/choose-scans.js';
 import type { Source } from '../model/source.js';
 import { distinct } from './job.js';
@@ -19,37 +20,24 @@ export interface Change {
   readonly actor?: Actor;
 }
 
-function followJobs({ model }: Run, { source, path: record }: Change): Job[] {
-  return model.joinSites
-    .filter(({ join }) => join.source === source)
-    .map(({ root, name }) => ({ kind: 'follow', root: model.nameOf(root), site: name, record }));
-}
-
-/** A record that comes or goes can take the place of another spelling of its id, or give it back. */
-function respellingJobs(run: Run, change: Change): Job[] {
-  const { model } = run;
-  const { source, path: record } = change;
-  if (relatedPaths(source.pattern, record).length === 1) return [];
-  const fields = model
-    .all('derivedField')
-    .filter(({ host }) => host === source)
-    .map((of): Job => ({ kind: 'field', of: model.nameOf(of), record }));
-  return [...followJobs(run, change), ...fields];
+function jobsAfter({ model }: Run, change: Change, cause: RecordEvent['cause']): Job[] {
+  const { source, path: record, actor } = change;
+  if (cause === 'respelled' && relatedPaths(source.pattern, record).length === 1) return [];
+  const event = { cause, model, source, record, actor };
+  return model.instances.flatMap((it) => featureOf(it).jobsAfter(it, event));
 }
 
 /** Without the old value, anything that the record once fed must be searched for. */
 function jobsWithoutPayload(run: Run, change: Change): Job[] {
-  const { model } = run;
-  const { source, path: record, actor } = change;
-  run.log({ event: 'no-payload', path: record, actor });
+  const { source, path, actor } = change;
+  run.log({ event: 'no-payload', path, actor });
   return distinct([
-    { kind: 'repair', sweeps: scansAround(model, source, record) },
-    ...followJobs(run, change),
-    ...respellingJobs(run, change),
-    ...cascadesFrom(model, source, record, actor),
+    { kind: 'repair', sweeps: scansAround(run.model, source, path) },
+    ...(['unknown', 'respelled', 'deleted'] as const).flatMap((it) => jobsAfter(run, change, it)),
   ]);
 }
 
+/** The jobs that one event calls for. */
 export function jobsFor(run: Run, change: Change): Job[] {
   const { source, path, payload, actor } = change;
   if (!payload) return jobsWithoutPayload(run, change);
@@ -72,8 +60,8 @@ export function jobsFor(run: Run, change: Change): Job[] {
   }
   plan.addChange(path, before, after);
   if (payload.before === undefined || payload.after === undefined) {
-    for (const job of respellingJobs(run, change)) plan.add(job);
+    for (const job of jobsAfter(run, change, 'respelled')) plan.add(job);
   }
   const gone = payload.before !== undefined && payload.after === undefined;
-  return [...plan.jobs(), ...(gone ? cascadesFrom(model, source, path, actor) : [])];
+  return [...plan.jobs(), ...(gone ? jobsAfter(run, change, 'deleted') : [])];
 }

@@ -14,7 +14,8 @@ export async function correct(run: Run, job: CorrectJob): Promise<[]> {
     const { cleaned } = run.derive(source, path, stored);
     if (!cleaned?.changed) return stored;
     let next = cleaned.stored;
-    // That result may date from the event's arrival. One that follows the clock has moved on since.
+    // Correcting the result must change nothing more, or each correction would trigger another.
+    // It is cleaned afresh, because a schema that reads the clock gives another result by now.
     const again = next === undefined ? next : clean(source, next, run.hashKey).stored;
     const flaw = next === undefined ? undefined : flawOf(database, path, next);
     if (flaw || !equal(again, next)) {

@@ -7,13 +7,14 @@ import { keepingStored } from '../derive/restore.js';
 import { revive } from '../derive/revive.js';
 import { equal, get, isData, sizeOf, withKey } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
+import { featureOf } from '../features/index.js';
 import { encodeKey } from '../model/key.js';
 import { pathOf } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import { checkPii } from '../privacy/check-pii.js';
 import type { Row, Store } from '../stores/store.js';
-import type { Actor } from './log.js';
 import { findStored } from './find-stored.js';
+import type { Actor } from './log.js';
 import type { Run } from './run.js';
 
 /** What became of one input. After `failed`, the record may or may not have been stored. */
@@ -59,8 +60,10 @@ function locate(source: Source, input: unknown): { path: string; fields: Data } 
 /** What the server keeps stays as it is stored, so that sending a record again changes nothing. */
 function withServerFields(run: Run, source: Source, given: Data, existing: unknown): Data {
   let record = given;
-  for (const { host, field } of run.model.all('derivedField')) {
-    if (host === source) record = withKey(record, field, get(existing, field));
+  for (const field of run.model.instances.flatMap((it) =>
+    featureOf(it).fieldsWritten(it, source),
+  )) {
+    record = withKey(record, field, get(existing, field));
   }
   for (const [name, shape] of source.shape.fields) {
     if (shape.kind === 'date' && shape.serverTime && get(record, name) === undefined) {

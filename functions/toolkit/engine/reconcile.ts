@@ -2,18 +2,18 @@
 import { encodeEntry } from '../derive/codec.js';
 import { flawOf } from '../derive/limits.js';
 import { equal, sizeOf } from '../derive/values.js';
-import { linksOf } from '../features/join/links.js';
-import { resolve } from '../features/join/resolve.js';
-import type { JoinSite, Model } from '../model/model.js';
+import { featureOf } from '../features/index.js';
+import type { Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
-import type { Reader, Row, Store } from '../stores/store.js';
-import { NOTHING, outputId } from './derivation.js';
-import type { Derivation, Output } from './derivation.js';
+import type { Commit, Reader, Row, Store } from '../stores/store.js';
+import { MAX_ROUNDS, stillChanging } from './errors.js';
 import type { Job, ReconcileJob, ReconcileTarget } from './job.js';
-import { MAX_ROUNDS, stillChanging } from './run.js';
+import { linksOf, NOTHING, outputId } from './outputs.js';
+import type { Derivation, Output } from './outputs.js';
 import type { Readers, Run } from './run.js';
 import { split } from './split-jobs.js';
+import { transactOrReread } from './transact.js';
 
 type Records = ReadonlyMap<string, Derivation>;
 
@@ -35,15 +35,19 @@ export async function rowsFor(
   records: Records,
 ): Promise<Row[][]> {
   const outputs = targets.map((target) => outputOf(records, database, target));
-  const values = await resolve(
-    run,
-    readers,
-    outputs.map((output) => (output?.path === undefined ? undefined : output)),
-  );
+  const values = new Map<Output | undefined, unknown>();
+  const stored = outputs.filter((it): it is Output => it?.path !== undefined);
+  for (const complete of new Set(stored.map(({ lookups }) => lookups?.complete))) {
+    const drafts = stored.filter(({ lookups }) => lookups?.complete === complete);
+    const completed = complete
+      ? await complete(run, readers, drafts)
+      : drafts.map((it) => it.value);
+    drafts.forEach((draft, index) => values.set(draft, completed[index]));
+  }
   return targets.map(({ record, path, links }, index) => {
     const rows: Row[] = [];
     if (path !== undefined) {
-      const value = encodeEntry(database, values[index]);
+      const value = encodeEntry(database, values.get(outputs[index]));
       const reason = value === undefined ? undefined : flawOf(database, path, value);
       if (reason) run.log({ event: 'underived', path, reason });
       rows.push({ path, value: reason ? undefined : value });
@@ -95,17 +99,13 @@ function batchesOf(groups: readonly (readonly Row[])[], { batch: most }: Store):
 
 /** Whether everything that the source's outputs in a database are made of is in that database too. */
 export function isSelfContained(model: Model, source: Source, database: Database): boolean {
-  const local = (site: JoinSite): boolean =>
-    site.join.source.pattern.database === database && site.children.every(local);
-  return (
-    source.pattern.database === database &&
-    model.joinSites.every((site) => site.referrer !== source || local(site))
-  );
+  const lookedUp = model.instances.flatMap((it) => featureOf(it).lookups(it, source));
+  return [source, ...lookedUp].every(({ pattern }) => pattern.database === database);
 }
 
 /**
  * The writes of one transaction, whose `reader` gave the records, and what is left of the job once
- * they are committed. Undefined if the first target alone is too large.
+ * they are committed. There are no writes and no result if the first target alone is too large.
  */
 export async function firstCommit(
   run: Run,
@@ -113,40 +113,41 @@ export async function firstCommit(
   store: Store,
   reader: Reader,
   records: Records,
-): Promise<{ writes: Row[]; rest: readonly Job[] } | undefined> {
+): Promise<Commit<readonly Job[] | undefined>> {
   const groups = await rowsFor(run, () => reader, job.database, job.targets, records);
   const [batch = []] = batchesOf(groups, store);
-  const held = new Set(batch.map(({ path }) => path));
-  const done = groups.findIndex((rows) => !rows.every(({ path }) => held.has(path)));
-  if (done === -1) return { writes: groups.flat(), rest: job.next ?? [] };
-  if (done === 0) return undefined;
+  const inBatch = new Set(batch.map(({ path }) => path));
+  const done = groups.findIndex((rows) => !rows.every(({ path }) => inBatch.has(path)));
+  if (done === -1) return { writes: groups.flat(), result: job.next ?? [] };
+  if (done === 0) return { writes: [], result: undefined };
   const rest = [{ ...job, targets: job.targets.slice(done) }];
-  return { writes: groups.slice(0, done).flat(), rest };
+  return { writes: groups.slice(0, done).flat(), result: rest };
 }
 
 /**
  * Read, write, read again, and repeat while the entries would differ. Whoever writes an entry last
  * has then seen it to be right, and any later change raises an event of its own.
  */
-async function byRereading(run: Run, job: ReconcileJob, store: Store): Promise<void> {
+async function byRereading(run: Run, job: ReconcileJob, store: Store): Promise<readonly Job[]> {
   const { database, targets } = job;
   const written = new Map<string, unknown>();
   const differs = ({ path, value }: Row): boolean =>
     !written.has(path) || !equal(written.get(path), value);
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const surveyed = round === 0 ? job.span && run.surveyed.get(job.span) : undefined;
-    const records = surveyed ?? (await readRecords(run, job, run.store));
+    const known = round === 0 ? job.firstRead?.records : undefined;
+    const records = known ?? (await readRecords(run, job, run.store));
     const all = await rowsFor(run, run.store, database, targets, records);
-    const due = targets
+    const changes = targets
       .map((target, index) => ({ target, rows: (all[index] as Row[]).filter(differs) }))
       .filter(({ rows }) => rows.length > 0);
-    if (due.length === 0) return;
+    if (changes.length === 0) return job.next ?? [];
 
-    // Joined records were read after their referrer, and may be newer than a reader's removal.
-    const joins = ({ target }: (typeof due)[number]): boolean =>
-      target.path !== undefined && Boolean(outputOf(records, database, target)?.joins.length);
-    const later = due.some(joins) ? await readRecords(run, job, run.store) : records;
-    const groups = due.map(({ target, rows }) => {
+    // The records that were looked up may be newer than this one. If it has since dropped a reader,
+    // that reader must not get their newer values, so it is read once more.
+    const looksUp = ({ target }: (typeof changes)[number]): boolean =>
+      target.path !== undefined && Boolean(outputOf(records, database, target)?.lookups);
+    const later = changes.some(looksUp) ? await readRecords(run, job, run.store) : records;
+    const groups = changes.map(({ target, rows }) => {
       const gone = !outputOf(later, database, target);
       const safe = rows.map((row) =>
         gone && row.path === target.path ? { ...row, value: undefined } : row,
@@ -161,24 +162,16 @@ async function byRereading(run: Run, job: ReconcileJob, store: Store): Promise<v
   throw stillChanging(targets[0]?.record ?? job.source);
 }
 
-async function reconcileIn(run: Run, job: ReconcileJob, store: Store): Promise<readonly Job[]> {
-  if (store.transact && isSelfContained(run.model, run.find(job.source, 'source'), job.database)) {
-    let rest: readonly Job[] | undefined;
-    await store.transact(async (reader) => {
-      const records = await readRecords(run, job, () => reader);
-      const commit = await firstCommit(run, job, store, reader, records);
-      rest = commit?.rest;
-      return commit?.writes ?? [];
-    });
-    if (rest) return rest;
-  }
-  await byRereading(run, job, store);
-  return job.next ?? [];
-}
-
+/** Runs a reconcile job. One that is too large for a single write is split in two. */
 export async function reconcile(run: Run, job: ReconcileJob): Promise<readonly Job[]> {
   const store = await run.store(job.database);
-  return reconcileIn(run, job, store).catch((error: unknown) => {
+  return transactOrReread(
+    store,
+    isSelfContained(run.model, run.find(job.source, 'source'), job.database),
+    async (reader) =>
+      firstCommit(run, job, store, reader, await readRecords(run, job, () => reader)),
+    () => byRereading(run, job, store),
+  ).catch((error: unknown) => {
     const parts = store.isTooLarge?.(error) ? split(job) : [];
     if (parts.length > 1) return parts;
     throw error;

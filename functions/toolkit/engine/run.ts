@@ -5,8 +5,9 @@ import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Reader, Store } from '../stores/store.js';
 import { derive } from './derivation.js';
-import type { Derivation } from './derivation.js';
+import { MAX_ROUNDS, Obsolete, stillChanging } from './errors.js';
 import type { LogLine } from './log.js';
+import type { Derivation } from './outputs.js';
 
 /** All that the engine uses of the world outside. */
 export interface Context {
@@ -19,18 +20,6 @@ export interface Context {
 
 export type Readers = (database: Database) => Reader | Promise<Reader>;
 
-/** A job names a declaration that the deployed model no longer has, so there is nothing to do. */
-export class Obsolete extends Error {}
-
-/** How often a write may be overtaken by a newer one before the event is left to be retried. */
-export const MAX_ROUNDS = 10;
-
-export function stillChanging(path: string): Error {
-  return new Error(
-    `${path} changed during each of ${MAX_ROUNDS} attempts, so this must be retried.`,
-  );
-}
-
 /** Bounds the memory of remembered derivations, counted in records and tens of entries. */
 const MAX_REMEMBERED = 2000;
 
@@ -41,8 +30,6 @@ export class Run implements Context {
   readonly hashKey: string;
   readonly log: Context['log'];
   readonly listings = new Map<string, readonly string[]>();
-  /** By the span of its jobs, the page that a backfill has just read. It serves as their first read. */
-  readonly surveyed = new WeakMap<object, ReadonlyMap<string, Derivation>>();
   private readonly derived = new Map<string, { stored: unknown; derivation: Derivation }>();
   private remembered = 0;
 
@@ -62,7 +49,7 @@ export class Run implements Context {
     return declaration as Extract<Declaration, { kind: Kind }>;
   }
 
-  /** A record is read several times in a run, and has seldom changed: this derives it once. */
+  /** What a record derives. A run reads a record several times, so the last result is kept. */
   derive(source: Source, path: string, stored: unknown): Derivation {
     const key = `${source.pattern.database}:${path}`;
     const last = this.derived.get(key);
@@ -88,7 +75,7 @@ export class Run implements Context {
     return new Map(unique.map((path, index) => [path, this.derive(source, path, values[index])]));
   }
 
-  /** Compare-and-set until it is not overtaken. Says whether it wrote. */
+  /** Compare-and-set, tried again while another write gets in first. Says whether it wrote. */
   async update(
     database: Database,
     path: string,

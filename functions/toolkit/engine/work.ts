@@ -1,48 +1,34 @@
-import { runCascade } from '../features/cascade/remove-dependants.js';
-import { firstCountStep } from '../features/derived-field/first-count-step.js';
-import { fillField } from '../features/derived-field/write-field.js';
-import { follow } from '../features/join/follow.js';
-import { top } from '../features/latest/write-entry.js';
-import { count, recount } from '../features/total/count.js';
-import { updateReservation } from '../features/unique/reservations.js';
-import { discard, repair } from '../maintenance/scan-page.js';
+import { FEATURES } from '../features/index.js';
+import type { FeatureJob } from '../features/index.js';
+import { discard, repair } from '../maintenance/repair.js';
 import { correct } from './correct.js';
-import type { Job } from './job.js';
+import { Obsolete } from './errors.js';
+import type { Job, JobRunner, JobRunners } from './job.js';
 import { reconcile } from './reconcile.js';
-import { Obsolete } from './run.js';
 import type { Run } from './run.js';
 
-type Step<Kind> = (run: Run, job: Job & { kind: Kind }) => Promise<readonly Job[]>;
-
-const STEPS: { readonly [Kind in Job['kind']]: Step<Kind> } = {
-  reconcile,
-  follow,
-  correct,
-  count,
-  recount,
-  top,
-  field: fillField,
-  firstCount: firstCountStep,
-  claim: updateReservation,
-  cascade: runCascade,
-  discard,
-  repair,
+const OWN_RUNNERS: JobRunners<Exclude<Job, FeatureJob>> = {
+  reconcile: { run: reconcile, rows: ({ targets }) => targets.length },
+  correct: { run: correct },
+  repair: { run: repair, rows: () => 100 },
+  discard: { run: discard },
 };
+const RUNNERS: Record<Job['kind'], JobRunner<Job>> = Object.assign(
+  {},
+  OWN_RUNNERS,
+  ...Object.values(FEATURES).map(({ jobs }) => jobs),
+);
+
+function rowsIn(job: Job): number {
+  return RUNNERS[job.kind]?.rows?.(job) ?? 1;
+}
 
 /** How many jobs run at once, and how many rows they may concern together. */
 const WIDTH = { jobs: 16, rows: 4000 };
-const ROWS_PER_PAGE_JOB = 100;
-
-function rowsIn(job: Job): number {
-  if (job.kind === 'reconcile') return job.targets.length;
-  if (job.kind === 'firstCount') return ROWS_PER_PAGE_JOB;
-  const pages = job.kind === 'repair' || (job.kind === 'cascade' && job.record === undefined);
-  return pages ? ROWS_PER_PAGE_JOB : 1;
-}
 
 async function step(run: Run, job: Job): Promise<readonly Job[]> {
   try {
-    return await (STEPS[job.kind] as Step<Job['kind']>)(run, job);
+    return await RUNNERS[job.kind].run(run, job);
   } catch (error) {
     if (error instanceof Obsolete) return [];
     throw error;
@@ -82,7 +68,7 @@ export async function work(run: Run, jobs: readonly Job[], checkpoint?: Checkpoi
     }
     const remaining = [...waiting, ...failed.map(({ job }) => job)];
     if (await checkpoint?.(remaining, { done, mustSave })) return;
-    const sequels = await Promise.all(
+    const followUps = await Promise.all(
       waiting.slice(0, width).map((job) =>
         step(run, job).catch((error: unknown) => {
           failed.push({ job, error });
@@ -90,8 +76,8 @@ export async function work(run: Run, jobs: readonly Job[], checkpoint?: Checkpoi
         }),
       ),
     );
-    mustSave = isRepair(waiting[0] as Job) && !sequels[0]?.every(isRepair);
-    waiting = [...sequels.flat(), ...waiting.slice(width)];
+    mustSave = isRepair(waiting[0] as Job) && !followUps[0]?.every(isRepair);
+    waiting = [...followUps.flat(), ...waiting.slice(width)];
     done += next;
   }
   if (failed[0]) throw failed[0].error;

@@ -1,65 +1,67 @@
 /** Which passes over the stored data each kind of maintenance takes, and in which order. */
-import type { Scan } from '../engine/job.js';
-import { tallyOf } from '../features/total/marks.js';
-import type { Unique } from '../features/unique/unique.js';
-import type { Derived } from '../model/layout.js';
-import type { Model } from '../model/model.js';
+import type { StoredRows, Verification } from '../features/feature.js';
+import { declarationOf, featureOf, instancesOf } from '../features/index.js';
+import type { Declaration, Model } from '../model/model.js';
 import type { Source } from '../model/source.js';
 import type { KeyRange } from '../stores/store.js';
 
-type Kept = Derived | Unique;
-
 export interface Scope {
   /**
-   * Names of views, derived fields, claims and cascades. By default all but the cascades, and
+   * Names of views, derived fields, unique values and cascades. By default all but the cascades, and
    * records are corrected too.
    */
   readonly only?: readonly string[];
   readonly range?: KeyRange;
 }
 
+/** One pass over one part of the stored data. */
+export interface Scan {
+  /** For `violations`, the database. Otherwise a declaration. */
+  readonly of: string;
+  /** `records` of a source, `violations`, or the `part` of some rows that a feature stores. */
+  readonly part: string;
+  readonly after?: string;
+  readonly range?: KeyRange;
+  /** For `records`: only these declarations are looked at, and records are not corrected. */
+  readonly only?: readonly string[];
+  /** For `records`: see `overwrites`. */
+  readonly blind?: boolean;
+  /** Only what comes from the record at this path is looked at. */
+  readonly record?: string;
+}
+
+/** Whether a scan writes all that its records derive without comparing first, as a backfill does. */
+export function overwrites(scan: Scan): boolean {
+  return scan.blind === true;
+}
+
+/** What to scan for a declaration and for the joins inside it, each part once. */
+export function verificationOf(model: Model, declaration: Declaration): Verification {
+  const all = instancesOf(model, declaration).map((it) => featureOf(it).verify(it, model));
+  const rows = new Map(all.flatMap((it) => it.rows).map((it) => [it.part, it]));
+  return { sources: all.flatMap((it) => it.sources), rows: [...rows.values()] };
+}
+
+function declarationsIn(model: Model): Declaration[] {
+  return [...new Set(model.instances.map(declarationOf))];
+}
+
 /** The declarations that triggers keep up to date. */
-export function maintainedIn(model: Model): Kept[] {
-  return (['view', 'total', 'latest', 'derivedField', 'unique'] as const).flatMap(model.all);
+export function maintainedIn(model: Model): Declaration[] {
+  return declarationsIn(model).filter((it) => verificationOf(model, it).sources.length > 0);
 }
 
-/** The sources whose records give a declaration its entries, marks or links. */
-function feedersOf(model: Model, kept: Kept): Source[] {
-  const referrers = model.joinSites.filter(({ root }) => root === kept).map((it) => it.referrer);
-  if (kept.kind !== 'derivedField') return [kept.from, ...referrers];
-  return [kept.host, tallyOf(kept)?.from ?? kept.host, ...referrers];
-}
-
-function partsOf(model: Model, kept: Kept): Scan['part'][] {
-  const links = model.joinSites.some(({ root }) => root === kept) ? (['links'] as const) : [];
-  if (kept.kind === 'view' || kept.kind === 'unique') return ['entries', ...links];
-  if (kept.kind === 'latest') return ['ranks', 'groups'];
-  return tallyOf(kept) ? ['marks', 'groups'] : [...links];
-}
-
-function sweepsOf(
-  model: Model,
-  sources: readonly Source[],
-  kept: readonly Kept[],
-  whole: boolean,
-): {
-  records: Scan[];
-  orphans: Scan[];
-  groups: Scan[];
-} {
-  const parts = kept.flatMap((it) =>
-    partsOf(model, it).map((part) => ({ of: model.nameOf(it), part })),
+function rowScans(model: Model, declarations: Declaration[], check: StoredRows['check']): Scan[] {
+  return declarations.flatMap((it) =>
+    verificationOf(model, it)
+      .rows.filter((rows) => rows.check === check)
+      .map(({ part }) => ({ of: model.nameOf(it), part })),
   );
-  const databases = whole ? new Set(sources.map(({ pattern }) => pattern.database)) : [];
-  const only = whole ? undefined : kept.map(model.nameOf);
-  return {
-    records: sources.map((source) => ({ of: model.nameOf(source), part: 'records', only })),
-    orphans: [
-      ...[...databases].map((of): Scan => ({ of, part: 'violations' })),
-      ...parts.filter(({ part }) => part !== 'groups'),
-    ],
-    groups: parts.filter(({ part }) => part === 'groups'),
-  };
+}
+
+function violationScans(sources: readonly Source[]): Scan[] {
+  const databases = new Set(sources.map(({ pattern }) => pattern.database));
+  return [...databases].map((of) => ({ of, part: 'violations' }));
 }
 
 /**
@@ -71,24 +73,30 @@ export function scansFor(
   task: 'verify' | 'backfill',
   { only, range }: Scope = {},
 ): Scan[] {
-  const kept = maintainedIn(model).filter((it) => !only || only.includes(model.nameOf(it)));
-  const feeders = new Set(kept.flatMap((it) => feedersOf(model, it)));
-  const sources = model.all('source').filter((source) => !only || feeders.has(source));
-  const { records, orphans, groups } = sweepsOf(model, sources, kept, !only);
-  const dependants = model
-    .all('cascade')
-    .map((it): Scan => ({ of: model.nameOf(it), part: 'dependants' }))
-    .filter(({ of }) => only?.includes(of));
-  const sweeps =
+  const isNamed = (it: Declaration): boolean => only?.includes(model.nameOf(it)) ?? false;
+  const chosen = maintainedIn(model).filter((it) => !only || isNamed(it));
+  const needed = new Set(chosen.flatMap((it) => verificationOf(model, it).sources));
+  const sources = model.all('source').filter((source) => !only || needed.has(source));
+  const names = only && chosen.map(model.nameOf);
+  const records = sources.map((it) => ({ of: model.nameOf(it), part: 'records', only: names }));
+  const orphans = [...(only ? [] : violationScans(sources)), ...rowScans(model, chosen, 'orphans')];
+  const groups = rowScans(model, chosen, 'groups');
+  const requested = rowScans(model, declarationsIn(model).filter(isNamed), 'requested');
+  const scans =
     task === 'verify'
-      ? [...records, ...orphans, ...groups, ...dependants]
-      : [...orphans, ...records.map((sweep) => ({ ...sweep, blind: true })), ...groups];
-  return sweeps.map((sweep) => ({ ...sweep, range }));
+      ? [...records, ...orphans, ...groups, ...requested]
+      : [...orphans, ...records.map((scan) => ({ ...scan, blind: true })), ...groups];
+  return scans.map((scan) => ({ ...scan, range }));
 }
 
-/** The sweeps that find all that one record feeds, or once fed. */
+/** The scans that find all that one record feeds, or once fed. */
 export function scansAround(model: Model, source: Source, record: string): Scan[] {
-  const kept = maintainedIn(model).filter((it) => feedersOf(model, it).includes(source));
-  const { records, orphans } = sweepsOf(model, [source], kept, true);
-  return [...records, ...orphans].map((sweep) => ({ ...sweep, record }));
+  const fed = maintainedIn(model).filter((it) =>
+    verificationOf(model, it).sources.includes(source),
+  );
+  const orphans = [...violationScans([source]), ...rowScans(model, fed, 'orphans')];
+  return [{ of: model.nameOf(source), part: 'records' }, ...orphans].map((it) => ({
+    ...it,
+    record,
+  }));
 }

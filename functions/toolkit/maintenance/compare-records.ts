@@ -1,22 +1,18 @@
 /** From records to what they should have derived: finds what is missing, stale or uncorrected. */
 import { changedFields } from '../derive/clean.js';
-import { addressOf } from '../derive/origin.js';
-import { equal, get } from '../derive/values.js';
-import type { Data } from '../derive/values.js';
-import type { Derivation, Output } from '../engine/derivation.js';
-import type { ReconcileTarget, Scan } from '../engine/job.js';
+import { equal } from '../derive/values.js';
+import type { ReconcileTarget } from '../engine/job.js';
+import { linksOf } from '../engine/outputs.js';
+import type { Derivation, Expectation, Output } from '../engine/outputs.js';
 import { Plan } from '../engine/plan.js';
 import { rowsFor } from '../engine/reconcile.js';
 import type { Run } from '../engine/run.js';
-import { withField } from '../features/derived-field/write-field.js';
-import { linksOf } from '../features/join/links.js';
-import { markPath, totalPath } from '../features/total/marks.js';
-import { reservationPaths } from '../features/unique/reservations.js';
-import { databaseOf } from '../model/layout.js';
 import type { Declaration } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Row } from '../stores/store.js';
+import { overwrites } from './choose-scans.js';
+import type { Scan } from './choose-scans.js';
 import { findDoubleIds } from './find-double-ids.js';
 import { differenceOf } from './findings.js';
 import type { Comparison, Finding } from './findings.js';
@@ -24,28 +20,21 @@ import type { Comparison, Finding } from './findings.js';
 /** A page ends early once its records derive this many outputs, which bounds its memory. */
 const MAX_OUTPUTS = 5000;
 
-/** Something that should be stored, and how to mend it. Without a value it need only exist. */
-interface Expectation {
-  readonly path: string;
-  readonly value?: unknown;
-  readonly exists?: true;
-  /** Another spelling of the path, which counts when nothing is stored at `path`. */
-  readonly fallback?: string;
-  readonly mend: () => void;
-}
+/** A row that should be stored, and how to plan its repair. */
+type ExpectedRow = Omit<Expectation, 'database' | 'repair'> & { readonly fix: () => void };
 
-class RecordSurvey {
+class RecordComparer {
   readonly findings: Finding[] = [];
   readonly plan: Plan;
   readonly records = new Map<string, Derivation>();
   private readonly outputs: { id: string; output: Output; target: ReconcileTarget }[] = [];
-  private readonly expected: Record<Database, Expectation[]> = { realtime: [], firestore: [] };
-  private readonly fields: (() => Promise<void>)[] = [];
+  private readonly expected: Record<Database, ExpectedRow[]> = { realtime: [], firestore: [] };
+  private readonly ownChecks: (() => Promise<void>)[] = [];
 
   constructor(
     private readonly run: Run,
     private readonly source: Source,
-    private readonly sweep: Scan,
+    private readonly scan: Scan,
   ) {
     this.plan = new Plan(run.model, source);
   }
@@ -55,13 +44,14 @@ class RecordSurvey {
   }
 
   private covers(of: Declaration | undefined): boolean {
-    const { only } = this.sweep;
+    const { only } = this.scan;
     return !only || (of !== undefined && only.includes(this.run.model.nameOf(of)));
   }
 
-  private expect(database: Database, expectation: Expectation): void {
-    if (!this.sweep.blind) this.expected[database].push(expectation);
-    else if (!expectation.exists) expectation.mend();
+  private expect(expectations: readonly Expectation[] = []): void {
+    for (const { database, repair, ...row } of expectations) {
+      this.expected[database].push({ ...row, fix: () => this.plan.add(repair) });
+    }
   }
 
   add({ path: record, value: stored }: Row): void {
@@ -69,7 +59,7 @@ class RecordSurvey {
     const { nameOf } = run.model;
     const { database } = source.pattern;
     const derivation = run.derive(source, record, stored);
-    const { cleaned, outputs, marks, claims, failures } = derivation;
+    const { cleaned, outputs, effects, failures } = derivation;
     this.records.set(record, derivation);
     if (cleaned?.changed && this.covers(undefined)) {
       const fields = changedFields(source, stored, cleaned.stored);
@@ -81,52 +71,35 @@ class RecordSurvey {
     }
     for (const [id, output] of outputs)
       if (this.covers(output.of)) this.addOutput(record, id, output, stored);
-    for (const { of, ...mark } of marks.values()) {
+    for (const { of, job, expected } of effects.values()) {
       if (!this.covers(of)) continue;
-      const group = { of: nameOf(of), group: mark.group };
-      const mend = (): void => plan.add({ kind: 'count', ...group, record });
-      this.expect(databaseOf(of), { path: markPath(of, mark.group, record), value: mark, mend });
-      const recount = (): void => plan.add({ kind: 'recount', ...group });
-      this.expect(databaseOf(of), { path: totalPath(of, mark.group), exists: true, mend: recount });
-    }
-    for (const [of, claim] of claims) {
-      if (!this.covers(of)) continue;
-      const mend = (): void => plan.add({ kind: 'claim', of: nameOf(of), record, claim });
-      const value = { ...addressOf(source, record).keys };
-      this.expect(database, { path: claim, fallback: reservationPaths(of, claim)[1], value, mend });
+      if (overwrites(this.scan)) plan.add(job);
+      else this.expect(expected());
     }
   }
 
   private addOutput(record: string, id: string, output: Output, stored: unknown): void {
     const { run, plan } = this;
-    const { path, database } = output;
+    const { path, compare } = output;
     const links = [...linksOf(output, record, path).keys()];
-    // What joins this record is reached from its own side.
-    if (output.kind === 'site' && links.length === 0) return;
+    if (output.passive && links.length === 0) return;
     this.outputs.push({ id, output, target: { record, id, path, links } });
-    if (this.sweep.blind) {
-      plan.addOutput(record, id, output, links);
-    } else if (output.kind === 'rank') {
-      const mend = (): void =>
-        plan.add({ kind: 'top', of: run.model.nameOf(output.of), group: output.group });
-      this.expect(database, { path: output.group, exists: true, mend });
-    } else if (output.kind === 'field') {
-      this.fields.push(async () => {
-        const { field } = output.of;
-        const due = await withField(run, output.of, record, stored as Data);
-        if (due === stored) return;
-        const kind = differenceOf(get(stored, field), get(due, field));
-        this.findings.push({ kind, database, path: record, fields: [field] });
-        plan.add({ kind: 'field', of: run.model.nameOf(output.of), record });
-      });
-    }
+    if (overwrites(this.scan)) return plan.addOutput(record, id, output, links);
+    this.expect(output.expected?.());
+    if (!compare) return;
+    this.ownChecks.push(async () => {
+      for (const { finding, repair } of await compare(run, stored)) {
+        this.findings.push(finding);
+        plan.add(repair);
+      }
+    });
   }
 
   async compare(database: Database): Promise<void> {
     const { run, plan, records } = this;
     const outputs = this.outputs.filter(({ output }) => output.database === database);
     const expected = this.expected[database];
-    const due = await rowsFor(
+    const derived = await rowsFor(
       run,
       run.store,
       database,
@@ -135,19 +108,19 @@ class RecordSurvey {
     );
     for (const [index, { id, output, target }] of outputs.entries()) {
       let planned = false;
-      const mend = (): void => {
+      const fix = (): void => {
         if (!planned) plan.addOutput(target.record, id, output, target.links ?? []);
         planned = true;
       };
-      for (const row of due[index] ?? []) expected.push({ ...row, mend });
+      for (const row of derived[index] ?? []) expected.push({ ...row, fix });
     }
     if (expected.length === 0) return;
     const paths = [...new Set(expected.flatMap(({ path, fallback }) => [path, fallback ?? path]))];
     const values = await (await run.store(database)).read(paths);
-    const held = new Map(paths.map((path, index) => [path, values[index]]));
+    const stored = new Map(paths.map((path, index) => [path, values[index]]));
     const reported = new Set<string>();
-    for (const { path, fallback, value, exists, mend } of expected) {
-      const [first, second] = [held.get(path), fallback && held.get(fallback)];
+    for (const { path, fallback, value, exists, fix } of expected) {
+      const [first, second] = [stored.get(path), fallback && stored.get(fallback)];
       if (first !== undefined && second !== undefined) {
         this.findings.push({ kind: 'ambiguous', database, path: fallback as string, other: path });
       }
@@ -156,34 +129,35 @@ class RecordSurvey {
       const kind = differenceOf(actual, exists ?? value);
       if (!reported.has(path)) this.findings.push({ kind, database, path });
       reported.add(path);
-      mend();
+      fix();
     }
   }
 
-  async compareFields(): Promise<void> {
-    await Promise.all(this.fields.map((compare) => compare()));
+  async runOwnChecks(): Promise<void> {
+    await Promise.all(this.ownChecks.map((compare) => compare()));
   }
 }
 
+/** Compares a page of records with all that they derive. In a backfill, it plans to write it all. */
 export async function compareRecords(
   run: Run,
-  sweep: Scan,
+  scan: Scan,
   page: readonly Row[],
 ): Promise<Comparison> {
-  const source = run.find(sweep.of, 'source');
-  const survey = new RecordSurvey(run, source, sweep);
+  const source = run.find(scan.of, 'source');
+  const comparer = new RecordComparer(run, source, scan);
   let rows = 0;
-  while (rows < page.length && !survey.isFull) survey.add(page[rows++] as Row);
+  while (rows < page.length && !comparer.isFull) comparer.add(page[rows++] as Row);
   const through = page[rows - 1]?.path;
-  if (sweep.blind && through !== undefined) {
-    const span = { after: sweep.after, through, from: sweep.range?.from };
-    run.surveyed.set(span, survey.records);
-    return { findings: survey.findings, jobs: survey.plan.jobs(span), rows };
+  if (overwrites(scan) && through !== undefined) {
+    const span = { after: scan.after, through, from: scan.range?.from };
+    const firstRead = { records: comparer.records, toJSON: () => undefined };
+    return { findings: comparer.findings, jobs: comparer.plan.jobs({ span, firstRead }), rows };
   }
-  await survey.compare('realtime');
-  await survey.compare('firestore');
-  await survey.compareFields();
-  if (!sweep.only && !sweep.blind)
-    survey.findings.push(...(await findDoubleIds(run, source, page.slice(0, rows))));
-  return { findings: survey.findings, jobs: survey.plan.jobs(), rows };
+  await comparer.compare('realtime');
+  await comparer.compare('firestore');
+  await comparer.runOwnChecks();
+  if (!scan.only && !overwrites(scan))
+    comparer.findings.push(...(await findDoubleIds(run, source, page.slice(0, rows))));
+  return { findings: comparer.findings, jobs: comparer.plan.jobs(), rows };
 }

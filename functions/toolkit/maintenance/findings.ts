@@ -1,5 +1,11 @@
-import type { Job, Scan } from '../engine/job.js';
+import { digest } from '../derive/digest.js';
+import { get } from '../derive/values.js';
+import type { Job } from '../engine/job.js';
+import { outputId } from '../engine/outputs.js';
+import type { RowOwner } from '../features/feature.js';
 import type { Database } from '../model/path.js';
+import type { Source } from '../model/source.js';
+import type { Scan } from './choose-scans.js';
 
 /** A difference between what is stored and what the records derive. */
 export interface Finding {
@@ -12,21 +18,45 @@ export interface Finding {
   readonly other?: string;
 }
 
-/** What one page of a sweep holds. */
+/** What comparing one page of a scan found. */
 export interface Comparison {
   readonly findings: readonly Finding[];
-  /** The jobs that mend the findings or, for a blind sweep, that reconcile the whole page. */
+  /** The jobs that repair the findings or, in a backfill, that write the whole page. */
   readonly jobs: readonly Job[];
   /** How many of the page's rows were looked at: fewer than all, if they derive very many entries. */
   readonly rows: number;
 }
 
-export interface Page extends Comparison {
-  /** The rest of the sweep, if there is more. */
+/** A compared page, and where the scan goes on. */
+export interface ScannedPage extends Comparison {
+  /** The rest of the scan, if there is more. */
   readonly next?: Scan;
 }
 
-export function differenceOf(held: unknown, due: unknown): Finding['kind'] {
-  if (due === undefined) return 'orphaned';
-  return held === undefined ? 'missing' : 'stale';
+/** How a stored value differs from the one that should be there. */
+export function differenceOf(actual: unknown, expected: unknown): Finding['kind'] {
+  if (expected === undefined) return 'orphaned';
+  return actual === undefined ? 'missing' : 'stale';
+}
+
+/** Lets a job tell whether a row has changed, without holding its value. */
+export function digestOfValue(value: unknown): string {
+  return digest(JSON.stringify(value) ?? '');
+}
+
+/** A text in a stored row of bookkeeping, or `''` if the row is damaged. */
+export function textIn(value: unknown, key: string): string {
+  const found = get(value, key);
+  return typeof found === 'string' ? found : '';
+}
+
+/** The owner of a row that is one of a record's outputs. */
+export function outputOwner(
+  source: Source,
+  record: string,
+  database: Database,
+  path: string,
+): RowOwner {
+  const id = outputId(database, path);
+  return { source, record, derives: ({ outputs }) => outputs.has(id), target: { record, path } };
 }

@@ -1,4 +1,4 @@
-import { checkCycles } from '../features/derived-field/cycles.js';
+import { FEATURES } from '../features/index.js';
 import { checkDeclarations } from './checks/declarations.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
@@ -10,7 +10,8 @@ import type { Model } from './model.js';
  * checked when they are compiled, so that it adds nothing to a function's cold start.
  */
 export function checkModel(model: Model): Problem[] {
-  return [checkDeclarations, checkPaths, checkCycles, checkPrivacy].flatMap((check) =>
+  const together = Object.values(FEATURES).map(({ checkTogether }) => checkTogether);
+  return [checkDeclarations, checkPaths, ...together, checkPrivacy].flatMap((check) =>
     check(model),
   );
 }

@@ -1,8 +1,6 @@
 /** Where Firebreak keeps its own data. All of it is a stored format. */
 import type { DerivedField } from '../features/derived-field/derived-field.js';
-import type { Latest } from '../features/latest/latest.js';
-import type { Total } from '../features/total/total.js';
-import type { View } from '../features/view/view.js';
+import type { Declaration, Model } from './model.js';
 import { parsePattern } from './path.js';
 import type { Database, Pattern } from './path.js';
 
@@ -19,7 +17,14 @@ export const VIOLATIONS = 'violations/{uid}/{id}';
 export const TALLY_PROVIDER = 'firebreak';
 
 /** A declaration that triggers keep up to date, and that may need bookkeeping for it. */
-export type Derived = View | Total | Latest | DerivedField;
+export type Derived = Exclude<Declaration, { kind: 'source' | 'unique' | 'cascade' }>;
+
+/** The model's declarations that may need bookkeeping. A new kind is among them unless it is excluded. */
+export function derivedIn({ instances }: Model): Derived[] {
+  return instances.filter(
+    (it) => it.kind !== 'join' && it.kind !== 'unique' && it.kind !== 'cascade',
+  );
+}
 
 export function violationsPattern(database: Database): Pattern {
   return parsePattern(database, VIOLATIONS);
@@ -66,4 +71,5 @@ export function firstCountPath(field: DerivedField): string {
 /** In a total while it is being recounted. Every change to the total removes it. */
 export const RECOUNT_STAMP = '_recount';
 
+/** A count and sums, by name. */
 export type Amounts<Name extends string = string> = Readonly<Record<Name, number>>;

@@ -1,18 +1,18 @@
-import type { Cascade } from '../features/cascade/cascade.js';
 import type { DerivedField } from '../features/derived-field/derived-field.js';
-import type { Join, Joins } from '../features/join/join.js';
-import type { Unique } from '../features/unique/unique.js';
+import { FEATURES } from '../features/index.js';
+import type { Instance } from '../features/index.js';
+import type { Join } from '../features/join/join.js';
+import { joinSitesIn } from '../features/join/sites.js';
 import type { View } from '../features/view/view.js';
 import { checkModel } from './check.js';
 import { isRecord, kindIn, kindOf, optional, optionsOf, text } from './kinds.js';
-import type { Derived } from './layout.js';
 import { ModelError, withoutRepeats } from './model-error.js';
 import type { Problem } from './model-error.js';
 import { Call, isUnusable, problemsOf, signature } from './options.js';
 import type { Database } from './path.js';
 import type { Source } from './source.js';
 
-export type Declaration = Source | Derived | Unique | Cascade;
+export type Declaration = Source | Exclude<Instance, JoinSite>;
 export type Declarations = Readonly<Record<string, Declaration>>;
 
 export interface ModelOptions {
@@ -24,6 +24,7 @@ export interface ModelOptions {
 
 /** One use of a join: in a view, in a derived field, or inside another join. */
 export interface JoinSite {
+  readonly kind: 'join';
   readonly root: View | DerivedField;
   readonly parent?: JoinSite;
   /** The names that lead from the root to this join, joined by dots. */
@@ -43,44 +44,31 @@ export interface Model<Declared extends Declarations = Declarations> {
   /** In the order of declaration. */
   all<Kind extends Declaration['kind']>(kind: Kind): Extract<Declaration, { kind: Kind }>[];
   readonly joinSites: readonly JoinSite[];
+  /** Every use of a feature, by kind and then in the order of declaration. */
+  readonly instances: readonly Instance[];
   nameOf(declaration: Declaration): string;
   /** The target of a lookup that is made in `database`. */
   sourceOf(target: Source | string, database: Database): Source | undefined;
 }
 
-const KINDS = ['source', 'view', 'total', 'latest', 'derivedField', 'unique', 'cascade'];
-
-function sitesOf(
-  root: JoinSite['root'],
-  referrer: Source,
-  joins: Joins,
-  parent?: JoinSite,
-): JoinSite[] {
-  return Object.entries(joins).flatMap(([field, join]) => {
-    const name = parent ? `${parent.name}.${field}` : field;
-    const children: JoinSite[] = [];
-    const site = { root, parent, name, field, join, referrer, children };
-    const below = sitesOf(root, join.source, join.joins, site);
-    children.push(...below.filter((other) => other.parent === site));
-    return [site, ...below];
-  });
-}
+const FEATURE_KINDS = Object.keys(FEATURES) as Instance['kind'][];
+/** A join is part of another declaration, and cannot stand alone. */
+const KINDS: string[] = ['source', ...FEATURE_KINDS.filter((kind) => kind !== 'join')];
 
 function modelOf(names: ReadonlyMap<Declaration, string>, options: ModelOptions): Model {
   const byKind = new Map<string, Declaration[]>(
     KINDS.map((kind) => [kind, [...names.keys()].filter((it) => it.kind === kind)]),
   );
   const all: Model['all'] = (kind) => byKind.get(kind) as never;
+  const joinSites = joinSitesIn(all);
   return {
     declarations: Object.fromEntries([...names].map(([it, name]) => [name, it])),
     options,
     all,
-    joinSites: [
-      ...all('view').flatMap((view) => sitesOf(view, view.from, view.joins)),
-      ...all('derivedField').flatMap((it) =>
-        it.value.kind === 'join' ? sitesOf(it, it.host, { [it.field]: it.value }) : [],
-      ),
-    ],
+    joinSites,
+    instances: FEATURE_KINDS.flatMap((kind): Instance[] =>
+      kind === 'join' ? joinSites : all(kind),
+    ),
     nameOf: (declaration) => names.get(declaration) ?? 'an undeclared source',
     sourceOf: (target, database) =>
       all('source').find((source) =>

@@ -81,7 +81,11 @@ export function firestoreStore(app: App, databaseId?: string): Store {
   }
 
   const transact: NonNullable<Store['transact']> = (work) =>
-    db.runTransaction(async (transaction) => stage(transaction, await work(readerOn(transaction))));
+    db.runTransaction(async (transaction) => {
+      const { writes, result } = await work(readerOn(transaction));
+      stage(transaction, writes);
+      return result;
+    });
 
   return {
     ...readerOn(),
@@ -94,15 +98,12 @@ export function firestoreStore(app: App, databaseId?: string): Store {
       await batch.commit();
     },
 
-    async writeIfCounted(path, counted, writes) {
-      let holds = false;
-      await transact(async (reader) => {
+    writeIfCounted: (path, counted, writes) =>
+      transact(async (reader) => {
         const [mark] = await reader.read([path]);
-        holds = (get(mark, 'counted') ?? '') === counted;
-        return holds ? writes : [];
-      });
-      return holds;
-    },
+        const unchanged = (get(mark, 'counted') ?? '') === counted;
+        return { writes: unchanged ? writes : [], result: unchanged };
+      }),
 
     async swap(path, change) {
       const ref = db.doc(path);

@@ -51,6 +51,12 @@ export interface Reader {
   scan(scan: ScanQuery): Promise<Row[]>;
 }
 
+/** What the work of a transaction gives: the writes to commit, and a result for its caller. */
+export interface Commit<Result> {
+  readonly writes: readonly Write[];
+  readonly result: Result;
+}
+
 export interface Store extends Reader {
   /** What one atomic write may hold. */
   readonly batch: { readonly writes: number; readonly bytes: number };
@@ -64,7 +70,7 @@ export interface Store extends Reader {
    */
   swap(path: string, change: (value: unknown) => unknown): Promise<'written' | 'kept' | 'lost'>;
   /** Commits the writes that `work` gives atomically with its reads. It may run several times. */
-  transact?(work: (reader: Reader) => Promise<readonly Write[]>): Promise<void>;
+  transact?<Result>(work: (reader: Reader) => Promise<Commit<Result>>): Promise<Result>;
   /** Whether a write failed only for its size, which `batch` cannot always foresee. */
   isTooLarge?(error: unknown): boolean;
   /** Deletes what lies below a path yet is not part of its value. */

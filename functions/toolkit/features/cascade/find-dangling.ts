@@ -1,11 +1,12 @@
 /** Finds the records that a cascade has missed: those that refer to a parent that is not there. */
 import { isPathOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
-import type { Job, Scan } from '../../engine/job.js';
-import { Obsolete } from '../../engine/run.js';
+import { Obsolete } from '../../engine/errors.js';
+import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import type { Comparison, Finding } from '../../maintenance/findings.js';
 import type { Row } from '../../stores/store.js';
+import type { Cascade } from './cascade.js';
 import { parentsOf } from './find-dependants.js';
 
 /**
@@ -14,12 +15,12 @@ import { parentsOf } from './find-dependants.js';
  */
 export async function findDangling(
   run: Run,
-  sweep: Scan,
+  of: Cascade,
   page: readonly Row[],
 ): Promise<Comparison> {
-  const of = run.find(sweep.of, 'cascade');
+  const name = run.model.nameOf(of);
   const { parent, dependants, by } = of;
-  if (parent.kind !== 'source') throw new Obsolete(sweep.of);
+  if (parent.kind !== 'source') throw new Obsolete(name);
   const named = page.map((row) =>
     parentsOf(of, parent, row)
       // An empty text is how many schemas say "none".
@@ -42,8 +43,7 @@ export async function findDangling(
       else findings.push({ kind: 'ambiguous', database, path, fields: [by], other });
     }
     if (lacking.size > 0) findings.push({ kind: 'dangling', database, path, fields: [by] });
-    for (const it of lacking)
-      jobs.push({ kind: 'cascade', of: sweep.of, parent: it, record: path });
+    for (const it of lacking) jobs.push({ kind: 'cascade', of: name, parent: it, record: path });
   }
   return { findings, jobs, rows: page.length };
 }

@@ -6,10 +6,10 @@ import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js'
 import type { Reference } from '../../derive/references.js';
 import { get, isData, mapValues, referencedPath, withKey } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
-import type { DependantSearch } from '../../engine/job.js';
 import { decodeKey } from '../../model/key.js';
 import type { Model } from '../../model/model.js';
 import { keysOf } from '../../model/path.js';
+import type { Params } from '../../model/path.js';
 import type { Source } from '../../model/source.js';
 import { mapKeysOf, spellingsOf } from '../../model/spellings.js';
 import type { Row } from '../../stores/store.js';
@@ -77,15 +77,21 @@ export function without(of: Cascade, stored: Data, isGone: (id: unknown) => bool
   const { dependants, by } = of;
   const { database } = dependants.pattern;
   const shape = dependants.shape.fields.get(by);
-  const held = get(stored, by);
-  const value = decode(database, shape, held);
+  const storedField = get(stored, by);
+  const value = decode(database, shape, storedField);
   if (isData(value)) {
     const keyOf = shape?.kind === 'map' ? decodeKey : String;
-    const rest = mapValues(held as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
+    const rest = mapValues(storedField as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
     const vanishes = database === 'realtime' && Object.keys(rest).length === 0;
     return withKey(stored, by, vanishes ? undefined : rest);
   }
   const none = shape?.optional ? undefined : null;
   const rest = Array.isArray(value) ? value.filter((id) => !isGone(id)) : none;
-  return withKey(stored, by, encode(database, shape, rest, held));
+  return withKey(stored, by, encode(database, shape, rest, storedField));
+}
+
+/** One way to look for a cascade's dependants: the keys that are fixed, and the value to query for. */
+export interface DependantSearch {
+  readonly keys: Params;
+  readonly value?: string;
 }

@@ -1,7 +1,7 @@
 import { addressOf } from '../../derive/origin.js';
 import { equal } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
-import type { CascadeJob, DependantSearch, Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import type { Actor } from '../../engine/log.js';
 import type { Run } from '../../engine/run.js';
 import type { Model } from '../../model/model.js';
@@ -10,9 +10,10 @@ import type { Row } from '../../stores/store.js';
 import { goesByPath, queryOf } from './cascade.js';
 import type { Cascade } from './cascade.js';
 import { idsOf, parentsOf, searchesFor, uidIn, without } from './find-dependants.js';
+import type { DependantSearch } from './find-dependants.js';
 
 /** Each dependant is deleted by a write of its own, so no write nears the cap on triggers. */
-const PAGE = 100;
+export const CASCADE_PAGE = 100;
 
 /** The jobs for the deletion of a record of `parent`, or of a user. */
 export function cascadesFrom(
@@ -105,25 +106,47 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   const where = test && id !== undefined ? { field: of.by, test, id } : undefined;
   const store = await run.store(pattern.database);
   const { listings } = run;
-  const rows = await store.scan({ pattern, where, after: job.after, limit: PAGE, listings });
-  // Read after the page, so that all of the page was there while the parent was not.
+  const rows = await store.scan({
+    pattern,
+    where,
+    after: job.after,
+    limit: CASCADE_PAGE,
+    listings,
+  });
+  // The parent is read after the page. If it is missing now, every row of the page is a dependant
+  // that outlived it, and not one of a parent that was created again.
   const exists = parentCheck(run, of);
   if (await exists(job.parent)) return [];
-  const isDue = async (row: Row): Promise<boolean> =>
+  const hasLostParent = async (row: Row): Promise<boolean> =>
     (await lostIds(run, job, row, exists)).length > 0;
 
   // A Firestore document that does not exist may still have subcollections.
   if (rows.length === 0 && pattern.params.length === 0 && goesByPath(of)) {
     const path = pattern.text;
-    if (await isDue({ path, value: undefined })) await store.deleteBelow?.(path);
+    if (await hasLostParent({ path, value: undefined })) await store.deleteBelow?.(path);
   }
-  const verdicts = await Promise.all(rows.map(isDue));
-  const due = rows.filter((_, index) => verdicts[index]);
+  const verdicts = await Promise.all(rows.map(hasLostParent));
+  const toRemove = rows.filter((_, index) => verdicts[index]);
   const results = await Promise.allSettled(
-    due.map(({ path }) => removeDependant(run, job, path, () => exists)),
+    toRemove.map(({ path }) => removeDependant(run, job, path, () => exists)),
   );
   for (const result of results) if (result.status === 'rejected') throw result.reason;
-  // A query gives rows again until they change. If it spares a whole page, its id still has a record.
-  if (rows.length < PAGE || (where && due.length === 0)) return [];
+  // A query gives the same rows until they change. If none had to, another spelling of the parent
+  // exists, and asking again would never end.
+  if (rows.length < CASCADE_PAGE || (where && toRemove.length === 0)) return [];
   return [{ ...job, after: rows.at(-1)?.path }];
+}
+
+/** Deletes or clears the records that refer to a parent that has gone. */
+export interface CascadeJob {
+  readonly kind: 'cascade';
+  readonly of: string;
+  /** The path of the record that has gone, or the uid of the user. */
+  readonly parent: string;
+  /** Only the dependant at this path is looked at. */
+  readonly record?: string;
+  /** Only this search is made. Without it, there is one for each spelling of the parent's id. */
+  readonly search?: DependantSearch;
+  readonly after?: string;
+  readonly actor?: Actor;
 }

@@ -1,11 +1,11 @@
 /** Carries out the first count of a derived field, a page at a time. See `first-count.ts`. */
 import { equal } from '../../derive/values.js';
-import type { FirstCountJob, Job } from '../../engine/job.js';
-import { Obsolete } from '../../engine/run.js';
+import { Obsolete } from '../../engine/errors.js';
+import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { databaseOf, firstCountPath } from '../../model/layout.js';
 import { updateMark } from '../total/count.js';
-import { tallyOf } from '../total/marks.js';
+import { groupsIn, tallyOf } from '../total/marks.js';
 import { FIRST_COUNT_PAGE, progressIn } from './first-count.js';
 import type { FirstCountProgress } from './first-count.js';
 import { writeField } from './write-field.js';
@@ -47,12 +47,18 @@ export async function firstCountStep(run: Run, job: FirstCountJob): Promise<Job[
     rows.flatMap(({ path: record, value }) =>
       progress.phase === 'filling'
         ? [() => writeField(run, of, record)]
-        : [...run.derive(counted, record, value).marks.values()]
-            .filter((mark) => mark.of === of)
-            .map((mark) => async () => void (await updateMark(run, of, record, mark.group))),
+        : groupsIn(run.derive(counted, record, value), of).map(
+            (group) => async () => void (await updateMark(run, of, record, group)),
+          ),
     ),
   );
   const next = advanced(progress, rows[FIRST_COUNT_PAGE - 1]?.path);
   await run.update(database, path, (row) => (equal(row, progress) ? next : row));
   return [job];
+}
+
+/** Does the next page of the first count of a derived field. Its progress is in the database. */
+export interface FirstCountJob {
+  readonly kind: 'firstCount';
+  readonly of: string;
 }

@@ -9,11 +9,13 @@
 import { randomUUID } from 'node:crypto';
 import { digest } from '../../derive/digest.js';
 import { equal, isData } from '../../derive/values.js';
-import type { CountJob, FieldJob, GroupJob, Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { databaseOf, firstCountPath, ledgerPattern } from '../../model/layout.js';
-import { tallyOf } from '../total/marks.js';
+import type { CountJob, RecountJob } from '../total/count.js';
+import { groupsIn, tallyOf } from '../total/marks.js';
 import type { DerivedField } from './derived-field.js';
+import type { FieldJob } from './write-field.js';
 
 /** How far the first count of a field has come. This is a stored format. */
 export interface FirstCountProgress {
@@ -52,8 +54,7 @@ async function hasNothingToCount(run: Run, of: DerivedField, except?: string): P
   if (rows.length === FIRST_COUNT_PAGE) return false;
   return rows.every(
     ({ path, value }) =>
-      path === except ||
-      [...run.derive(source, path, value).marks.values()].every((it) => it.of !== of),
+      path === except || groupsIn(run.derive(source, path, value), of).length === 0,
   );
 }
 
@@ -65,7 +66,7 @@ async function hasNothingToCount(run: Run, of: DerivedField, except?: string): P
 export async function checkFirstCount(
   run: Run,
   of: DerivedField,
-  job: CountJob | GroupJob | FieldJob,
+  job: CountJob | RecountJob | FieldJob,
 ): Promise<{ complete: boolean; jobs: Job[] }> {
   const database = databaseOf(of);
   const store = await run.store(database);

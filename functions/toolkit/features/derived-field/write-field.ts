@@ -8,9 +8,9 @@ import { flawOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
 import { equal, get, isData, withKey } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
-import { fieldId } from '../../engine/derivation.js';
-import type { FieldJob, Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
+import { fieldId } from '../join/links.js';
 import { resolve } from '../join/resolve.js';
 import { roundAmount } from '../total/amounts.js';
 import type { DerivedField } from './derived-field.js';
@@ -29,16 +29,20 @@ export async function withField(
   const bare = withKey(stored, field, undefined);
   const { cleaned, outputs } = run.derive(host, path, bare);
   const output = outputs.get(fieldId(of));
-  // A violation stays put. Mending it raises an event, which fills the field.
+  // A record that breaks its schema is left alone. Fixing it raises an event, which fills the field.
   if (!output) return stored;
 
   let value: unknown;
   if (of.value.kind === 'tally') {
     value = roundAmount(await totalFor(run, of, path));
   } else {
-    value = get((await resolve(run, run.store, [{ value: {}, joins: output.joins }]))[0], field);
+    value = get(
+      (await resolve(run, run.store, [{ value: {}, lookups: output.lookups }]))[0],
+      field,
+    );
   }
-  // The field is stored as the schema corrects it, or correcting and deriving would take turns.
+  // Store the value as the schema corrects it. Otherwise this job and the correction would undo
+  // each other for ever.
   const filled = withKey(bare, field, encode(database, host.shape.fields.get(field), value));
   let result = clean(host, filled, run.hashKey);
   const reason = result.record ? flawOf(database, path, filled) : 'the schema refuses the value';
@@ -46,8 +50,8 @@ export async function withField(
     run.log({ event: 'underived', path, fields: [field], reason });
     result = cleaned;
   }
-  const due = get(result.stored, field);
-  return equal(due, get(stored, field)) ? stored : withKey(stored, field, due);
+  const expected = get(result.stored, field);
+  return equal(expected, get(stored, field)) ? stored : withKey(stored, field, expected);
 }
 
 /**
@@ -69,4 +73,11 @@ export async function fillField(run: Run, job: FieldJob): Promise<Job[]> {
   const { complete, jobs } = await checkFirstCount(run, of, job);
   if (complete) await writeField(run, of, job.record);
   return jobs;
+}
+
+/** Stores the derived field of one record. */
+export interface FieldJob {
+  readonly kind: 'field';
+  readonly of: string;
+  readonly record: string;
 }

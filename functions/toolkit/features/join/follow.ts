@@ -1,8 +1,8 @@
 import { isPathOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
 import { get } from '../../derive/values.js';
-import type { FollowJob, Job, LinkRow } from '../../engine/job.js';
-import { Obsolete } from '../../engine/run.js';
+import { Obsolete } from '../../engine/errors.js';
+import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { databaseOf } from '../../model/layout.js';
 import type { JoinSite } from '../../model/model.js';
@@ -55,4 +55,21 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
   return [
     { kind: 'reconcile', source: run.model.nameOf(site.referrer), database, targets, next: rest },
   ];
+}
+
+interface LinkRow {
+  readonly path: string;
+  readonly value: Link;
+}
+
+/** Brings up to date whatever joins `record` at one join site. */
+export interface FollowJob {
+  readonly kind: 'follow';
+  readonly root: string;
+  readonly site: string;
+  readonly record: string;
+  /** Only the links under this path are followed. Without it, those under each spelling of `record`. */
+  readonly under?: string;
+  readonly trail?: readonly LinkRow[];
+  readonly after?: string;
 }

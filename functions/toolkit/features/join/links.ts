@@ -6,25 +6,20 @@ import { digest } from '../../derive/digest.js';
 import type { Origin } from '../../derive/origin.js';
 import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js';
 import type { Reference } from '../../derive/references.js';
-import { equal, isData, put } from '../../derive/values.js';
+import { put } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import type { JoinSite } from '../../model/model.js';
 import { bind, pathOf } from '../../model/path.js';
 import type { Pattern } from '../../model/path.js';
+import type { DerivedField } from '../derived-field/derived-field.js';
 
 export interface Joined {
   readonly site: JoinSite;
   readonly references: readonly Reference[];
 }
 
-/** A value that still lacks the results of its joins. */
-export interface Draft {
-  readonly value: unknown;
-  readonly joins: readonly Joined[];
-}
-
-/** Stored under a joined record, it says whom a change to that record concerns. */
+/** Stored under a joined record. It names a record, and its entry, that take a value from it. */
 export interface Link {
   readonly join: string;
   readonly record: string;
@@ -32,6 +27,7 @@ export interface Link {
   readonly entry?: string;
 }
 
+/** The records that a record refers to at each of these sites. */
 export function joinsOf(sites: readonly JoinSite[], origin: Origin): Joined[] {
   return sites.map((site) => {
     const { source, by } = site.join;
@@ -43,41 +39,29 @@ export function joinsOf(sites: readonly JoinSite[], origin: Origin): Joined[] {
   });
 }
 
-export function draftOf(value: unknown, joins: readonly Joined[]): Draft | undefined {
-  if (value === undefined || value === null) return undefined;
-  if (joins.length > 0 && !isData(value)) throw new TypeError('A value with joins is an object.');
-  return { value, joins };
-}
-
-export function sameJoins(first: Draft | undefined, second: Draft | undefined): boolean {
-  const paths = (draft?: Draft): unknown => draft?.joins.map(({ references }) => references) ?? [];
-  return equal(paths(first), paths(second));
-}
-
 /** The links under one joined record. */
 export function linksTo(site: JoinSite, path: string): Pattern {
   return bind(ledgerPattern(site.root, 'links'), { group: digest(site.name, path) });
 }
 
-/** The links that a draft needs, by path. Those of one record sort together. */
-export function linksOf(
-  draft: Draft | undefined,
+/** The links that a record's joins need, by path. Those of one record sort together. */
+export function linksFor(
+  joins: readonly Joined[],
   record: string,
   entry?: string,
 ): Map<string, Link> {
   const links = new Map<string, Link>();
-  if (!draft?.joins.length) return links;
   const id = digest(record).slice(0, 8) + digest(record, entry ?? '');
-  for (const { site, references } of draft.joins) {
-    for (const { paths } of references) {
-      links.set(pathOf(linksTo(site, paths[0]), { id }), {
-        join: site.name,
-        record,
-        ...(entry === undefined ? {} : { entry }),
-      });
-    }
+  for (const { site, references } of joins) {
+    const link = { join: site.name, record, ...(entry === undefined ? {} : { entry }) };
+    for (const { paths } of references) links.set(pathOf(linksTo(site, paths[0]), { id }), link);
   }
   return links;
+}
+
+/** The id of the output for a derived field that a record holds. */
+export function fieldId({ field }: DerivedField): string {
+  return `#${field}`;
 }
 
 /** The id of the draft that a joined record offers to one join site. */

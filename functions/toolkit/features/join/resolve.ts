@@ -1,15 +1,57 @@
+import type { Origin } from '../../derive/origin.js';
+import { isData } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import type { Draft, Lookups } from '../../engine/outputs.js';
 import type { Readers, Run } from '../../engine/run.js';
-import type { JoinSite } from '../../model/model.js';
+import type { JoinSite, Model } from '../../model/model.js';
 import type { Source } from '../../model/source.js';
-import { resultOf, siteId } from './links.js';
-import type { Draft, Joined } from './links.js';
+import { joinsOf, linksFor, resultOf, siteId } from './links.js';
+import type { Joined } from './links.js';
 
 function group<Key, Value>(pairs: Iterable<readonly [Key, Value]>): Map<Key, Set<Value>> {
   const groups = new Map<Key, Set<Value>>();
   for (const [key, value] of pairs)
     groups.set(key, (groups.get(key) ?? new Set<Value>()).add(value));
   return groups;
+}
+
+interface JoinLookups extends Lookups {
+  readonly joins: readonly Joined[];
+}
+
+/** What a record looks up at these join sites. Undefined if there are none. */
+export function lookupsAt(sites: readonly JoinSite[], origin: Origin): JoinLookups | undefined {
+  if (sites.length === 0) return undefined;
+  const joins = joinsOf(sites, origin);
+  return {
+    joins,
+    references: joins.map(({ references }) => references),
+    links: (record, entry) => linksFor(joins, record, entry),
+    complete: resolve,
+  };
+}
+
+/** What a record looks up for the joins that lie directly in a view or a derived field. */
+export function lookupsFor(
+  model: Model,
+  root: JoinSite['root'],
+  origin: Origin,
+): Lookups | undefined {
+  return lookupsAt(
+    model.joinSites.filter((site) => site.root === root && !site.parent),
+    origin,
+  );
+}
+
+/** The draft of a value that a model's function gave. Undefined if it gave none. */
+export function draftOf(value: unknown, lookups: Lookups | undefined): Draft | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (lookups && !isData(value)) throw new TypeError('A value with joins is an object.');
+  return { value, lookups };
+}
+
+function joinsIn(draft: Draft | undefined): readonly Joined[] | undefined {
+  return (draft?.lookups as JoinLookups | undefined)?.joins;
 }
 
 /**
@@ -21,7 +63,7 @@ export async function resolve(
   readers: Readers,
   drafts: readonly (Draft | undefined)[],
 ): Promise<unknown[]> {
-  const lists = [...new Set(drafts.map((draft) => draft?.joins ?? []))].filter((it) => it.length);
+  const lists = [...new Set(drafts.map(joinsIn))].filter((it) => it !== undefined);
   if (lists.length === 0) return drafts.map((draft) => draft?.value);
 
   const wanted = lists
@@ -67,8 +109,9 @@ export async function resolve(
   };
   const results = new Map(lists.map((joins) => [joins, resultsOf(joins)]));
   return drafts.map((draft) => {
-    if (!draft?.joins.length) return draft?.value;
-    const joined = results.get(draft.joins);
+    const joins = joinsIn(draft);
+    if (!draft || !joins) return draft?.value;
+    const joined = results.get(joins);
     return joined && { ...(draft.value as Data), ...joined };
   });
 }

@@ -4,7 +4,7 @@
  */
 import { isPathOf } from '../../derive/limits.js';
 import { get } from '../../derive/values.js';
-import { outputId } from '../../engine/derivation.js';
+import { outputId } from '../../engine/outputs.js';
 import type { Run } from '../../engine/run.js';
 import { walkShape } from '../../model/shape.js';
 import type { Reader, Row } from '../../stores/store.js';
@@ -48,7 +48,7 @@ async function timesOf(
     const output = current
       .get(records[index] as string)
       ?.outputs.get(outputId(database, rank.path));
-    return [rank, output?.kind === 'rank' ? output.nanoseconds : undefined];
+    return [rank, output?.version];
   });
 }
 

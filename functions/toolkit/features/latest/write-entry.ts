@@ -1,14 +1,13 @@
 import { encode } from '../../derive/codec.js';
 import { flawOf } from '../../derive/limits.js';
-import { equal, get } from '../../derive/values.js';
-import type { GroupJob } from '../../engine/job.js';
-import { MAX_ROUNDS, stillChanging } from '../../engine/run.js';
+import { get } from '../../derive/values.js';
 import type { Run } from '../../engine/run.js';
+import { makeEqual } from '../../engine/transact.js';
 import type { Reader } from '../../stores/store.js';
 import { firstRanks } from './first-ranks.js';
 import type { Latest } from './latest.js';
 
-/** The entry that a group's first ranks make. */
+/** What a group's entry should hold: the items of its first `count` records, in order. */
 export async function expectedEntry(
   run: Run,
   reader: Reader,
@@ -25,23 +24,24 @@ export async function expectedEntry(
   return reason ? undefined : entry;
 }
 
-export async function top(run: Run, { of: name, group: path }: GroupJob): Promise<[]> {
+/** Makes a group's entry hold its first `count` records. */
+export interface TopJob {
+  readonly kind: 'top';
+  readonly of: string;
+  readonly group: string;
+}
+
+/** Runs a `top` job. */
+export async function writeEntry(run: Run, { of: name, group: path }: TopJob): Promise<[]> {
   const of = run.find(name, 'latest');
-  const store = await run.store(of.pattern.database);
-  const readBoth = (reader: Reader): Promise<[held: unknown[], due: unknown]> =>
-    Promise.all([reader.read([path]), expectedEntry(run, reader, of, path)]);
-  if (store.transact) {
-    await store.transact(async (reader) => {
-      const [[held], value] = await readBoth(reader);
-      return equal(held, value) ? [] : [{ path, value }];
-    });
-    return [];
-  }
-  let [[held], due] = await readBoth(store);
-  for (let round = 0; !equal(held, due); round++) {
-    if (round === MAX_ROUNDS) throw stillChanging(path);
-    await store.write([{ path, value: due }]);
-    [held, due] = [due, await expectedEntry(run, store, of, path)];
-  }
+  const { database } = of.pattern;
+  await makeEqual<unknown>(run, {
+    database,
+    isLocal: true,
+    path,
+    actual: async (reader) => (await reader.read([path]))[0],
+    expected: async (readers) => expectedEntry(run, await readers(database), of, path),
+    writes: (_, value) => [{ path, value }],
+  });
   return [];
 }

@@ -3,13 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { plainNumber } from '../../derive/exact.js';
 import { get, isData, mapValues, withKey } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
-import { outputId } from '../../engine/derivation.js';
-import type { CountJob, GroupJob, Job } from '../../engine/job.js';
-import { MAX_ROUNDS, Obsolete, stillChanging } from '../../engine/run.js';
-import type { Readers, Run } from '../../engine/run.js';
+import { MAX_ROUNDS, Obsolete, stillChanging } from '../../engine/errors.js';
+import type { Job } from '../../engine/job.js';
+import { outputId } from '../../engine/outputs.js';
+import type { Run } from '../../engine/run.js';
+import { makeEqual } from '../../engine/transact.js';
 import { databaseOf, RECOUNT_STAMP } from '../../model/layout.js';
 import type { Amounts } from '../../model/layout.js';
-import type { Write } from '../../stores/store.js';
 import { checkFirstCount } from '../derived-field/first-count.js';
 import { amountsOf, ExactSums, LARGE_AMOUNT, roundAmount } from './amounts.js';
 import { markPath, marksIn, tallyOf, totalPath } from './marks.js';
@@ -22,7 +22,7 @@ function countedIn(mark: unknown): string {
   return typeof counted === 'string' ? counted : '';
 }
 
-function followUpJobs(of: Counted, { group, of: name }: CountJob | GroupJob): Job[] {
+function followUpJobs(of: Counted, { group, of: name }: CountJob | RecountJob): Job[] {
   return of.kind === 'derivedField' ? [{ kind: 'field', of: name, record: group }] : [];
 }
 
@@ -37,8 +37,8 @@ function tidied(total: Data): Data | undefined {
 }
 
 /**
- * Makes a record's mark in a group right, and changes the total by as much. A very large amount
- * crowds out a sum's decimals. When it leaves, only a recount can bring them back.
+ * Makes a record's mark in a group right, and changes the total by as much. A sum that includes a
+ * very large amount loses its decimals, so it needs a recount once that amount is taken out.
  */
 export async function updateMark(
   run: Run,
@@ -52,41 +52,28 @@ export async function updateMark(
   const store = await run.store(database);
   const [path, total] = [markPath(of, group, record), totalPath(of, group)];
 
-  const readDue = async (readers: Readers): Promise<string> => {
-    const derivation = (await run.current(source, [record], readers)).get(record);
-    return derivation?.marks.get(outputId(database, path))?.counted ?? '';
-  };
-  const readBoth = (readers: Readers): Promise<[held: string, due: string]> =>
-    Promise.all([
-      Promise.resolve(readers(database)).then(async (it) => countedIn((await it.read([path]))[0])),
-      readDue(readers),
-    ]);
   let added: Amounts = {};
-  const writesFor = (held: string, counted: string): Write[] => {
-    added = new ExactSums().add(amountsOf(counted)).add(amountsOf(held), -1).result();
-    return [
-      { path, value: counted === '' ? undefined : { record, group, counted } },
-      { path: total, add: added },
-    ];
-  };
-
-  let [held, due] = ['', ''];
-  if (store.transact && source.pattern.database === database) {
-    await store.transact(async (reader) => {
-      [held, due] = await readBoth(() => reader);
-      return held === due ? [] : writesFor(held, due);
-    });
-  } else {
-    [held, due] = await readBoth(run.store);
-    for (let round = 0; held !== due; round++) {
-      if (round === MAX_ROUNDS) throw stillChanging(record);
-      const wrote = await store.writeIfCounted(path, held, writesFor(held, due));
-      [held, due] = wrote ? [due, await readDue(run.store)] : await readBoth(run.store);
-    }
-  }
+  const counted = await makeEqual<string>(run, {
+    database,
+    isLocal: source.pattern.database === database,
+    path: record,
+    actual: async (reader) => countedIn((await reader.read([path]))[0]),
+    async expected(readers) {
+      const derivation = (await run.current(source, [record], readers)).get(record);
+      return derivation?.effects.get(outputId(database, path))?.state ?? '';
+    },
+    writes(actual, expected) {
+      added = new ExactSums().add(amountsOf(expected)).add(amountsOf(actual), -1).result();
+      return [
+        { path, value: expected === '' ? undefined : { record, group, counted: expected } },
+        { path: total, add: added },
+      ];
+    },
+    writeIf: (actual, writes) => store.writeIfCounted(path, actual, writes),
+  });
 
   const hasSums = Object.keys(tallyOf(of)?.sums ?? {}).length > 0;
-  if (due !== '' && !hasSums) return { needsRecount: false };
+  if (counted !== '' && !hasSums) return { needsRecount: false };
   // One try is enough: whoever changes the total meanwhile tidies it too, or recounts it.
   let needsRecount = false;
   await store.swap(total, (value) => {
@@ -101,7 +88,7 @@ export async function updateMark(
 }
 
 /** The jobs that a change to a total must start, so that a derived field's first count is made. */
-async function firstCountJobs(run: Run, of: Counted, job: CountJob | GroupJob): Promise<Job[]> {
+async function firstCountJobs(run: Run, of: Counted, job: CountJob | RecountJob): Promise<Job[]> {
   return of.kind === 'derivedField' ? (await checkFirstCount(run, of, job)).jobs : [];
 }
 
@@ -132,7 +119,7 @@ export async function sumOfMarks(
 }
 
 /** Stamps the total, adds up its marks, and stores the sum if no count has removed the stamp. */
-export async function recount(run: Run, job: GroupJob): Promise<Job[]> {
+export async function recount(run: Run, job: RecountJob): Promise<Job[]> {
   const of = run.find(job.of, 'total', 'derivedField');
   const [database, total] = [databaseOf(of), totalPath(of, job.group)];
   const first = await firstCountJobs(run, of, job);
@@ -145,4 +132,19 @@ export async function recount(run: Run, job: GroupJob): Promise<Job[]> {
     }
   }
   throw stillChanging(total);
+}
+
+/** Makes what a record has added to one group of a total equal what it should add. */
+export interface CountJob {
+  readonly kind: 'count';
+  readonly of: string;
+  readonly record: string;
+  readonly group: string;
+}
+
+/** Makes a total equal to the sum of its marks. */
+export interface RecountJob {
+  readonly kind: 'recount';
+  readonly of: string;
+  readonly group: string;
 }

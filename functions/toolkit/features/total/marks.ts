@@ -1,11 +1,15 @@
-/** What a record adds to the groups of totals and of `latest` views. */
+/** What a record adds to the groups of a total. */
 import { digest } from '../../derive/digest.js';
 import { pathsFedBy } from '../../derive/origin.js';
 import type { Origin } from '../../derive/origin.js';
-import { ledgerPattern } from '../../model/layout.js';
+import type { Job } from '../../engine/job.js';
+import { outputId } from '../../engine/outputs.js';
+import type { Derivation, Expectation } from '../../engine/outputs.js';
+import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import { bind, pathOf } from '../../model/path.js';
 import type { Pattern } from '../../model/path.js';
 import type { DerivedField } from '../derived-field/derived-field.js';
+import type { Deriving } from '../feature.js';
 import { isAmount, roundAmount } from './amounts.js';
 import { SHARD } from './total.js';
 import type { Tally, Total } from './total.js';
@@ -51,7 +55,7 @@ function amountFor(tally: Tally, name: string, origin: Origin): number | undefin
 }
 
 /** What a record adds to each of its groups. `skip` hears of each path or amount that is left out. */
-export function marksOf(tally: Tally, origin: Origin, skip: (reason?: string) => void): Mark[] {
+function marksOf(tally: Tally, origin: Origin, skip: (reason?: string) => void): Mark[] {
   const shard = tally.shards && parseInt(digest(origin.path).slice(0, 8), 16) % tally.shards;
   const fixed = shard === undefined ? undefined : { [SHARD]: String(shard) };
   const places = pathsFedBy(tally, origin, origin.shared, { fixed, skip });
@@ -68,4 +72,35 @@ export function marksOf(tally: Tally, origin: Origin, skip: (reason?: string) =>
   }
   const counted = JSON.stringify(amounts);
   return places.map(({ path }) => ({ record: origin.path, group: path, counted }));
+}
+
+/** Adds a record's mark in each group that it counts in. */
+export function addMarks(of: Counted, { model, origin, effects, attempt }: Deriving): void {
+  const tally = tallyOf(of);
+  if (!tally || origin?.source !== tally.from) return;
+  attempt(of, (skip) => {
+    const [database, name] = [databaseOf(of), model.nameOf(of)];
+    for (const mark of marksOf(tally, origin, skip)) {
+      const { group, record } = mark;
+      const path = markPath(of, group, record);
+      const job: Job = { kind: 'count', of: name, record, group };
+      const expected = (): Expectation[] => [
+        { database, path, value: mark, repair: job },
+        {
+          database,
+          path: totalPath(of, group),
+          exists: true,
+          repair: { kind: 'recount', of: name, group },
+        },
+      ];
+      effects.set(outputId(database, path), { of, state: mark.counted, job, expected });
+    }
+  });
+}
+
+/** The groups that a record counts in. */
+export function groupsIn({ effects }: Derivation, of: Counted): string[] {
+  return [...effects.values()].flatMap(({ of: its, job }) =>
+    its === of && job.kind === 'count' ? job.group : [],
+  );
 }

@@ -9,7 +9,7 @@ import { aSource, pathText } from '../../model/source.js';
 import type { FieldName, Source } from '../../model/source.js';
 
 /**
- * The claims on a field's values. A claim's key is `claimKey` of the value, and it holds the path
+ * The reservations of a field's values. A reservation's key is `claimKey` of the value, and it holds the path
  * parameter of the record that has the value: `{ uid: 'alice' }`.
  */
 export interface Unique<Path extends string = string, Entry = unknown> extends Readable<

@@ -1,4 +1,4 @@
-import { databaseOf, INTERNAL, ledgerPattern, violationsPattern } from '../layout.js';
+import { databaseOf, derivedIn, INTERNAL, ledgerPattern, violationsPattern } from '../layout.js';
 import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
 import { contains, parsePattern } from '../path.js';
@@ -47,7 +47,7 @@ function mixesNameAndParam(first: Pattern, second: Pattern): boolean {
 
 function checkLedgers(model: Model, problems: Problem[]): void {
   const taken = new Map<string, string>();
-  for (const it of (['view', 'total', 'latest', 'derivedField'] as const).flatMap(model.all)) {
+  for (const it of derivedIn(model)) {
     const folder = `${databaseOf(it)}/${ledgerPattern(it, 'links').text}`;
     const other = taken.get(folder);
     const declaration = model.nameOf(it);

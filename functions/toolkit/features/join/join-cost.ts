@@ -1,0 +1,32 @@
+import { databaseOf } from '../../model/layout.js';
+import type { JoinSite, Model } from '../../model/model.js';
+import { recordReads, sum, transacts } from '../cost.js';
+import type { CostRow, FeatureCost, Formula } from '../cost.js';
+
+function siteRows(model: Model, { root, parent, join, children }: JoinSite): CostRow[] {
+  const database = databaseOf(root);
+  const between = parent ? { between: 1 } : {};
+  const found = root.kind === 'view' ? { entries: 1 } : { records: 1 };
+  const scans = sum(database === 'firestore' ? found : { fixed: 1 }, between);
+  let [reads, writes]: [Formula, Formula] = [{ records: 2, joined: 2 }, found];
+  if (root.kind === 'view' && transacts(model, root.from, database)) {
+    reads = { records: 1, joined: 1 };
+  } else if (root.kind === 'view') {
+    [reads, writes] = [{ records: 3, joined: 2 }, sum({ entries: 2 }, between)];
+  }
+  const relink: CostRow = [
+    join.source,
+    'relink',
+    recordReads(model, join.source, database),
+    { links: 1 },
+  ];
+  return [[join.source, 'follow', sum(scans, reads), writes], ...(children.length ? [relink] : [])];
+}
+
+/** What one use of a join costs. */
+export const joinCost: FeatureCost<JoinSite> = {
+  costs: siteRows,
+  flows: ({ root, join, name }) => [
+    { from: join.source, to: root.kind === 'view' ? root : root.host, kind: 'join', field: name },
+  ],
+};

@@ -1,0 +1,78 @@
+import { exactCopy } from '../../derive/exact-copy.js';
+import { mapParams, ownerOf, pathsFedBy } from '../../derive/origin.js';
+import { isData } from '../../derive/values.js';
+import { outputId } from '../../engine/outputs.js';
+import { outputOwner } from '../../maintenance/findings.js';
+import { readerParams } from '../../model/checks/privacy.js';
+import { checkPlacement } from '../../model/checks/uses.js';
+import type { CheckOption } from '../../model/checks/uses.js';
+import { fromPortableKey } from '../../model/key.js';
+import { keysOf, pathOf } from '../../model/path.js';
+import type { Row } from '../../stores/store.js';
+import { none } from '../feature.js';
+import type { Deriving, Feature, RowOwner } from '../feature.js';
+import { draftOf, lookupsFor } from '../join/resolve.js';
+import { OWNER_STAMP, stampedField } from './view.js';
+import type { View } from './view.js';
+
+function checkView(at: CheckOption, view: View): void {
+  checkPlacement(at, view);
+  const lacking = view.from.pattern.params.filter((it) => !view.pattern.params.includes(it));
+  at('path', (check) =>
+    check.expect(
+      lacking.length === 0,
+      'missing-parameter',
+      `its path lacks {${lacking.join('}, {')}} of its source, so records would overwrite each other's entries`,
+      'Add that to the path, or use total() or latest() to combine records.',
+    ),
+  );
+}
+
+function addEntries(of: View, { model, origin, outputs, attempt }: Deriving): void {
+  if (origin?.source !== of.from) return;
+  attempt(of, (skip) => {
+    const { database } = of.pattern;
+    const record = of.forSubject ? origin.whole : origin.shared;
+    const owner = ownerOf(origin, origin.shared);
+    const readers = of.forSubject ? readerParams(of) : [];
+    const stamped = stampedField(of) !== undefined;
+    const lookups = lookupsFor(model, of, origin);
+    for (const { path, params } of pathsFedBy(of, origin, record, { skip })) {
+      if (readers.some((name) => params[name] !== owner)) continue;
+      attempt(of, () => {
+        const given = exactCopy(record, (it) => of.value(it, params));
+        let value = draftOf(given, lookups)?.value;
+        if (value === undefined) return;
+        if (stamped) value = { ...(isData(value) ? value : { value }), [OWNER_STAMP]: owner };
+        outputs.set(outputId(database, path), { of, database, path, value, lookups });
+      });
+    }
+  });
+}
+
+/** An entry's path has all of its record's parameters. */
+function ownerOfEntry({ from, pattern }: View, { path }: Row): RowOwner {
+  const keys = keysOf(pattern, path) ?? {};
+  const same = from.pattern.database === pattern.database;
+  const record = pathOf(from.pattern, same ? keys : mapParams(keys, fromPortableKey));
+  return outputOwner(from, record, pattern.database, path);
+}
+
+/** A view's entries are plain outputs, which the engine stores. It needs no job of its own. */
+export const viewFeature: Feature<View> = {
+  check: checkView,
+  checkTogether: none,
+  derive: addEntries,
+  jobsAfter: none,
+  jobs: {},
+  lookups: none,
+  fieldsWritten: none,
+  verify(view) {
+    const { from, pattern } = view;
+    const ownerOf = (row: Row): RowOwner => ownerOfEntry(view, row);
+    return {
+      sources: [from],
+      rows: [{ check: 'orphans', part: 'entries', pattern, keyedBy: from, ownerOf }],
+    };
+  },
+};
