@@ -21,5 +21,5 @@ export default defineConfig(({ command, isPreview }) => ({
   server: { host: '127.0.0.1' },
   clearScreen: false,
   // React and three Firebase SDKs.
-  build: { chunkSizeWarningLimit: 800 },
+  build: { chunkSizeWarningLimit: 1300 },
 }));

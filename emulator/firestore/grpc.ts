@@ -1,25 +1,14 @@
 import { Metadata, Server } from '@grpc/grpc-js';
 import type * as grpc from '@grpc/grpc-js';
 import { identify, type Caller } from './caller.js';
+import { Conversation, isStreamMethod, type StreamMethod } from './conversation.js';
 import { asFirestoreError } from './errors.js';
-import { ListenStream } from './listen-stream.js';
 import { callMethod } from './methods.js';
 import type { Projects } from './projects.js';
 import { firestoreService } from './protos.js';
 import { MAX_REQUEST_BYTES } from './size.js';
-import { WriteStream } from './write-stream.js';
 
 type Call = Pick<grpc.ServerUnaryCall<unknown, object>, 'metadata' | 'getPeer'>;
-
-interface Stream {
-  receive(request: unknown): void | Promise<void>;
-  close?(): void;
-}
-
-const STREAMS: Record<
-  string,
-  new (projects: Projects, caller: Caller, send: (response: object) => void) => Stream
-> = { Listen: ListenStream, Write: WriteStream };
 
 function callerOf(call: Call): Caller {
   // A server SDK may send its own credentials as well as the emulator's header.
@@ -40,38 +29,19 @@ function toStatus(error: unknown): Partial<grpc.StatusObject> {
   return { code, details: message };
 }
 
-/** Serves a two-way stream, one request after another. */
 function converse(
   projects: Projects,
-  Kind: (typeof STREAMS)[string],
+  method: StreamMethod,
   call: grpc.ServerDuplexStream<unknown, object>,
 ): void {
-  let stream: Stream | undefined;
-  let open = true;
-  let turn = Promise.resolve();
-  const close = (): void => {
-    open = false;
-    stream?.close?.();
-  };
-  call.on('data', (request: unknown) => {
-    turn = Promise.all([turn, projects.lag()])
-      .then(() => {
-        if (!open) return;
-        stream ??= new Kind(projects, callerOf(call), (response) => open && call.write(response));
-        return stream.receive(decoded(request));
-      })
-      .catch((error: unknown) => {
-        close();
-        call.emit('error', toStatus(error));
-      });
+  const conversation = new Conversation(projects, method, {
+    caller: () => callerOf(call),
+    send: (response) => call.write(response),
+    fail: (error) => call.emit('error', toStatus(error)),
   });
-  call.on('end', () => {
-    turn = turn.then(() => {
-      if (open) call.end();
-      close();
-    });
-  });
-  call.on('cancelled', close);
+  call.on('data', (request: unknown) => conversation.receive(request));
+  call.on('end', () => conversation.finish(() => call.end()));
+  call.on('cancelled', () => conversation.close());
 }
 
 export function createGrpcServer(projects: Projects): Server {
@@ -81,7 +51,6 @@ export function createGrpcServer(projects: Projects): Server {
 
   const implementation: grpc.UntypedServiceImplementation = {};
   for (const [method, { responseStream }] of Object.entries(service)) {
-    const Kind = STREAMS[method];
     const unary: grpc.handleUnaryCall<unknown, object> = (call, done) => {
       answer(method, call).then(
         (response) => done(null, response),
@@ -99,9 +68,9 @@ export function createGrpcServer(projects: Projects): Server {
         (error: unknown) => call.emit('error', toStatus(error)),
       );
     };
-    if (Kind) {
+    if (isStreamMethod(method)) {
       implementation[method] = (call: grpc.ServerDuplexStream<unknown, object>) =>
-        converse(projects, Kind, call);
+        converse(projects, method, call);
     } else implementation[method] = responseStream ? streaming : unary;
   }
   const server = new Server({ 'grpc.max_receive_message_length': 10 * MAX_REQUEST_BYTES });

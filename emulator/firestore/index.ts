@@ -6,17 +6,23 @@ import type { EmbeddedFirestore } from '../contract.js';
 import type { FirestoreOptions } from './database.js';
 import { createGrpcServer } from './grpc.js';
 import { Projects } from './projects.js';
-import { serveRest } from './rest.js';
+import { serveHttp } from './rest.js';
+import { WebChannels } from './webchannel.js';
 
 /** How an HTTP/2 connection starts, and no HTTP/1 request does. */
 const HTTP2_PREFACE = 'PRI';
 
-/** Starts the embedded Firestore, serving gRPC and REST on one loopback port. */
+/** Starts the embedded Firestore, serving gRPC, REST and WebChannel on one loopback port. */
 export async function startFirestore(options: FirestoreOptions): Promise<EmbeddedFirestore> {
   const projects = new Projects(options);
   const grpc = createGrpcServer(projects);
   const injector = grpc.createConnectionInjector(ServerCredentials.createInsecure());
-  const rest = createHttpServer((request, response) => void serveRest(projects, request, response));
+  const webChannels = new WebChannels(projects);
+  // Idle connections stay open, so that a client never reuses one that is just being closed.
+  const rest = createHttpServer(
+    { keepAliveTimeout: 0 },
+    (request, response) => void serveHttp(projects, webChannels, request, response),
+  );
   const sockets = new Set<Socket>();
 
   const server = createServer({ noDelay: true }, (socket) => {
@@ -49,6 +55,7 @@ export async function startFirestore(options: FirestoreOptions): Promise<Embedde
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       grpc.forceShutdown();
+      webChannels.close();
       for (const socket of sockets) socket.destroy();
       await closed;
     },

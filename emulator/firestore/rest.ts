@@ -1,26 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { unescape } from 'node:querystring';
-import { status } from '@grpc/grpc-js';
 import { z } from 'zod';
 import { RulesSyntaxError } from '../../rules/request.js';
 import { identify } from './caller.js';
-import { asFirestoreError, denied, invalid, unimplemented } from './errors.js';
+import { denied, invalid } from './errors.js';
+import { errorBody, readText } from './http.js';
 import { parseMessage } from './messages.js';
 import { callMethod } from './methods.js';
 import type { Projects } from './projects.js';
 import { route } from './rest-routes.js';
-import { MAX_REQUEST_BYTES, requestTooLarge } from './size.js';
+import { MAX_REQUEST_BYTES } from './size.js';
+import { WEBCHANNEL_PATH, type WebChannels } from './webchannel.js';
 
-const HTTP_STATUS: Partial<Record<status, number>> = {
-  [status.INVALID_ARGUMENT]: 400,
-  [status.FAILED_PRECONDITION]: 400,
-  [status.UNAUTHENTICATED]: 401,
-  [status.PERMISSION_DENIED]: 403,
-  [status.NOT_FOUND]: 404,
-  [status.ALREADY_EXISTS]: 409,
-  [status.ABORTED]: 409,
-  [status.UNIMPLEMENTED]: 501,
-};
 const LOCAL_ORIGIN = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const RULES_ROUTE = /^PUT \/emulator\/v1\/projects\/([^/]+):securityRules$/;
 const CLEAR_ROUTE = /^DELETE \/emulator\/v1\/(projects\/[^/]+\/databases\/[^/]+)\/documents$/;
@@ -29,15 +20,9 @@ const rulesUpload = z.object({
 });
 
 async function readBody(request: IncomingMessage): Promise<object> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size <= MAX_REQUEST_BYTES) chunks.push(chunk);
-  }
-  if (size > MAX_REQUEST_BYTES) throw requestTooLarge();
+  const text = await readText(request, MAX_REQUEST_BYTES);
   try {
-    return z.looseObject({}).parse(JSON.parse(Buffer.concat(chunks).toString() || '{}'));
+    return z.looseObject({}).parse(JSON.parse(text || '{}'));
   } catch {
     throw invalid('The request body is not a JSON object.');
   }
@@ -52,14 +37,8 @@ function uploadRules(projects: Projects, project: string, body: object): void {
   }
 }
 
-async function answer(projects: Projects, request: IncomingMessage): Promise<object> {
+async function answer(projects: Projects, url: URL, request: IncomingMessage): Promise<object> {
   const { method: verb = 'GET', headers } = request;
-  const url = new URL(request.url ?? '/', 'http://localhost');
-  if (url.pathname.startsWith('/google.firestore.v1.Firestore/')) {
-    throw unimplemented(
-      "WebChannel, the transport of 'firebase/firestore' in a browser ('firebase/firestore/lite' works)",
-    );
-  }
   const body = await readBody(request);
   const line = `${verb} ${url.pathname}`;
   const [, project] = RULES_ROUTE.exec(line) ?? [];
@@ -71,9 +50,10 @@ async function answer(projects: Projects, request: IncomingMessage): Promise<obj
   return callMethod(projects, method, identify(headers.authorization, 'rest'), message);
 }
 
-/** Serves REST and the emulator endpoints, to programs and to pages on this machine. */
-export async function serveRest(
+/** Serves REST, WebChannel and the emulator endpoints, to programs and to pages on this machine. */
+export async function serveHttp(
   projects: Projects,
+  webChannels: WebChannels,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
@@ -90,10 +70,13 @@ export async function serveRest(
       response.setHeader('access-control-allow-methods', 'GET, POST, PUT, PATCH, DELETE');
       if (asked) response.setHeader('access-control-allow-headers', asked);
     }
-    reply(200, request.method === 'OPTIONS' ? {} : await answer(projects, request));
+    const url = new URL(request.url ?? '/', 'http://localhost');
+    if (request.method === 'OPTIONS') reply(200, {});
+    else if (url.pathname.startsWith(WEBCHANNEL_PATH))
+      await webChannels.serve(url, request, response);
+    else reply(200, await answer(projects, url, request));
   } catch (error) {
-    const { code, message } = asFirestoreError(error);
-    const http = HTTP_STATUS[code] ?? 500;
-    reply(http, { error: { code: http, message, status: status[code] } });
+    const body = errorBody(error);
+    reply(body.error.code, body);
   }
 }

@@ -83,10 +83,4 @@ describe('embedded Firestore: REST', () => {
     const foreign = await suite.rest('PATCH', '/c/a', {}, { origin: 'http://localhost.example' });
     expect([foreign.status, suite.operations.length]).to.deep.equal([403, 0]);
   });
-
-  it('points WebChannel to the official back end', async () => {
-    const response = await fetch(suite.url('/google.firestore.v1.Firestore/Listen/channel?VER=8'));
-    expect(response.status).to.equal(501);
-    expect((await response.json()).error.message).to.match(/WebChannel.*--backend official/);
-  });
 });

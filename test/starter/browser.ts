@@ -31,8 +31,11 @@ function findChromium() {
     .find(existsSync);
 }
 
-/** Serves the app as `npm start` does. A console error or an outside request fails its test. */
-export function useBrowser() {
+/**
+ * Serves the app as `npm start` does, or else the page in the folder `site`. A console error or an
+ * outside request fails its test.
+ */
+export function useBrowser(site = new URL('../../web', import.meta.url)) {
   const problems: string[] = [];
   let cacheDir: string, server: ViteDevServer, browser: Browser;
 
@@ -44,8 +47,9 @@ export function useBrowser() {
       this.skip();
     }
     cacheDir = mkdtempSync(join(tmpdir(), 'firebreak-vite-'));
-    const root = fileURLToPath(new URL('../../web', import.meta.url));
-    server = await createServer({ root, cacheDir, logLevel: 'warn', server: { watch: null } });
+    const root = fileURLToPath(site);
+    const options = { host: '127.0.0.1', watch: null };
+    server = await createServer({ root, cacheDir, logLevel: 'warn', server: options });
     await server.listen();
     browser = await chromium.launch({ executablePath, args: FLAGS });
   });

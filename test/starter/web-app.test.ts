@@ -178,14 +178,33 @@ describe('the web app in Chromium', () => {
     await page.context().close();
   });
 
-  test('says when the schedule cannot be loaded, and tries again', async () => {
-    const firestore = `http://${process.env.FIRESTORE_EMULATOR_HOST}/**`;
-    await pavel.route(firestore, (route) => route.abort());
-    await follow(pavel, 'Schedule');
-    await see(pavel, 'The server could not be reached.');
-    await pavel.unrouteAll({ behavior: 'wait' });
-    await press(pavel, 'Try again');
-    await see(pavel, 'Every event arrives twice');
+  test('shows a change of the schedule, and a star from another window, live', async () => {
+    const otherWindow = await open(person('Pavel Amari', 'pavel'));
+    await Promise.all([follow(pavel, 'Schedule'), follow(otherWindow, 'Schedule')]);
+    const star = { name: 'Favourite: Every event arrives twice' };
+    await pavel.getByRole('button', star).click();
+    await otherWindow.getByRole('button', { ...star, pressed: true }).click();
+    await pavel.getByRole('button', { ...star, pressed: false }).waitFor();
+    await otherWindow.context().close();
+
+    const admin = clientOf('firestore', ADMIN);
+    const extra = 'views/conference/schedule/extra';
+    const submission = { title: 'A late addition', abstract: '', speakers: [] };
+    await admin.set(extra, { day: '2030-01-01', time: '09:00', room: 'Hall', submission });
+    await see(pavel, 'A late addition');
+    await expectUsable(pavel);
+    await admin.remove(extra);
+    await see(pavel, 'A late addition', 'hidden');
+  });
+
+  test('says when the schedule cannot be loaded, and loads it once the server is back', async () => {
+    const page = await open(person('Olga Reyes', 'olga'));
+    await page.route(`http://${process.env.FIRESTORE_EMULATOR_HOST}/**`, (route) => route.abort());
+    await follow(page, 'Schedule');
+    await see(page, 'The server could not be reached.');
+    await page.unrouteAll({ behavior: 'wait' });
+    await see(page, 'Every event arrives twice');
+    await page.context().close();
     // The browser and the SDK log the requests that were cut off.
     problems.length = 0;
   });
@@ -203,6 +222,7 @@ describe('the web app in Chromium', () => {
     const star = { name: 'Favourite: Rules are not filters' };
     await page.getByRole('button', star).press('Space');
     await page.getByRole('button', { ...star, pressed: true }).waitFor();
+    await see(page, 'Syncing…', 'hidden');
     expect(await page.getByText('Unannounced').count()).to.equal(0);
     await expectUsable(page);
 

@@ -2,7 +2,7 @@ import { initializeApp, type FirebaseOptions } from 'firebase/app';
 import { browserLocalPersistence, browserSessionPersistence } from 'firebase/auth';
 import { connectAuthEmulator, initializeAuth } from 'firebase/auth';
 import { connectDatabaseEmulator, getDatabase } from 'firebase/database';
-import { connectFirestoreEmulator, getFirestore } from 'firebase/firestore/lite';
+import { connectFirestoreEmulator, getFirestore } from 'firebase/firestore';
 
 /** Firebase Hosting serves the project's settings at this address. */
 async function hostedOptions(): Promise<FirebaseOptions> {

@@ -1,33 +1,31 @@
-/** The app's Firestore half. `firebase/firestore/lite` has no listeners, so it is read on demand. */
-import { collection, deleteDoc, doc, getDocs, getFirestore, setDoc } from 'firebase/firestore/lite';
-import type { CollectionReference } from 'firebase/firestore/lite';
-import { decodeKey, encodeKey } from 'firebreak/client';
+/** The app's Firestore half: the schedule and each user's favourites, both live. */
+import { deleteDoc, doc, getFirestore, setDoc } from 'firebase/firestore';
+import { encodeKey } from 'firebreak/client';
+import { useDocuments } from '../data/live-documents.js';
+import type { Loaded } from '../data/live.js';
 import { fs, type Talk } from '../data/paths.js';
 
-export interface Schedule {
-  /** In the order of time. */
-  readonly talks: readonly (Talk & { id: string })[];
-  readonly favourites: readonly string[];
+function favouritesPath(uid: string): string {
+  return `${fs.one('user_data/{uid}', { uid })}/favourites`;
 }
 
-function favouritesOf(uid: string): CollectionReference {
-  return collection(getFirestore(), fs.one('user_data/{uid}', { uid }), 'favourites');
+/** The talks, in the order of time. */
+export function useTalks(): Loaded<(Talk & { id: string })[]> {
+  const { value, error } = useDocuments<Talk>(fs.list('views/conference/schedule/{talkId}'));
+  const talks = value
+    ?.map(([id, talk]) => ({ ...talk, id }))
+    .sort((one, other) => (one.day + one.time).localeCompare(other.day + other.time));
+  return { value: talks, error };
 }
 
-export async function loadSchedule(uid: string): Promise<Schedule> {
-  const [talks, favourites] = await Promise.all([
-    getDocs(collection(getFirestore(), fs.list('views/conference/schedule/{talkId}'))),
-    getDocs(favouritesOf(uid)),
-  ]);
-  return {
-    talks: talks.docs
-      .map((talk) => ({ ...(talk.data() as Talk), id: decodeKey(talk.id) }))
-      .sort((one, other) => (one.day + one.time).localeCompare(other.day + other.time)),
-    favourites: favourites.docs.map(({ id }) => decodeKey(id)),
-  };
+/** The ids of the talks that the user has starred. */
+export function useFavourites(uid: string): Loaded<string[]> {
+  const { value, error } = useDocuments(favouritesPath(uid));
+  return { value: value?.map(([id]) => id), error };
 }
 
+/** `useFavourites` shows the change at once. The promise waits for the server. */
 export function setFavourite(uid: string, talkId: string, wanted: boolean): Promise<void> {
-  const favourite = doc(favouritesOf(uid), encodeKey(talkId));
+  const favourite = doc(getFirestore(), favouritesPath(uid), encodeKey(talkId));
   return wanted ? setDoc(favourite, {}) : deleteDoc(favourite);
 }
