@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { CASES } from '../../bench/case.js';
+import { CASES } from '../../bench/cases/index.js';
 import { chartOf } from '../../bench/report/chart.js';
 import { fill } from '../../bench/report/page.js';
 import { resultsText } from '../../bench/report/text.js';
