@@ -62,7 +62,7 @@ export function findGroups(root: string, wanted: readonly string[]): Group[] {
 }
 
 /** A test file, and every module under test/ that it imports, directly or not. */
-function testModules(root: string, file: string): Set<string> {
+export function testModules(root: string, file: string): Set<string> {
   const found = new Set([file]);
   for (const importer of found) {
     for (const [, path] of readFileSync(importer, 'utf8').matchAll(/ from '(\.[^']*)\.js';$/gm)) {

@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { expect } from 'chai';
+import { fastTests } from '../../scripts/npm/test-fast.js';
 import { findGroups, readTotals } from '../../scripts/npm/test-groups.js';
 import { scratchProject } from './scratch-project.js';
 
@@ -40,6 +41,24 @@ describe('npm test', () => {
     expect(groups('unit')).to.deep.equal([groups()[0]]);
     expect(groups('test/app/', 'test/starter/c.test.ts')).to.deep.equal(groups().slice(3));
     expect(() => groups('tset')).to.throw('No tests match "tset"');
+  });
+
+  it('takes a test for fast unless it, or a helper of it, imports something slow', () => {
+    const files = {
+      'pure.test.ts': "import { x } from '../../rules/firestore/index.js';",
+      'spawns.test.ts': "import { spawn } from 'node:child_process';",
+      'serves.test.ts': "import { x } from '../../emulator/realtime/index.js';",
+      'builds.test.ts': "import { x } from '../../scripts/build/index.js';",
+      'compiles.test.ts': "import { x } from './helper.js';",
+      'helper.ts': "import ts from 'typescript';",
+      '../app/in-suite.test.ts': '',
+    };
+    const other = scratchProject(
+      Object.fromEntries(Object.entries(files).map(([name, text]) => [`test/a/${name}`, text])),
+    );
+    const fast = fastTests(other.root, []).map((file) => relative(other.root, file));
+    other.remove();
+    expect(fast).to.deep.equal(['test/a/pure.test.ts']);
   });
 
   it("reads mocha's summary, and counts a crash as a failure", () => {
