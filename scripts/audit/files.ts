@@ -1,10 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import type { Fragment } from '../../rules/compile/index.js';
 import { fragmentFileOf } from '../build/targets.js';
 import { isObject } from '../project/json-file.js';
 import { loadProject } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 import { readSavedText } from './input.js';
+import { modelIgnores, type ModelIgnore } from './model-ignores.js';
 
 const CONFIG = 'firebase.json';
 
@@ -28,8 +30,17 @@ export function rulesFiles(args: readonly string[], config?: string): string[] {
   return [...new Set([...named, ...listed])];
 }
 
-/** Generated rules cannot hold a user's comments, so those in the hand-written fragment apply. */
-export function fragmentBeside(file: string): string | undefined {
-  const fragment = fragmentFileOf(file);
-  return existsSync(fragment) ? readSavedText(fragment) : undefined;
+/** The hand-written fragment that belongs to a rules file. */
+export function fragmentBeside(file: string): Fragment | undefined {
+  const name = fragmentFileOf(file);
+  return existsSync(name) ? { name, text: readSavedText(name) } : undefined;
+}
+
+/** The comments in the model of the project that a generated file lies in. */
+export function ignoresInModelOf(file: string, config?: string): ModelIgnore[] {
+  for (let folder = dirname(resolve(file)); config === undefined; folder = dirname(folder)) {
+    if (existsSync(join(folder, CONFIG))) config = join(folder, CONFIG);
+    else if (folder === dirname(folder)) return [];
+  }
+  return modelIgnores(loadProject({ config }).modelFile);
 }

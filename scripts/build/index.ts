@@ -1,15 +1,16 @@
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { collect, isModelError, ModelError } from '../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../functions/toolkit/model/model-error.js';
 import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
-import { allProblemsOf, compileRules, GENERATED } from '../../rules/compile/index.js';
+import { allProblemsOf, compileRules } from '../../rules/compile/index.js';
 import type { Compiled, Enforcement, Warning } from '../../rules/compile/index.js';
-import { auditBuilt, type BuiltFinding } from '../audit/built.js';
+import { auditBuilt, leaksIn, type BuiltFinding } from '../audit/built.js';
 import { bundleFunctions, loadModel, type Bundle, type Project } from '../project/index.js';
 import { UsageError } from '../usage-error.js';
+import { BASELINE_FILE, baselineText, readBaseline } from './baseline.js';
 import { functionOptionProblems } from './function-options.js';
-import { readIfPresent, targetsOf, type OutputFile } from './targets.js';
+import { isGenerated, readIfPresent, targetsOf, type OutputFile } from './targets.js';
 
 export interface BuildOptions {
   /** Write nothing, and report which files are stale. */
@@ -34,9 +35,6 @@ export interface Build {
   /** Absent with `check`. */
   readonly bundle?: Bundle;
 }
-
-/** The notice that marks a generated file is within its first lines. */
-const NOTICE_LINES = 3;
 
 function refusal(problems: readonly Problem[], prefix = ''): UsageError {
   const cause = new ModelError(problems);
@@ -74,7 +72,7 @@ function statusOf(
 ): BuiltFile['status'] {
   const old = readIfPresent(target.file)?.replaceAll('\r\n', '\n');
   if (old === text.replaceAll('\r\n', '\n')) return 'fresh';
-  const foreign = old?.trim() && !old.split('\n', NOTICE_LINES).join().includes(GENERATED);
+  const foreign = old?.trim() && !isGenerated(old);
   if (foreign && !target.used && !target.fragment) return 'kept';
   if (check) return 'stale';
   if (!foreign || force) return 'written';
@@ -83,6 +81,30 @@ function statusOf(
       `To keep its rules beside the model's, move them to ${relative(root, target.fragmentFile)}. ` +
       'To replace it, run `firebreak build --force`.',
   );
+}
+
+/**
+ * Audits the rules. The first build of a fragment, when there is no generated file yet, records the
+ * fragment's leaks in the baseline. Later builds only take fixed ones out. `baseline` is the file's
+ * new text, if that changes.
+ */
+function audit(
+  project: Project,
+  built: readonly (OutputFile & { readonly text: string })[],
+): { findings: BuiltFinding[]; baseline?: string } {
+  const old = readBaseline(project.root);
+  const baseline = { ...old };
+  const findings = built.flatMap((it) => {
+    const { output, fragment } = it;
+    if (output === 'indexes') return [];
+    const isFirst = fragment && !isGenerated(readIfPresent(it.file));
+    const known = old[output] ?? (isFirst ? leaksIn(fragment.text) : undefined);
+    const result = auditBuilt(project, it, it.text, known ?? []);
+    if (known) baseline[output] = result.remaining;
+    return result.findings;
+  });
+  const text = baselineText(baseline);
+  return { findings, baseline: text === baselineText(old) ? undefined : text };
 }
 
 /** Replaces the file atomically, so that a running emulator never reads half of it. */
@@ -106,13 +128,17 @@ export async function buildProject(project: Project, options: BuildOptions = {})
     const text = compiled[target.output];
     return { ...target, text, status: statusOf(project, target, text, options) };
   });
-  const findings = planned
-    .filter(({ status }) => status !== 'kept')
-    .flatMap((it) => auditBuilt(project.root, it, it.text));
+  const built = planned.filter(({ status }) => status !== 'kept');
+  const { findings, baseline } = audit(project, built);
   const bundle = options.check ? undefined : await bundleFunctions(project);
   for (const { file, text, status } of planned) if (status === 'written') replace(file, text);
+  const files = planned.map(({ file, status }) => ({ file: relative(project.root, file), status }));
+  if (baseline !== undefined && !options.check) {
+    replace(join(project.root, BASELINE_FILE), baseline);
+    files.push({ file: BASELINE_FILE, status: 'written' });
+  }
   return {
-    files: planned.map(({ file, status }) => ({ file: relative(project.root, file), status })),
+    files,
     enforcement: compiled.enforcement,
     warnings: compiled.warnings,
     findings,

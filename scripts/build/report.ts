@@ -1,6 +1,9 @@
 import { relative } from 'node:path';
 import type { Deferred, Enforcement } from '../../rules/compile/index.js';
+import { printable } from '../../rules/printable.js';
 import type { Build, BuiltFile } from './index.js';
+
+const MAX_LISTED = 10;
 
 const STATUSES: Readonly<Record<BuiltFile['status'], string>> = {
   written: 'written',
@@ -27,6 +30,27 @@ function enforcementLines({ source, rules, trigger }: Enforcement): string[] {
   ];
 }
 
+function auditLines(findings: Build['findings']): string[] {
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  if (errors.length === 0) {
+    return [
+      `audit: no errors${findings.length > 0 ? '; `firebreak audit` shows its warnings' : ''}`,
+    ];
+  }
+  const listed = errors
+    .slice(0, MAX_LISTED)
+    .map(({ file, line, id, path, beforeAdoption }) =>
+      printable(
+        `  ${file}:${line}: ${id} at ${path}${beforeAdoption ? ' (from before adoption)' : ''}`,
+      ),
+    );
+  return [
+    'warning: the audit found a likely leak, which does not stop the build; `firebreak audit` shows it',
+    ...listed,
+    ...(errors.length > MAX_LISTED ? [`  and ${errors.length - MAX_LISTED} more`] : []),
+  ];
+}
+
 export function describeBuild(
   { files, enforcement, warnings, findings, bundle }: Build,
   root: string,
@@ -37,9 +61,7 @@ export function describeBuild(
     ...(bundle
       ? [`${relative(root, bundle.file)}: ${STATUSES[bundle.changed ? 'written' : 'fresh']}`]
       : []),
-    findings.some(({ severity }) => severity === 'error')
-      ? 'warning: the audit found a likely leak, which does not stop the build; `firebreak audit` shows it'
-      : `audit: no errors${findings.length > 0 ? '; `firebreak audit` shows its warnings' : ''}`,
+    ...auditLines(findings),
     ...(schemas.length > 0
       ? ['', 'What enforces the schemas that clients write:', ...schemas]
       : []),

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
-import type { Fragment, Output } from '../../rules/compile/index.js';
+import { GENERATED, type Fragment, type Output } from '../../rules/compile/index.js';
 import type { Project } from '../project/index.js';
 import { section } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
@@ -19,6 +19,11 @@ export interface OutputFile {
 
 export function readIfPresent(file: string): string | undefined {
   return existsSync(file) ? readFileSync(file, 'utf8').replace(/^\uFEFF/, '') : undefined;
+}
+
+/** Whether a build wrote this text. Its notice stands within the first three lines. */
+export function isGenerated(text: string | undefined): boolean {
+  return text?.split('\n', 3).join().includes(GENERATED) ?? false;
 }
 
 /** `firestore.fragment.rules` for `firestore.rules`. */

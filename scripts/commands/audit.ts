@@ -2,12 +2,14 @@ import { Option, type Command } from 'commander';
 import { auditRules } from '../../rules/audit/index.js';
 import { explainerFor } from '../../rules/explainer.js';
 import { languageOf } from '../../rules/language.js';
-import { fragmentBeside, rulesFiles } from '../audit/files.js';
+import { fragmentBeside, ignoresInModelOf, rulesFiles } from '../audit/files.js';
+import { auditGenerated } from '../audit/generated.js';
 import { toGithub } from '../audit/github.js';
 import { withRulesFile } from '../audit/input.js';
 import { errorCount, toJson, type Report } from '../audit/report.js';
 import { toSarif } from '../audit/sarif.js';
 import { describeReports } from '../audit/terminal.js';
+import { isGenerated } from '../build/targets.js';
 import { UsageError } from '../usage-error.js';
 
 const FORMATS = {
@@ -47,11 +49,17 @@ function audit(
   { config, against, advice = false, format, json, sarif }: Options,
 ): void {
   const old = against === undefined ? undefined : withRulesFile(against, checked);
-  const reports = rulesFiles(files, config).map((file) =>
-    withRulesFile(file, (source): Report => {
+  const reports = rulesFiles(files, config).flatMap((file) =>
+    withRulesFile(file, (source): Report[] => {
       const isComparable = old !== undefined && languageOf(old) === languageOf(source);
-      const options = { against: isComparable ? old : undefined, ignores: fragmentBeside(file) };
-      return { file, source, ...auditRules(source, options) };
+      const [earlier, fragment] = [isComparable ? old : undefined, fragmentBeside(file)];
+      if (!isGenerated(source)) {
+        return [
+          { file, source, ...auditRules(source, { against: earlier, ignores: fragment?.text }) },
+        ];
+      }
+      const inModel = ignoresInModelOf(file, config);
+      return auditGenerated(file, source, { against: earlier, fragment, inModel });
     }),
   );
   if (old !== undefined && !reports.some(({ opened }) => opened)) {

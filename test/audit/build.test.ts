@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
@@ -41,15 +41,18 @@ describe('the audit in a build', () => {
     ['database.fragment.rules.json', realtime({ wall: { '.read': true, '.write': true } })],
   ]) {
     it(`writes nothing while ${file} leaks, unless a comment there accepts it`, async () => {
+      await buildProject(loadProject(project));
+      const texts = () => OUTPUTS.map((name) => readFileSync(join(project.root, name), 'utf8'));
+      const earlier = texts();
       project.write(file, fragment);
       const error = await buildProject(loadProject(project)).catch((thrown) => thrown);
       expect(error).to.be.instanceOf(UsageError);
       expect(error.message).to.include('error open-write at /wall').and.include(file);
-      expect(written()).to.eql([]);
+      expect(texts()).to.eql(earlier);
 
       project.write(file, `${error.message.split('\n').at(-1)}\n${fragment}`);
       await buildProject(loadProject(project));
-      expect(written()).to.eql(OUTPUTS);
+      expect(texts().join()).to.include('wall');
     });
   }
 
