@@ -93,9 +93,9 @@ class MarkedRecord {
   private restoreNumber(number: number, marked: unknown): unknown {
     const copied = this.markers.get(marked as number);
     if (copied && Object.is(copied.value, number)) return copied;
-    // A marker would have changed a copy, so this is none.
+    // A copied number would have changed with its marker. This one did not, so it is no copy.
     if (marked === number) return number;
-    // The marker led the function another way. The number is a copy if only one stored number fits.
+    // The marker made the function take another branch. Count it as a copy if one stored number fits.
     const [only, other] = this.stored.get(number) ?? [];
     return other === undefined && only instanceof ExactNumber && Object.is(only.value, number)
       ? only

@@ -25,7 +25,7 @@ export function storedKeyOf(previous: unknown, name: string): string {
 
 /**
  * A map to be stored, with the shadowed keys of `previous` put back, so that a correction loses none.
- * One goes with the key that shadows it, and also if it may hold PII, which no policy has seen.
+ * A shadowed key is dropped if the key that shadows it is gone, or if it may hold unstripped PII.
  */
 export function withShadowed(shape: Shape, map: unknown, previous: unknown): unknown {
   if (!isData(map) || !isData(previous)) return map;

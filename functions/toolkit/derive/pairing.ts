@@ -46,7 +46,7 @@ export function pairElements(
 
   const textOf = (value: unknown): string => factsOf(value, false).sort().join('\n');
   const [oldTexts, newTexts] = [before.map(textOf), after.map(textOf)];
-  // If the list has gained a value, some were corrected, and those that stand where they stood stayed.
+  // A new value means that some elements were corrected. Then pair unchanged positions first.
   const sorted = (texts: string[]): string => JSON.stringify(texts.toSorted());
   if (before.length === after.length && sorted(oldTexts) !== sorted(newTexts)) {
     for (const at of unpaired()) if (oldTexts[at] === newTexts[at]) pair(at, at);

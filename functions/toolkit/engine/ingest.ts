@@ -57,7 +57,7 @@ function locate(source: Source, input: unknown): { path: string; fields: Data } 
   return { path: pathOf(source.pattern, keys), fields };
 }
 
-/** What the server keeps stays as it is stored, so that sending a record again changes nothing. */
+/** Keeps the stored derived fields and server times, so that sending a record again changes nothing. */
 function withServerFields(run: Run, source: Source, given: Data, existing: unknown): Data {
   let record = given;
   for (const field of run.model.instances.flatMap((it) =>

@@ -1,4 +1,4 @@
-/** From records to what they should have derived: finds what is missing, stale or uncorrected. */
+/** Compares records with what they should have derived, to find what is missing, stale or uncorrected. */
 import { changedFields } from '../derive/clean.js';
 import { equal } from '../derive/values.js';
 import type { ReconcileTarget } from '../engine/job.js';

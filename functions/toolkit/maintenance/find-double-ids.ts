@@ -1,4 +1,4 @@
-/** Finds the ids that are stored under both of their spellings. Nothing can repair that but the app. */
+/** Finds the ids that are stored under both of their spellings. Only the app can tell which to keep. */
 import { isShadowed } from '../derive/map-keys.js';
 import { addressOf } from '../derive/origin.js';
 import { pathsWith } from '../derive/record-paths.js';

@@ -1,4 +1,4 @@
-/** From stored rows back to their records: finds the rows that no record derives. */
+/** Finds orphans: stored rows that no record derives any more. */
 import { isPathOf } from '../derive/limits.js';
 import type { Job } from '../engine/job.js';
 import { NOTHING } from '../engine/outputs.js';

@@ -7,7 +7,7 @@ import type { Row, ScanQuery } from './store.js';
 /** Sorts before every other document id. */
 const FIRST_ID = '__id-9223372036854775808__';
 
-/** Pages through a collection or, when parents vary too, through a stretch of a collection group. */
+/** Pages through a collection or, when parents vary too, through a range of a collection group. */
 export async function scanFirestore(
   db: Firestore,
   scan: ScanQuery,

@@ -53,7 +53,7 @@ function carryOver(json: unknown, after: unknown): unknown {
   return priority === undefined ? children : { ...children, [PRIORITY]: priority };
 }
 
-/** The JSON that replaces a value which `fromExport` gave. A list's elements take theirs along. */
+/** The JSON that replaces a value which `fromExport` gave. A moved element keeps its priority. */
 export function keepingPriorities(before: unknown, after: unknown): unknown {
   return isData(before) ? carryOver(exports.get(before), after) : after;
 }

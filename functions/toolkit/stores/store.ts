@@ -69,11 +69,11 @@ export interface Store extends Reader {
    * given, or the value has changed meanwhile.
    */
   swap(path: string, change: (value: unknown) => unknown): Promise<'written' | 'kept' | 'lost'>;
-  /** Commits the writes that `work` gives atomically with its reads. It may run several times. */
+  /** Commits the writes of `work` atomically with its reads, and gives its result. It may run again. */
   transact?<Result>(work: (reader: Reader) => Promise<Commit<Result>>): Promise<Result>;
   /** Whether a write failed only for its size, which `batch` cannot always foresee. */
   isTooLarge?(error: unknown): boolean;
-  /** Deletes what lies below a path yet is not part of its value. */
+  /** Deletes the subcollections below a document. */
   deleteBelow?(path: string): Promise<void>;
   /** The database's own value for the JSON spelling of one, or undefined if it is not one. */
   revive?(kind: 'date' | 'geoPoint' | 'reference' | 'vector', json: unknown): unknown;

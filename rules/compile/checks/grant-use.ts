@@ -1,5 +1,5 @@
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
-import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Declaration, Model } from '../../../functions/toolkit/model/model.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { OPERATIONS } from '../../../functions/toolkit/model/source.js';
 import type { Operation, Source } from '../../../functions/toolkit/model/source.js';
@@ -7,7 +7,7 @@ import type { Operation, Source } from '../../../functions/toolkit/model/source.
 /** One alternative of a grant, with the place where the model gives it. */
 export interface GrantUse {
   readonly name: string;
-  readonly kind: 'source' | 'view' | 'total' | 'latest' | 'unique';
+  readonly kind: Declaration['kind'];
   readonly operation: Operation | 'ingest';
   readonly pattern: Pattern;
   /** The source of the record that its conditions look at, if there is one. */

@@ -191,8 +191,13 @@ function fits(value: unknown, shape: Shape): boolean {
 export function checkResults(model: Model): { problems: Problem[]; warnings: Warning[] } {
   const results = new Results(model);
   for (const [name, it] of Object.entries(model.declarations)) {
-    if (it.kind === 'derivedField') results.derivedField(name, it);
-    if (it.kind !== 'view' && it.kind !== 'total' && it.kind !== 'latest') continue;
+    if (it.kind === 'source' || it.kind === 'unique' || it.kind === 'cascade') continue;
+    if (it.kind === 'derivedField') {
+      results.derivedField(name, it);
+      continue;
+    }
+    // A new kind of declaration fails to compile here until its functions are tried too.
+    it.kind satisfies 'view' | 'total' | 'latest';
     results.placement(name, it);
     if (it.kind === 'total') results.sums(it.from, name, it.sums, (sum) => `sum.${sum}`);
     else {

@@ -8,7 +8,7 @@ function inputsOf(model: Model, field: DerivedField): Source[] {
   return model.joinSites.filter(({ root }) => root === field).map(({ join }) => join.source);
 }
 
-/** Only derived fields write to sources for as long as their inputs change, so only they can loop. */
+/** Finds derived fields that feed each other. They write to sources, so they could trigger for ever. */
 export function checkCycles(model: Model): Problem[] {
   const problems: Problem[] = [];
   const visited = new Set<DerivedField>();

@@ -37,7 +37,7 @@ export const FIRST_COUNT_PAGE = 100;
 /** After this long without progress, the next job takes the count over. */
 const ABANDONED_AFTER_MS = 15 * 60_000;
 
-/** A field that is complete stays so, and an instance or a command keeps its connection, so it asks only once. */
+/** For each connection, the fields known to be fully counted. They stay so, and need no more reads. */
 const completeFields = new WeakMap<Run['store'], WeakSet<DerivedField>>();
 
 /** The progress in a stored row, if there is a row. */

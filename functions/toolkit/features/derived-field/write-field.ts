@@ -1,6 +1,6 @@
 /**
  * Derived fields. A write here raises an event on the host record, whose handler checks the field
- * again: that is this protocol's second read.
+ * again. So a stale value that a slow handler wrote is always replaced.
  */
 import { clean } from '../../derive/clean.js';
 import { encode } from '../../derive/codec.js';

@@ -1,6 +1,6 @@
 /**
- * A joined value is its own fields plus references, both pure functions of one record. So a change
- * on either side of a join shows in an event's payload, with no read.
+ * Which records a join refers to, and the links that lead back from them. Both follow from the
+ * referring record alone, so a trigger can tell from its event, with no read, whether they changed.
  */
 import { digest } from '../../derive/digest.js';
 import type { Origin } from '../../derive/origin.js';

@@ -74,7 +74,7 @@ export async function updateMark(
 
   const hasSums = Object.keys(tallyOf(of)?.sums ?? {}).length > 0;
   if (counted !== '' && !hasSums) return { needsRecount: false };
-  // One try is enough: whoever changes the total meanwhile tidies it too, or recounts it.
+  // One try is enough. Any job that changes the total meanwhile also rounds it, or recounts it.
   let needsRecount = false;
   await store.swap(total, (value) => {
     const tidy = isData(value) ? tidied(value) : value;
@@ -118,7 +118,10 @@ export async function sumOfMarks(
   return sums?.result();
 }
 
-/** Stamps the total, adds up its marks, and stores the sum if no count has removed the stamp. */
+/**
+ * Stamps the total, adds up its marks, and stores the sum if the stamp is still there. Every count
+ * removes the stamp, so a sum that missed a count is never stored.
+ */
 export async function recount(run: Run, job: RecountJob): Promise<Job[]> {
   const of = run.find(job.of, 'total', 'derivedField');
   const [database, total] = [databaseOf(of), totalPath(of, job.group)];

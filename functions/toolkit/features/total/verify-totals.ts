@@ -28,7 +28,7 @@ function ownerOfMark(model: Model, of: Counted, { path, value }: Row): RowOwner 
   };
 }
 
-/** A derived field's total is stored under a digest of its group, which only its marks spell out. */
+/** A derived field's total is stored under a digest of its group, so the group's path is read from a mark. */
 async function groupOf(run: Run, of: DerivedField, path: string): Promise<string | undefined> {
   const keys = keysOf(ledgerPattern(of, 'totals'), path) ?? {};
   const store = await run.store(databaseOf(of));

@@ -38,8 +38,8 @@ const UNIQUE = signature('unique', {
 
 /**
  * Lets only one record have each value of a field, whatever its letter case. A client that sets
- * the field creates the claim in the same write, and the trigger frees the old claim. `read`
- * grants looking up one claim, never listing them.
+ * the field reserves the value in the same write, and the trigger frees the old one. `read`
+ * grants looking up one reservation, never listing them.
  */
 export function unique<Path extends string, From extends Source>(
   ...args: [path: Path, options: UniqueOptions<Path, From>]

@@ -7,7 +7,7 @@ import type { Pattern } from '../path.js';
 interface UsedPath {
   readonly name: string;
   readonly pattern: Pattern;
-  /** Whatever lies below is part of it. A Firestore document's subcollections are not. */
+  /** Everything below the path belongs to it. That is not so for a plain Firestore document. */
   readonly deep: boolean;
 }
 
@@ -33,7 +33,7 @@ function covers(outer: UsedPath, inner: UsedPath): boolean {
   return (outer.deep || level) && contains(outer.pattern, inner.pattern);
 }
 
-/** Rules match a wildcard only where no name does, so one level cannot hold both. */
+/** Realtime Database rules skip a wildcard where a fixed name matches, so a level cannot have both. */
 function mixesNameAndParam(first: Pattern, second: Pattern): boolean {
   if (first.database !== 'realtime' || second.database !== 'realtime') return false;
   for (const [index, mine] of first.segments.entries()) {
