@@ -135,7 +135,7 @@ describe('firebreak erase', () => {
     expect(empty.stderr).to.include('A uid has 1 to 128 characters');
     stage.project.write(
       'functions/src/model.ts',
-      'export const model = { all: () => [], options: {} };',
+      'export const model = { all: () => [], instances: [], options: {} };',
     );
     const undeclared = await stage.run('erase ann');
     expect(undeclared.stderr).to.include('cascade(accounts');
