@@ -10,15 +10,24 @@ declare const holds: unique symbol;
 declare const lists: unique symbol;
 declare const origin: unique symbol;
 
-/** The path of one value. It is a plain string, whose type says what is read and written there. */
+/**
+ * The path of one value. It is a plain string, whose type says what is read and written there.
+ * @example const path: Path<{ title: string }> = paths.one('notes/{id}', { id: 'n1' })
+ */
 export type Path<Value = unknown, Input = unknown> = string & {
   readonly [holds]: { readonly value: Value; readonly input: Input };
 };
 
-/** The path of a list of values by id: a Firestore collection, or their parent node. */
+/**
+ * The path of a list of values by id: a Firestore collection, or their parent node.
+ * @example const path: ListPath<{ title: string }> = paths.list('notes/{id}')
+ */
 export type ListPath<Value = unknown> = string & { readonly [lists]: Value };
 
-/** A stored record that no correction can make valid, as its owner is told of it. */
+/**
+ * Tells a record's owner that it is stored but not valid, and that no correction can fix it.
+ * @example const path: ListPath<Violation> = paths.violations('ann')
+ */
 export interface Violation {
   /** The record's path. */
   readonly record: string;
@@ -36,7 +45,10 @@ type Parent<Text extends string> = Text extends `${infer Head}/${infer Rest}`
   ? `${Head}/${Parent<Rest>}`
   : '';
 
-/** A key exactly as the database holds it. `storedKey` makes one. */
+/**
+ * A key exactly as the database holds it. `storedKey` makes one.
+ * @example const id: StoredKey = storedKey('kim@example.org')
+ */
 export interface StoredKey {
   readonly storedKey: string;
 }
@@ -62,7 +74,10 @@ interface Origin<Of extends Model = Model, In extends Database = Database> {
 type ModelOf<Made extends Origin> = NonNullable<Made[typeof origin]>['model'];
 type DatabaseOf<Made extends Origin> = NonNullable<Made[typeof origin]>['database'];
 
-/** Makes stored paths from declared ones. Ids are escaped here, unless `storedKey` marks them. */
+/**
+ * Makes stored paths from declared ones. Ids are escaped here, unless `storedKey` marks them.
+ * @example const typed: Paths<typeof model, 'firestore'> = firestorePaths<typeof model>()
+ */
 export interface Paths<Of extends Model, In extends Database> extends Origin<Of, In> {
   /** One record or entry. */
   one<Text extends DataPath<Of>>(
@@ -86,13 +101,19 @@ export interface Paths<Of extends Model, In extends Database> extends Origin<Of,
   violations(uid: string): ListPath<Violation>;
 }
 
-/** What is read at a declared path: `ValueAt<typeof paths, 'notes/{noteId}'>`. */
+/**
+ * The type of the value that a client reads at a declared path.
+ * @example type Note = ValueAt<typeof paths, 'notes/{id}'>
+ */
 export type ValueAt<Made extends Origin, Text extends DataPath<ModelOf<Made>>> = Read<
   At<ModelOf<Made>, Text>,
   DatabaseOf<Made>
 >;
 
-/** What may be written at a source's path, before any correction. */
+/**
+ * The type of the value that a client may write at a source's path, before any correction.
+ * @example type NewNote = InputAt<typeof paths, 'notes/{id}'>
+ */
 export type InputAt<Made extends Origin, Text extends DataPath<ModelOf<Made>>> = Written<
   At<ModelOf<Made>, Text>,
   DatabaseOf<Made>
@@ -127,12 +148,19 @@ function pathsIn(database: Database): unknown {
   };
 }
 
-/** A model's paths in Realtime Database: `realtimePaths<typeof model>()`. */
+/**
+ * Builds a model's paths in Realtime Database. The model is only a type, so none of its code is
+ * bundled.
+ * @example realtimePaths<typeof model>().one('notes/{id}', { id: 'n1' }) // notes/n1
+ */
 export function realtimePaths<Of extends Model>(): Paths<Of, 'realtime'> {
   return pathsIn('realtime') as Paths<Of, 'realtime'>;
 }
 
-/** A model's paths in Cloud Firestore: `firestorePaths<typeof model>()`. */
+/**
+ * Builds a model's paths in Cloud Firestore. The model is only a type, so none of its code is bundled.
+ * @example firestorePaths<typeof model>().one('notes/{id}', { id: 'n1' }) // notes/n1
+ */
 export function firestorePaths<Of extends Model>(): Paths<Of, 'firestore'> {
   return pathsIn('firestore') as Paths<Of, 'firestore'>;
 }

@@ -5,7 +5,8 @@ import type { Database } from '../model/path.js';
 import type { Readable } from '../model/placement.js';
 import type { Source, StoredRecord } from '../model/source.js';
 
-interface Timestamp {
+/** Exported so that the declarations which `tsc` emits for an app can name it. */
+export interface Timestamp {
   toDate(): Date;
   toMillis(): number;
 }
@@ -64,7 +65,7 @@ type AsDocument<Entry> = [Entry] extends [Scalar | Date | Uint8Array | readonly 
   ? { value: Entry }
   : Entry;
 
-type Held<Declared> = Declared extends Source
+type StoredValue<Declared> = Declared extends Source
   ? StoredRecord<Declared>
   : Declared extends Readable<string, infer Entry>
     ? Entry
@@ -72,8 +73,8 @@ type Held<Declared> = Declared extends Source
 
 /** A corrected record, or an entry, as it is read. */
 export type Read<Declared, In extends Database> = In extends 'realtime'
-  ? InRealtime<Held<Declared>>
-  : InFirestore<AsDocument<Held<Declared>>>;
+  ? InRealtime<StoredValue<Declared>>
+  : InFirestore<AsDocument<StoredValue<Declared>>>;
 
 /** `object` stands for the SDKs' own values, such as `serverTimestamp()`. */
 type Writable<Value, In extends Database> = unknown extends Value

@@ -94,6 +94,7 @@ const PII = signature('pii', {
  * - `mask` keeps a hint of it, such as `a•••@example.com`.
  * - `hash` keeps a keyed hash, which is equal for equal values.
  * - `subject` keeps it whole, for the record's owner alone.
+ * @example z.object({ email: pii(z.email(), 'mask') })
  */
 export function pii<Schema extends z.ZodType, Policy extends PiiPolicy = 'drop'>(
   ...args: [schema: Schema, policy?: Policy]
@@ -122,6 +123,7 @@ const SERVER_TIME = signature('serverTime', {
 /**
  * A date that clients must set to the server's time: once (`create`), or in every write (`write`).
  * It is a Timestamp on Firestore, and milliseconds on Realtime Database.
+ * @example z.object({ createdAt: serverTime(), editedAt: serverTime('write') })
  */
 export function serverTime(...args: [on?: 'create' | 'write']): z.ZodDate {
   const make = ([on = 'create']: typeof args): z.ZodDate => tagged(z.date(), { serverTime: on });
@@ -147,17 +149,26 @@ function native<Value>(
   return tagged(z.custom<Value>(accepts, `Invalid input: expected ${kind}`), { native: kind });
 }
 
-/** A Firestore GeoPoint. */
+/**
+ * The schema of a field that holds a Firestore GeoPoint.
+ * @example z.object({ location: geoPoint() })
+ */
 export function geoPoint(): z.ZodType<GeoPoint, GeoPoint> {
   return native('geoPoint', (value) => 'latitude' in value && !Object.hasOwn(value, 'latitude'));
 }
 
-/** Firestore bytes. */
+/**
+ * The schema of a field that holds Firestore bytes.
+ * @example z.object({ thumbnail: bytes() })
+ */
 export function bytes(): z.ZodType<Uint8Array, Uint8Array> {
   return native('bytes', (value) => value instanceof Uint8Array);
 }
 
-/** A Firestore document reference. */
+/**
+ * The schema of a field that holds a Firestore document reference.
+ * @example z.object({ author: reference() })
+ */
 export function reference(): z.ZodType<Reference, Reference> {
   return native('reference', (value) => 'path' in value && !Object.hasOwn(value, 'path'));
 }

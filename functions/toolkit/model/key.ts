@@ -18,15 +18,19 @@ function escape(char: string): string {
 }
 
 /**
- * Turns any text into a path segment or map key that both databases accept. Ordinary ids come
- * back unchanged; `a.b@example.com` becomes `a~2Eb@example~2Ecom`.
+ * Turns any text into a path segment or map key that both databases accept. Ordinary ids come back
+ * unchanged.
+ * @example encodeKey('a.b@example.com') // a~2Eb@example~2Ecom
  */
 export function encodeKey(text: string): string {
   if (text === '') return EMPTY;
   return text.search(UNSAFE) === -1 ? text : text.replace(UNSAFE, escape);
 }
 
-/** Reverses `encodeKey`. A key that `encodeKey` could not have made comes back unchanged. */
+/**
+ * Reverses `encodeKey`. A key that `encodeKey` could not have made comes back unchanged.
+ * @example decodeKey('a~2Eb@example~2Ecom') // a.b@example.com
+ */
 export function decodeKey(key: string): string {
   if (!key.includes('~')) return key;
   if (key === EMPTY) return '';

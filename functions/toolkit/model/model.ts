@@ -37,7 +37,10 @@ export interface JoinSite {
   readonly children: readonly JoinSite[];
 }
 
-/** All sources and views of an app. Only `declarations` is meant for apps; the rest may change. */
+/**
+ * All sources and views of an app. Only `declarations` is meant for apps; the rest may change.
+ * @example const namesIn = (model: Model) => Object.keys(model.declarations)
+ */
 export interface Model<Declared extends Declarations = Declarations> {
   readonly declarations: Declared;
   readonly options: ModelOptions;
@@ -155,6 +158,7 @@ function followsFrom(later: Problem, earlier: Problem): boolean {
 /**
  * Gathers declarations into a model. If any has a problem, or they cannot work together, it throws
  * one error that lists every problem. A source's name becomes the name of its deployed function.
+ * @example defineModel({ users, notes })
  */
 export function defineModel<const Declared extends Declarations>(
   ...args: [declarations: Declared, options?: ModelOptions]

@@ -109,7 +109,10 @@ const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
   ),
 });
 
-/** A path that clients or ingest write. */
+/**
+ * A path that clients or ingest write, as `realtime()` or `firestore()` returns it.
+ * @example const pathOf = (source: Source) => source.path
+ */
 export interface Source<Path extends string = string, Schema extends z.ZodObject = z.ZodObject> {
   readonly kind: 'source';
   readonly path: Path;
@@ -220,8 +223,14 @@ function declareIn(database: Database): Declare {
     ) as never;
 }
 
-/** Declares a source in Realtime Database. */
+/**
+ * Declares a source in Realtime Database: a path that clients write, its schema, and who may do what.
+ * @example realtime('notes/{id}', { schema, allow: { create: owner('uid') } })
+ */
 export const realtime: Declare = declareIn('realtime');
 
-/** Declares a source in Cloud Firestore. */
+/**
+ * Declares a source in Cloud Firestore: a path that clients write, its schema, and who may do what.
+ * @example firestore('notes/{id}', { schema, allow: { create: owner('uid') } })
+ */
 export const firestore: Declare = declareIn('firestore');

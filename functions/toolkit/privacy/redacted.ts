@@ -18,6 +18,7 @@ const REDACTED = signature('redacted', {
 /**
  * Free text from which e-mail addresses, phone numbers, payment cards and IBANs are removed.
  * Views receive the redacted text.
+ * @example z.object({ bio: redacted(z.string().max(500)) })
  */
 export function redacted<Schema extends z.ZodType<string | null | undefined>>(
   ...args: [schema: Schema, options?: RedactOptions]

@@ -40,6 +40,7 @@ function usesHash(model: Model): boolean {
  * - `app-resume`, which continues long work;
  * - `app-erase`, if a cascade starts from `accounts`;
  * - `app-repair`, with `repairSchedule`.
+ * @example export const app = createFunctions(model, { region: 'europe-west1' })
  */
 export function createFunctions(...args: [model: Model, options?: FunctionOptions]): Functions {
   const [model, options = {}] = checkArguments(CREATE_FUNCTIONS, args);

@@ -5,7 +5,10 @@ import { aModel } from '../model/model.js';
 import { signature } from '../model/options.js';
 import type { Kind } from '../model/options.js';
 
-/** Where and how the functions run. */
+/**
+ * The options of `createFunctions`: where and how the functions run.
+ * @example const options: FunctionOptions = { region: 'europe-west1' }
+ */
 export interface FunctionOptions {
   /** By default `us-central1`. Choose the region nearest to your Firestore database. */
   readonly region?: string;

@@ -4,7 +4,10 @@ import type { ParamName } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
 import type { FieldName, Source } from '../../model/source.js';
 
-/** Firebase Authentication's users, as the parent of a cascade. */
+/**
+ * Firebase Authentication's users, as the parent of a cascade that runs when a user is deleted.
+ * @example cascade(accounts, { delete: notes, by: 'uid' })
+ */
 export const accounts = { kind: 'accounts' } as const;
 
 /** What happens to the records that refer to one that has gone. */
@@ -43,6 +46,7 @@ const CASCADE = signature('cascade', {
  * When a record of `parent` is deleted, or with `accounts` a user, this deletes the records that
  * refer to it, or clears their reference. `by` is the parameter or field that holds the id: alone,
  * in a list, or as a key of a map.
+ * @example cascade(users, { delete: notes, by: 'uid' })
  */
 export function cascade<Dependants extends Source>(
   ...args: [

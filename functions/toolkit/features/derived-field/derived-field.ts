@@ -68,6 +68,7 @@ const DERIVED_FIELD = signature('derivedField', {
  * Keeps a join or a total in a field of `host`'s records. The field must be in the schema, as
  * optional. A total is the count of the records of `from` whose `keys` name the host record, or
  * their `sum` if that is given.
+ * @example derivedField(users, 'noteCount', { from: notes, keys: ({ uid }) => ({ uid }) })
  */
 export function derivedField<
   Host extends Source,

@@ -82,7 +82,11 @@ const JOIN = signature('join', {
   }),
 });
 
-/** Takes values from the records of `source`, and follows their changes. */
+/**
+ * Looks up a record of `source` by an id, and copies a value from it. The copy is updated when that
+ * record changes. Use it in the `join` option of a view, or in `derivedField`.
+ * @example join(users, { by: 'uid', value: (user) => user.name })
+ */
 export function join<
   From extends Source,
   By extends string,

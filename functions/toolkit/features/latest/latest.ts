@@ -36,7 +36,13 @@ const LATEST = signature('latest', {
   }),
 });
 
-/** Declares a view that holds `{ items }`: the latest `count` records of each group, newest first. */
+/**
+ * Declares a view that holds `{ items }`: the latest `count` records of each group, newest first.
+ * @example
+ * latest('news/all', {
+ *   from: notes, count: 10, by: (note) => note.at, value: (note) => note.title, read: anyone(),
+ * })
+ */
 export function latest<Path extends string, From extends Source, Value>(
   ...args: [path: Path, options: LatestOptions<Path, From, Value>]
 ): Latest<Path, { items: NonNullable<Value>[] }> {

@@ -56,6 +56,7 @@ const TOTAL = signature('total', {
 /**
  * Declares a view that counts the records of each group: those that give the same path. A group
  * with no records has no entry.
+ * @example total('counts/{uid}', { from: notes, keys: ({ uid }) => ({ uid }), read: self('uid') })
  */
 export function total<Path extends string, From extends Source, Sum extends string = never>(
   ...args: [path: Path, options: TotalOptions<Path, From, Sum>]

@@ -40,6 +40,7 @@ const UNIQUE = signature('unique', {
  * Lets only one record have each value of a field, whatever its letter case. A client that sets
  * the field reserves the value in the same write, and the trigger frees the old one. `read`
  * grants looking up one reservation, never listing them.
+ * @example unique('names/{name}', { from: users, field: 'name', read: signedIn() })
  */
 export function unique<Path extends string, From extends Source>(
   ...args: [path: Path, options: UniqueOptions<Path, From>]

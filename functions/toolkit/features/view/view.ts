@@ -60,8 +60,10 @@ const VIEW = signature('view', {
 });
 
 /**
- * Declares a view. Its path must have all of its source's parameters, so that each entry comes
- * from one record. Its functions must be pure: they are called many times.
+ * Declares a view: a copy of each record, without its PII, that triggers keep up to date for clients
+ * to read. Its path must have all of its source's parameters, so that each entry comes from one
+ * record. Its functions must be pure, as they are called many times.
+ * @example view('titles/{id}', { from: notes, value: (note) => note.title, read: anyone() })
  */
 export function view<
   Path extends string,

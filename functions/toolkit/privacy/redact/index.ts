@@ -13,6 +13,10 @@ const KINDS = ['email', 'iban', 'card', 'phone'] as const;
 
 export type PiiKind = (typeof KINDS)[number];
 
+/**
+ * The options of `redact` and `redacted`, which say what to look for.
+ * @example const options: RedactOptions = { region: 'DE', kinds: ['phone'] }
+ */
 export interface RedactOptions {
   /** A country, such as `'DE'`, whose phone numbers are found even as bare digits with no label. */
   readonly region?: string;
@@ -78,6 +82,7 @@ export function findPii(text: string, options: RedactOptions = {}): Finding[] {
  * Replaces e-mail addresses, phone numbers, payment cards and IBANs with `[email]`, `[phone]`,
  * `[card]` and `[iban]`. Redacting twice equals redacting once. Names and street addresses are not
  * found: keep them in fields of their own, tagged with `pii`.
+ * @example redact('Write to kim@example.org') // Write to [email]
  */
 export function redact(text: string, options?: RedactOptions): string {
   return replaceSpans(text, findPii(text, options), ({ kind }) => `[${kind}]`);
