@@ -49,6 +49,7 @@ describe('the library of version 0.1.0', () => {
     const files = [
       'src/consumer.ts',
       'src/index.ts',
+      'src/inferred.ts',
       'src/generic-helpers.ts',
       'emitted/consumer.ts',
       'emitted/model.ts',

@@ -1,8 +1,24 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { typeErrors } from '../support/type-errors.js';
 
 describe("the model's types", () => {
   it('check parameters and fields, and hide PII from views', () => {
     expect(typeErrors(new URL('fixtures/types.ts', import.meta.url))).to.deep.equal([]);
+  });
+
+  it('explain a missing option, a PII field and an async function briefly, without zod', () => {
+    const url = new URL('fixtures/mistakes.ts', import.meta.url);
+    const expected = readFileSync(url, 'utf8')
+      .split('\n')
+      .flatMap((line, index) =>
+        line.includes('; // ') ? [[index + 1, line.split('; // ')[1]]] : [],
+      );
+    const errors = typeErrors(url);
+    expect(errors.map((it) => parseInt(it))).to.deep.equal(expected.map(([line]) => line));
+    for (const [index, error] of errors.entries()) {
+      expect(error).to.include(expected[index][1]).and.not.match(/zod/i);
+      expect(error.length, error).to.be.below(280);
+    }
   });
 });

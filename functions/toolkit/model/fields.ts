@@ -195,12 +195,15 @@ export type SeenBy<Audience extends 'subject' | 'others', Value> = unknown exten
         : never
       : Value extends readonly (infer Element)[]
         ? SeenBy<Audience, Element>[]
-        : {
-            [Key in keyof Value as Gone<Value[Key], Audience> extends true ? never : Key]: SeenBy<
-              Audience,
-              Value[Key]
-            >;
-          };
+        : WithoutPiiFor<Audience, Value>;
+
+/** This name appears in the type error for a PII field, and so says why the field is absent. */
+type WithoutPiiFor<Audience extends 'subject' | 'others', Value> = {
+  [Key in keyof Value as Gone<Value[Key], Audience> extends true ? never : Key]: SeenBy<
+    Audience,
+    Value[Key]
+  >;
+};
 
 /** A record, as the engine hands it to a model's functions. */
 export type Fields = Readonly<Record<string, unknown>>;

@@ -12,6 +12,7 @@ import { parsePattern } from './path.js';
 import type { Database, ParamName, Pattern } from './path.js';
 import { readShape } from './read-shape.js';
 import type { ObjectShape } from './shape.js';
+import type { Naming, Requires } from './type-errors.js';
 
 export const OPERATIONS = ['read', 'list', 'create', 'update', 'delete'] as const;
 export type Operation = (typeof OPERATIONS)[number];
@@ -154,9 +155,15 @@ function ownerIn(allow: Source['allow']): Owner | undefined {
   return undefined;
 }
 
-type Declare = <Path extends string, Schema extends z.ZodObject>(
+type Declare = <Path extends string, Schema extends z.ZodObject, Given extends string = string>(
+  this: Requires<'schema', Given>,
   path: Path,
-  options: SourceOptions<Schema, NoInfer<keyof Schema['shape'] & string>, NoInfer<ParamName<Path>>>,
+  options: SourceOptions<
+    Schema,
+    NoInfer<keyof Schema['shape'] & string>,
+    NoInfer<ParamName<Path>>
+  > &
+    Naming<Given>,
 ) => Source<Path, Schema>;
 
 /** Reading a schema stops at its first problem, so one that has any is read again field by field. */

@@ -3,6 +3,7 @@ import { checkedCall, signature } from '../../model/options.js';
 import type { ParamName } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
 import type { FieldName, Source } from '../../model/source.js';
+import type { Naming, Requires } from '../../model/type-errors.js';
 
 /**
  * Firebase Authentication's users, as the parent of a cascade that runs when a user is deleted.
@@ -48,10 +49,11 @@ const CASCADE = signature('cascade', {
  * in a list, or as a key of a map.
  * @example cascade(users, { delete: notes, by: 'uid' })
  */
-export function cascade<Dependants extends Source>(
+export function cascade<Dependants extends Source, Given extends string = string>(
+  this: Requires<'by', Given>,
   ...args: [
     parent: Source | typeof accounts,
-    options: DeleteOptions<Dependants> | ClearOptions<Dependants>,
+    options: (DeleteOptions<Dependants> | ClearOptions<Dependants>) & Naming<Given>,
   ]
 ): Cascade {
   return checkedCall(CASCADE, args, ([parent, options]): Cascade => {

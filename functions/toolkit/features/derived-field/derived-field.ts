@@ -2,9 +2,10 @@ import type { z } from 'zod';
 import { either, fieldName, optional, optionsOf, pureFunction } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
 import { PLACEMENT_OPTIONS } from '../../model/placement.js';
-import type { GroupOptions, Placement } from '../../model/placement.js';
+import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
 import { aSource } from '../../model/source.js';
 import type { FieldName, SharedRecord, Source } from '../../model/source.js';
+import type { Naming, Requires, RequiresKeys } from '../../model/type-errors.js';
 import { aJoin } from '../join/join.js';
 import type { Join, JoinKey } from '../join/join.js';
 import type { Tally } from '../total/total.js';
@@ -75,13 +76,19 @@ export function derivedField<
   From extends Source,
   Field extends FieldName<Host> = FieldName<Host>,
   Result = unknown,
+  Given extends string = string,
 >(
+  this: 'kind' extends Given
+    ? unknown
+    : Requires<'from', Given, RequiresKeys<MissingParam<Host['path'], From>, Given>>,
   ...args: [
     host: Host,
     field: Field,
-    options:
-      | (Join<JoinKey<Host>, Result> & NoInfer<MustFit<Result, Host['schema']['shape'][Field]>>)
-      | (TallyOptions<Host, From> & { readonly kind?: never }),
+    options: Naming<Given> &
+      (
+        | (Join<JoinKey<Host>, Result> & NoInfer<MustFit<Result, Host['schema']['shape'][Field]>>)
+        | (TallyOptions<Host, From> & { readonly kind?: never })
+      ),
   ]
 ): DerivedField {
   return checkedCall(DERIVED_FIELD, args, ([host, field, value]): DerivedField => {

@@ -13,6 +13,7 @@ import { checkedCall, signature } from '../../model/options.js';
 import type { ParamName, Params } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
 import type { SharedRecord, Source } from '../../model/source.js';
+import type { Naming, NotAsync, Requires } from '../../model/type-errors.js';
 
 declare const result: unique symbol;
 
@@ -92,8 +93,14 @@ export function join<
   By extends string,
   Value,
   With extends Joins<JoinKey<From>> = Record<never, never>,
+  Promised = never,
+  Given extends string = string,
 >(
-  ...args: [source: From, options: JoinOptions<From, By, Value, With>]
+  this: Requires<'by' | 'value', Given>,
+  ...args: [
+    source: From,
+    options: JoinOptions<From, By, Value & NotAsync<Promised>, With> & Naming<Given>,
+  ]
 ): NoInfer<Join<By, WithJoins<From, NonNullable<Value>, With>>> {
   return checkedCall(JOIN, args, ([source, options]) => ({
     kind: 'join' as const,

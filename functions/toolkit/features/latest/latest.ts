@@ -3,9 +3,11 @@ import { optionsOf, pureFunction, wholeNumber } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
 import type { Params } from '../../model/path.js';
 import { PLACEMENT_OPTIONS, placeView, READ_OPTIONS } from '../../model/placement.js';
-import type { GroupOptions, Placement, Readable, ReadOptions } from '../../model/placement.js';
+import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
+import type { Readable, ReadOptions } from '../../model/placement.js';
 import { pathText } from '../../model/source.js';
 import type { SharedRecord, Source } from '../../model/source.js';
+import type { Naming, NotAsync, Requires, RequiresKeys } from '../../model/type-errors.js';
 
 const MAX_LATEST = 100;
 
@@ -43,8 +45,22 @@ const LATEST = signature('latest', {
  *   from: notes, count: 10, by: (note) => note.at, value: (note) => note.title, read: anyone(),
  * })
  */
-export function latest<Path extends string, From extends Source, Value>(
-  ...args: [path: Path, options: LatestOptions<Path, From, Value>]
+export function latest<
+  Path extends string,
+  From extends Source,
+  Value,
+  Promised = never,
+  Given extends string = string,
+>(
+  this: Requires<
+    'from' | 'by' | 'count' | 'value' | 'read',
+    Given,
+    RequiresKeys<MissingParam<Path, From>, Given>
+  >,
+  ...args: [
+    path: Path,
+    options: LatestOptions<Path, From, Value & NotAsync<Promised>> & Naming<Given>,
+  ]
 ): Latest<Path, { items: NonNullable<Value>[] }> {
   return checkedCall(LATEST, args, ([path, options], call) => {
     const placed = placeView(path, options, call);

@@ -3,9 +3,11 @@ import { optional, optionsOf, pureFunction, recordOf, wholeNumber } from '../../
 import type { Amounts } from '../../model/layout.js';
 import { checkedCall, signature } from '../../model/options.js';
 import { PLACEMENT_OPTIONS, placeView, READ_OPTIONS } from '../../model/placement.js';
-import type { GroupOptions, Placement, Readable, ReadOptions } from '../../model/placement.js';
+import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
+import type { Readable, ReadOptions } from '../../model/placement.js';
 import { pathText } from '../../model/source.js';
 import type { SharedRecord, Source } from '../../model/source.js';
+import type { Naming, Requires, RequiresKeys } from '../../model/type-errors.js';
 
 /** The path parameter that numbers the shards of a total. */
 export const SHARD = 'shard';
@@ -58,8 +60,18 @@ const TOTAL = signature('total', {
  * with no records has no entry.
  * @example total('counts/{uid}', { from: notes, keys: ({ uid }) => ({ uid }), read: self('uid') })
  */
-export function total<Path extends string, From extends Source, Sum extends string = never>(
-  ...args: [path: Path, options: TotalOptions<Path, From, Sum>]
+export function total<
+  Path extends string,
+  From extends Source,
+  Sum extends string = never,
+  Given extends string = string,
+>(
+  this: Requires<
+    'from' | 'read',
+    Given,
+    RequiresKeys<Exclude<MissingParam<Path, From>, typeof SHARD>, Given>
+  >,
+  ...args: [path: Path, options: TotalOptions<Path, From, Sum> & Naming<Given>]
 ): Total<Path, Amounts<'count' | Sum>> {
   return checkedCall(TOTAL, args, ([path, options], call) => {
     const placed = placeView(path, options, call);

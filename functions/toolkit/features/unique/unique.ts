@@ -7,6 +7,7 @@ import type { ParamName, Params } from '../../model/path.js';
 import type { Readable } from '../../model/placement.js';
 import { aSource, pathText } from '../../model/source.js';
 import type { FieldName, Source } from '../../model/source.js';
+import type { Naming, Requires } from '../../model/type-errors.js';
 
 /**
  * The reservations of a field's values. A reservation's key is `claimKey` of the value, and it holds the path
@@ -42,8 +43,9 @@ const UNIQUE = signature('unique', {
  * grants looking up one reservation, never listing them.
  * @example unique('names/{name}', { from: users, field: 'name', read: signedIn() })
  */
-export function unique<Path extends string, From extends Source>(
-  ...args: [path: Path, options: UniqueOptions<Path, From>]
+export function unique<Path extends string, From extends Source, Given extends string = string>(
+  this: Requires<'from' | 'field', Given>,
+  ...args: [path: Path, options: UniqueOptions<Path, From> & Naming<Given>]
 ): Unique<Path, Params<From['path']>> {
   return checkedCall(UNIQUE, args, ([path, { from, field, read }], call) => {
     const { database } = from.pattern;

@@ -15,6 +15,7 @@ import { pathText } from '../../model/source.js';
 import type { FieldName, SharedRecord, Source, StoredRecord } from '../../model/source.js';
 import { namedJoins } from '../join/join.js';
 import type { JoinKey, Joins, WithJoins } from '../join/join.js';
+import type { Naming, NotAsync, Requires, RequiresKeys } from '../../model/type-errors.js';
 
 /** In an entry whose readers are named by its source record: whose record it came from. */
 export const OWNER_STAMP = '_owner';
@@ -71,8 +72,14 @@ export function view<
   Value,
   With extends Joins<JoinKey<From>> = Record<never, never>,
   ForSubject extends boolean = false,
+  Promised = never,
+  Given extends string = string,
 >(
-  ...args: [path: Path, options: ViewOptions<Path, From, Value, With, ForSubject>]
+  this: Requires<'from' | 'value' | 'read', Given, RequiresKeys<MissingParam<Path, From>, Given>>,
+  ...args: [
+    path: Path,
+    options: ViewOptions<Path, From, Value & NotAsync<Promised>, With, ForSubject> & Naming<Given>,
+  ]
 ): View<Path, WithJoins<From, NonNullable<Value>, With>> {
   return checkedCall(VIEW, args, ([path, options], call) => {
     const placed = placeView(path, options, call);
