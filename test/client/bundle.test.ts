@@ -35,7 +35,7 @@ describe("the web app's production build", () => {
     const allowed = [
       /^(\0|web\/)/,
       /^node_modules\/(react|react-dom|scheduler|firebase|@firebase|idb|tslib|re2js)\//,
-      /^functions\/toolkit\/(client|derive\/values|model\/(key|path|layout|unique|grant|model-error))\b/,
+      /^functions\/toolkit\/(client|derive\/(values|map-keys)|features\/unique\/key|model\/(key|path|layout|model-error))\b/,
     ];
     expect(modules.filter((id) => !allowed.some((pattern) => pattern.test(id)))).to.eql([]);
   });
