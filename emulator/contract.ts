@@ -69,4 +69,8 @@ export interface EmbeddedDatabase {
 export interface EmbeddedFirestore extends EmbeddedDatabase {
   /** Takes the text of firestore.indexes.json. Throws if it is malformed. */
   setIndexes(source: string): void;
+  /** Every document of every project, in the form of the REST API and in a stable order. */
+  savedDocuments(): object[];
+  /** Stores one of `savedDocuments` with its times, and without events. Throws if it is malformed. */
+  restoreDocument(saved: unknown, projectFor: (savedProject: string) => string): void;
 }

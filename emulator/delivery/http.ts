@@ -10,10 +10,10 @@ export interface LoopbackServer {
   close(): void;
 }
 
-/** Serves on a free loopback port. */
-export async function serve(listener: RequestListener): Promise<LoopbackServer> {
+/** Serves on a loopback port, by default a free one. */
+export async function serve(listener: RequestListener, port = 0): Promise<LoopbackServer> {
   const server = createServer(listener);
-  await once(server.listen(0, LOOPBACK), 'listening');
+  await once(server.listen(port, LOOPBACK), 'listening');
   return {
     host: `${LOOPBACK}:${(server.address() as AddressInfo).port}`,
     close: () => server.close().closeAllConnections(),

@@ -17,8 +17,8 @@ import { checkPrecondition, planWrites, type Write } from './writes.js';
 
 /** How to start the embedded Firestore. */
 export interface FirestoreOptions extends DatabaseOptions {
-  /** Serves queries that have no index, as Google's emulator does and production does not. */
-  readonly skipIndexChecks?: boolean;
+  /** Gets the error of a query that has no index. The query is served unless this throws. */
+  readonly onMissingIndex?: (error: Error) => void;
 }
 
 /** What a database takes from the server. Rules and indexes can change while it runs. */
@@ -52,13 +52,18 @@ export class Database {
     this.root = resource.root;
   }
 
-  /** Judges one request. The documents that its rules look up are billed. */
   /** Throws if production could not serve the query from the declared indexes. */
   requireIndexes(query: Query, aggregated: FieldPath[] = []): void {
-    if (this.settings.options.skipIndexChecks) return;
-    requireIndexes(this.settings.indexes(), query, aggregated);
+    const { onMissingIndex } = this.settings.options;
+    try {
+      requireIndexes(this.settings.indexes(), query, aggregated);
+    } catch (error) {
+      if (!onMissingIndex) throw error;
+      onMissingIndex(error as Error);
+    }
   }
 
+  /** Judges one request. The documents that its rules look up are billed. */
   guard(caller: Caller, time = now()): Guard {
     const rules = caller.actor === 'admin' ? undefined : this.settings.rules();
     const bill = (path: string): void => this.billRead(caller, path, this.store.get(path));
@@ -80,6 +85,11 @@ export class Database {
   commit(caller: Caller, writes: readonly Write[], transaction?: Transaction): Promise<Committed> {
     const paths = writes.map(({ path }) => path);
     return this.transactions.write(transaction, paths, () => this.#commitNow(caller, writes));
+  }
+
+  /** Stores a saved document as it is, without events or billing. */
+  restore(after: Document): void {
+    this.#apply([{ path: after.path, before: this.store.get(after.path), after }]);
   }
 
   /** Removes every document, without events or billing. */

@@ -7,6 +7,7 @@ import type { FirestoreOptions } from './database.js';
 import { createGrpcServer } from './grpc.js';
 import { Projects } from './projects.js';
 import { serveHttp } from './rest.js';
+import { parseSavedDocument } from './saved-documents.js';
 import { WebChannels } from './webchannel.js';
 
 /** How an HTTP/2 connection starts, and no HTTP/1 request does. */
@@ -52,6 +53,11 @@ export async function startFirestore(options: FirestoreOptions): Promise<Embedde
     port: (server.address() as AddressInfo).port,
     setRules: (source) => projects.setRules(source),
     setIndexes: (source) => projects.setIndexes(source),
+    savedDocuments: () => projects.savedDocuments(),
+    restoreDocument(saved, projectFor) {
+      const document = parseSavedDocument(saved, projectFor);
+      projects.database(document.name).restore(document);
+    },
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       grpc.forceShutdown();

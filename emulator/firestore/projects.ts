@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseFirestoreRules } from '../../rules/firestore/index.js';
 import { Database, type FirestoreOptions } from './database.js';
+import { present } from './documents.js';
 import type { Rules } from './guard.js';
 import { IndexFile } from './index-file.js';
 import { parseResource } from './names.js';
@@ -38,6 +39,15 @@ export class Projects {
 
   setIndexes(source: string): void {
     this.#indexes = new IndexFile(source);
+  }
+
+  /** Every document in its REST form, in the order of the databases' and the documents' names. */
+  savedDocuments(): object[] {
+    const everything = { parent: '', collectionId: '', allDescendants: true };
+    return [...this.#databases.keys()].sort().flatMap((root) => {
+      const documents = this.database(root).store.scan(everything, { from: '' }, false);
+      return Array.from(documents, (document) => present(document));
+    });
   }
 
   disconnect(peer: string): void {

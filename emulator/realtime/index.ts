@@ -19,6 +19,8 @@ const OPEN_RULES = '{ "rules": { ".read": true, ".write": true } }';
 export interface EmbeddedRealtime extends EmbeddedDatabase {
   /** The instance of this name, which is made if it is new. */
   namespace(name: string): Namespace;
+  /** The instances that have been used. */
+  namespaceNames(): string[];
 }
 
 /** Serves any number of databases from memory, on loopback. They are open until rules are set. */
@@ -39,6 +41,7 @@ export async function startRealtime(options: DatabaseOptions): Promise<EmbeddedR
     port: (server.address() as AddressInfo).port,
     setRules: (source) => host.setRules(source),
     namespace: (name) => host.namespace(name),
+    namespaceNames: () => [...host.namespaces.keys()],
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       for (const socket of sockets.clients) socket.terminate();
@@ -49,7 +52,7 @@ export async function startRealtime(options: DatabaseOptions): Promise<EmbeddedR
 }
 
 class Host {
-  private readonly namespaces = new Map<string, Namespace>();
+  readonly namespaces = new Map<string, Namespace>();
   private readonly connections = new Map<string, Connection>();
   private readonly longPolling = new LongPolling();
   private defaultRules = compileRules(OPEN_RULES);

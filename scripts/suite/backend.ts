@@ -93,7 +93,17 @@ export function backendEnvironment(google: GoogleEmulators): Record<string, Back
 }
 
 /** Says which back end runs what, to follow words such as "ready" or "the tests run". */
-export function describeBackends(google: GoogleEmulators): string {
+export function describeBackends(google: GoogleEmulators, emulators?: readonly string[]): string {
+  if (
+    emulators &&
+    !['functions', 'auth', 'database', 'firestore'].every((it) => emulators.includes(it))
+  ) {
+    const described = emulators.map((name) => {
+      const database = DATABASES.find((it) => CLI_NAMES[it] === name);
+      return database ? `${name} (${google[database] ? 'official' : 'embedded'})` : name;
+    });
+    return `with only ${described.join(', ')}`;
+  }
   const [onGoogle, ...more] = DATABASES.filter((database) => google[database]);
   if (!onGoogle) {
     return "on the embedded back end (Firebreak's databases, Google's Functions and Auth emulators)";

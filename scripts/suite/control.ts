@@ -9,9 +9,12 @@ import type { FirebaseCli } from './firebase-cli.js';
 const OFFICIAL_QUIET_MS = 1000;
 const POLL_MS = 5;
 
-/** `logs` is the live list of log lines. Without `embedded`, both databases are Google's. */
+/**
+ * `logs` is the live list of log lines. Without `cli` no functions run, and without `embedded` both
+ * databases are Google's.
+ */
 export function createControl(
-  cli: FirebaseCli,
+  cli: FirebaseCli | undefined,
   logs: string[],
   google: GoogleEmulators,
   embedded?: Embedded,
@@ -27,10 +30,11 @@ export function createControl(
     );
   };
   return {
-    idle: (timeoutMs = 120_000) => waitUntilIdle(cli, embedded?.queue, quietMs, timeoutMs),
+    idle: async (timeoutMs = 120_000) =>
+      cli && waitUntilIdle(cli, embedded?.queue, quietMs, timeoutMs),
     logs: async () => [...logs],
     clearLogs: async () => void logs.splice(0),
-    killWorkers: () => cli.ask('killWorkers'),
+    killWorkers: async () => cli?.ask('killWorkers') ?? 0,
     counts: async () => parts().meter.counts,
     resetCounts: async () => parts().meter.reset(),
     startJournal: async () => parts().meter.startJournal(),

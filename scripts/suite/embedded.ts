@@ -1,12 +1,11 @@
-import { readFileSync } from 'node:fs';
-import type { EventBus, Operation } from '../../emulator/contract.js';
+import { existsSync, readFileSync } from 'node:fs';
+import type { EmbeddedFirestore, EventBus, Operation } from '../../emulator/contract.js';
 import { FunctionsEmulator } from '../../emulator/delivery/functions-emulator.js';
 import { LOOPBACK } from '../../emulator/delivery/http.js';
 import type { Manifest } from '../../emulator/delivery/manifest.js';
 import { Meter } from '../../emulator/delivery/meter.js';
 import { DeliveryQueue } from '../../emulator/delivery/queue.js';
-import { startFirestore } from '../../emulator/firestore/index.js';
-import { startRealtime, type EmbeddedRealtime } from '../../emulator/realtime/index.js';
+import type { EmbeddedRealtime } from '../../emulator/realtime/index.js';
 import type { Tap } from '../../emulator/tap.js';
 import { UsageError } from '../usage-error.js';
 import { demoProjectId, type Settings } from './settings.js';
@@ -21,17 +20,19 @@ export interface Embedded {
   readonly meter: Meter;
   /** Undefined if Realtime Database is not embedded. */
   readonly realtime: EmbeddedRealtime | undefined;
+  /** Undefined if Firestore is not embedded. */
+  readonly firestore: EmbeddedFirestore | undefined;
   /** Sets who is told of every write, denial and delivery. Undefined is nobody. */
   setTap(tap: Tap | undefined): void;
   setLatency(milliseconds: number): void;
-  /** Reads the rules and indexes from disk. A file that is missing or malformed is a UsageError. */
+  /** Reads the rules and indexes from disk. A malformed file, or missing rules, is a UsageError. */
   loadRules(): void;
   learnTriggers(manifest: Manifest): Promise<void>;
   close(): Promise<void>;
 }
 
 export async function startEmbedded(
-  { project, ports, google }: Settings,
+  { project, ports, google, emulators }: Settings,
   warn: (message: string) => void,
 ): Promise<Embedded> {
   const projectId = demoProjectId(project);
@@ -64,22 +65,41 @@ export async function startEmbedded(
     tap: () => tap,
     latency: () => latency,
   };
-  const realtime = google.realtime
-    ? undefined
-    : await startRealtime({ ...shared, port: ports.database });
-  const firestore = google.firestore
-    ? undefined
-    : await startFirestore({ ...shared, port: ports.firestore }).catch(async (error: unknown) => {
-        await realtime?.close();
-        throw (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND'
-          ? new UsageError(NO_SDK, { cause: error })
-          : error;
-      });
+  let hasIndexFile = false;
+  const onMissingIndex = (error: Error): void => {
+    if (hasIndexFile) throw error;
+    if (warned.has(error.message)) return;
+    warned.add(error.message);
+    warn(
+      `A query ran only because the project has no indexes file. In production: ${error.message}`,
+    );
+  };
+  // Each database is loaded only if it runs, which shortens the start.
+  const realtime =
+    google.realtime || !emulators.includes('database')
+      ? undefined
+      : await (
+          await import('../../emulator/realtime/index.js')
+        ).startRealtime({ ...shared, port: ports.database });
+  const firestore =
+    google.firestore || !emulators.includes('firestore')
+      ? undefined
+      : await (
+          await import('../../emulator/firestore/index.js')
+        )
+          .startFirestore({ ...shared, port: ports.firestore, onMissingIndex })
+          .catch(async (error: unknown) => {
+            await realtime?.close();
+            throw (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND'
+              ? new UsageError(NO_SDK, { cause: error })
+              : error;
+          });
 
   return {
     queue,
     meter,
     realtime,
+    firestore,
     setTap(next) {
       tap = next;
     },
@@ -90,7 +110,9 @@ export async function startEmbedded(
       if (realtime) load(project.databaseRulesFile, (source) => realtime.setRules(source));
       if (!firestore) return;
       load(project.firestoreRulesFile, (source) => firestore.setRules(source));
-      load(project.firestoreIndexesFile, (source) => firestore.setIndexes(source));
+      const indexFile = project.firestoreIndexesFile;
+      hasIndexFile = indexFile !== undefined && existsSync(indexFile);
+      if (hasIndexFile) load(indexFile, (source) => firestore.setIndexes(source));
     },
     async learnTriggers(manifest) {
       const { loaded, firstGen } = await functions.triggers(manifest);

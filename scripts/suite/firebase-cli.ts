@@ -7,6 +7,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Manifest } from '../../emulator/delivery/manifest.js';
 import { compile } from '../project/compiler.js';
 import { UsageError } from '../usage-error.js';
+import { findFirebaseTools } from './backend.js';
 import { readCliLine, type CliLine } from './cli-output.js';
 import { FIRESTORE_MAIN_CLASS, jarVariable } from './google-emulators.js';
 import { launcherJar } from './launcher-jar.js';
@@ -48,6 +49,7 @@ export async function launchCli(
   settings: Settings,
   onLine: (line: CliLine) => void,
 ): Promise<FirebaseCli> {
+  const toolsDir = findFirebaseTools(settings.project);
   const probeSource = fileURLToPath(new URL(`probe${extname(import.meta.url)}`, import.meta.url));
   const [probe] = await compile(probeSource, { format: 'esm' });
   const scratchDir = mkdtempSync(join(tmpdir(), 'firebreak-'));
@@ -61,9 +63,10 @@ export async function launchCli(
     process.execPath,
     [
       ...['--import', pathToFileURL(probeFile).href],
-      ...[join(settings.toolsDir, 'lib/bin/firebase.js'), 'emulators:start'],
+      ...[join(toolsDir, 'lib/bin/firebase.js'), 'emulators:start'],
       ...['--only', cliEmulators(settings).join(',')],
       ...['--project', demoProjectId(settings.project)],
+      ...(settings.saved ? ['--import', settings.saved.folder] : []),
       ...['--config', configFile],
     ],
     {

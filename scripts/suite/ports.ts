@@ -1,21 +1,32 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server } from 'node:net';
 import { LOOPBACK } from '../../emulator/delivery/http.js';
-import type { Ports, Project } from '../project/project.js';
+import type { Ports } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
+import type { Plan } from './plan.js';
 
-/** `websocket` is a second port that Google's Firestore emulator opens. */
-export type SuitePorts = Ports & { readonly websocket: number };
+/**
+ * `websocket` is a second port that Google's Firestore emulator opens. `cliHub` is the Firebase CLI's
+ * hub, which stands behind the suite's own.
+ */
+export type SuitePorts = Ports & { readonly websocket: number; readonly cliHub: number };
 
-/** Finds free ports, or else checks that those of firebase.json are free. */
-export async function choosePorts(project: Project, free: boolean): Promise<SuitePorts> {
-  const ports = { ...project.ports, websocket: 0 };
-  const unused = ['logging', ...(project.config.hosting ? [] : ['hosting'])];
+/** Finds free ports, or else checks that those of firebase.json are free for what will run. */
+export async function choosePorts(
+  { project, emulators }: Plan,
+  free: boolean,
+): Promise<SuitePorts> {
+  const ports = { ...project.ports, websocket: 0, cliHub: 0 };
+  const used = [
+    'hub',
+    ...emulators,
+    ...(emulators.includes('functions') ? ['tasks', 'eventarc'] : []),
+  ];
   const servers: Server[] = [];
   try {
     // All stay open until the end, so that no port is given out twice.
     for (const name of Object.keys(ports) as (keyof SuitePorts)[]) {
-      const port = free || unused.includes(name) ? 0 : ports[name];
+      const port = free || !used.includes(name) ? 0 : ports[name];
       const server = createServer().listen(port, LOOPBACK);
       servers.push(server);
       await once(server, 'listening').catch(({ code }: NodeJS.ErrnoException) => {

@@ -2,9 +2,12 @@ import { Option, type Command } from 'commander';
 import { addProjectOptions, type Project } from '../project/index.js';
 import { BACKENDS, describeBackends } from './backend.js';
 import { signalStatus } from './command.js';
+import { exportFolderOf } from './saved-data/options.js';
 import { say, startSuite, type Suite, type SuiteOptions } from './suite.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** How long an export waits for the functions to finish what earlier writes started. */
+const SETTLE_MS = 10_000;
 
 /** Adds the flags that choose the back ends. `byDefault` says what happens without them. */
 export function addBackendOptions(command: Command, byDefault: string): Command {
@@ -20,6 +23,9 @@ export function addBackendOptions(command: Command, byDefault: string): Command 
 
 export function addSuiteOptions(command: Command): Command {
   return addBackendOptions(addProjectOptions(command), "Google's emulator for each, if it is here")
+    .option('--only <emulators>', 'start only these, as in firestore,auth')
+    .option('--import <folder>', 'start with the data that an export saved')
+    .option('--export-on-exit [folder]', "save the data when stopping (default: --import's folder)")
     .option('--faults <seed>', 'repeat, reorder, delay and fail event deliveries from this seed')
     .option('--free-ports', 'pick free ports instead of those in firebase.json');
 }
@@ -36,6 +42,21 @@ export async function interruptible<T>(work: (stopper: AbortController) => Promi
   }
 }
 
+/** Returns whether the data was saved. */
+async function exportOnExit(suite: Suite, folder: string): Promise<boolean> {
+  say(`exporting to ${folder}`);
+  await suite.control.idle(SETTLE_MS).catch((error: Error) => {
+    say(`the export may lack what the functions had yet to write. ${error.message}`);
+  });
+  try {
+    await suite.exportTo(folder);
+    return true;
+  } catch (error) {
+    say(`the export failed, and any earlier one is still whole: ${(error as Error).message}`);
+    return false;
+  }
+}
+
 /**
  * Starts a suite, runs `work` and stops the suite. `work` must end when its signal is aborted,
  * which an interrupt or the death of the Firebase CLI does. Returns the status to exit with.
@@ -47,6 +68,7 @@ export function withSuite(
 ): Promise<number> {
   return interruptible(async (stopper) => {
     const { signal } = stopper;
+    const exportFolder = exportFolderOf(options);
     let suite: Suite;
     try {
       suite = await startSuite(project, { onLog: console.error, ...options, signal });
@@ -56,7 +78,7 @@ export function withSuite(
     }
     const seconds = process.uptime().toFixed(1);
     const faults = options.faults === undefined ? '' : `, with faults from seed ${options.faults}`;
-    say(`ready in ${seconds} s ${describeBackends(suite.google)}${faults}`);
+    say(`ready in ${seconds} s ${describeBackends(suite.google, suite.emulators)}${faults}`);
 
     let died = false;
     void suite.exited.then(() => {
@@ -65,9 +87,14 @@ export function withSuite(
     });
     try {
       const status = await work(suite, signal);
-      if (!died) return status;
-      say('the Firebase CLI stopped unexpectedly');
-      return 1;
+      if (died) {
+        say(
+          `the Firebase CLI stopped unexpectedly${exportFolder ? ', so nothing was exported' : ''}`,
+        );
+        return 1;
+      }
+      const failed = exportFolder !== undefined && !(await exportOnExit(suite, exportFolder));
+      return status || Number(failed);
     } finally {
       await suite.stop();
     }

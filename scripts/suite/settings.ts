@@ -1,18 +1,16 @@
 import { LOOPBACK } from '../../emulator/delivery/http.js';
 import { codebaseOf, section, type Project } from '../project/project.js';
-import { backendEnvironment, DATABASES, type GoogleEmulators } from './backend.js';
+import { backendEnvironment, DATABASES } from './backend.js';
+import type { EmulatorName } from './emulators.js';
 import { CLI_NAMES } from './google-emulators.js';
+import type { Plan } from './plan.js';
 import type { SuitePorts } from './ports.js';
 
 export type Environment = Readonly<Record<string, string>>;
 
 /** Everything that is decided before a suite starts. */
-export interface Settings {
-  readonly project: Project;
-  readonly google: GoogleEmulators;
+export interface Settings extends Plan {
   readonly ports: SuitePorts;
-  /** The folder of the firebase-tools package. */
-  readonly toolsDir: string;
   /** A loopback server that answers every request with 404. */
   readonly metadataHost: string;
 }
@@ -28,21 +26,17 @@ function databaseUrl(project: Project): string {
 }
 
 /** The emulators that the Firebase CLI runs. Tasks and Eventarc come with Functions. */
-export function cliEmulators({ project, google }: Settings): string[] {
-  return [
-    'functions',
-    'auth',
-    ...(project.config.hosting ? ['hosting'] : []),
-    ...DATABASES.filter((database) => google[database]).map((database) => CLI_NAMES[database]),
-  ];
+export function cliEmulators({ emulators, google }: Plan): EmulatorName[] {
+  const embedded: string[] = DATABASES.filter((it) => !google[it]).map((it) => CLI_NAMES[it]);
+  return emulators.filter((name) => !embedded.includes(name));
 }
 
 /** The project's firebase.json on the suite's ports, and without the UI, which is a download. */
-export function cliConfig({ project, ports }: Settings): object {
+export function cliConfig({ project, ports, emulators: running }: Settings): object {
   const { config } = project;
-  const { websocket, ...named } = ports;
+  const { websocket, cliHub, ...named } = ports;
   const declared = section(config, 'emulators');
-  const emulators = Object.entries(named).map(([name, port]) => [
+  const emulators = Object.entries({ ...named, hub: cliHub }).map(([name, port]) => [
     name,
     {
       ...section(declared, name),
@@ -53,13 +47,15 @@ export function cliConfig({ project, ports }: Settings): object {
   ]);
   return {
     ...config,
-    functions: { source: 'functions', ...codebaseOf(project) },
+    functions: running.includes('functions')
+      ? { source: 'functions', ...codebaseOf(project) }
+      : undefined,
     emulators: { ...declared, ...Object.fromEntries(emulators), ui: { enabled: false } },
   };
 }
 
-/** The variables that point the SDKs at the suite. */
-export function emulatorEnvironment(settings: Settings): Environment {
+/** The variables that point the SDKs at the suite, for the emulators in `named`. */
+export function emulatorEnvironment(settings: Settings, named = settings.emulators): Environment {
   const { project, google, ports, metadataHost } = settings;
   const projectId = demoProjectId(project);
   const host = (name: keyof SuitePorts): string => `${LOOPBACK}:${ports[name]}`;
@@ -71,18 +67,20 @@ export function emulatorEnvironment(settings: Settings): Environment {
       databaseURL: databaseUrl(project),
       storageBucket: `${projectId}.appspot.com`,
     }),
-    FIREBASE_DATABASE_EMULATOR_HOST: host('database'),
-    FIRESTORE_EMULATOR_HOST: host('firestore'),
-    FIREBASE_AUTH_EMULATOR_HOST: host('auth'),
+    ...(named.includes('database') && { FIREBASE_DATABASE_EMULATOR_HOST: host('database') }),
+    ...(named.includes('firestore') && { FIRESTORE_EMULATOR_HOST: host('firestore') }),
+    ...(named.includes('auth') && { FIREBASE_AUTH_EMULATOR_HOST: host('auth') }),
     FIREBASE_EMULATOR_HUB: host('hub'),
-    CLOUD_TASKS_EMULATOR_HOST: host('tasks'),
     METADATA_SERVER_DETECTION: 'none',
     // Workers have K_SERVICE set, so the SDKs ask a metadata server despite the line above.
     GCE_METADATA_HOST: metadataHost,
     GCE_METADATA_IP: metadataHost,
     ...backendEnvironment(google),
-    FIREBREAK_FUNCTIONS_HOST: host('functions'),
-    ...(Boolean(project.config.hosting) && { FIREBREAK_HOSTING_HOST: host('hosting') }),
+    ...(named.includes('functions') && {
+      CLOUD_TASKS_EMULATOR_HOST: host('tasks'),
+      FIREBREAK_FUNCTIONS_HOST: host('functions'),
+    }),
+    ...(named.includes('hosting') && { FIREBREAK_HOSTING_HOST: host('hosting') }),
   };
 }
 
@@ -94,7 +92,8 @@ export function cliEnvironment(settings: Settings, scratchDir: string): NodeJS.P
     /^(GOOGLE_APPLICATION_CREDENTIALS|FIREBASE_TOKEN|(https?|grpc)_proxy|\w+_EMULATOR_(VERSION|BINARY_PATH)|DEBUG)$/i;
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !unwanted.test(name))),
-    ...emulatorEnvironment(settings),
+    // A function that calls a service which --only left out must meet a closed port, not production.
+    ...emulatorEnvironment(settings, [...settings.emulators, 'database', 'firestore', 'auth']),
     DATABASE_URL: databaseUrl(settings.project),
     // Left alone, the CLI fetches a message of the day and asks npm for newer versions.
     CI: 'true',

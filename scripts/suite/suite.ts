@@ -2,25 +2,31 @@ import type { Control } from '../../emulator/delivery/control.js';
 import { serveControl } from '../../emulator/delivery/control-server.js';
 import { serve } from '../../emulator/delivery/http.js';
 import type { Project } from '../project/index.js';
-import {
-  chooseBackends,
-  findFirebaseTools,
-  type BackendOptions,
-  type GoogleEmulators,
-} from './backend.js';
+import type { GoogleEmulators } from './backend.js';
 import { build } from './build.js';
 import type { CliLine } from './cli-output.js';
 import { createControl } from './control.js';
 import { startEmbedded } from './embedded.js';
+import type { EmulatorName } from './emulators.js';
 import { launchCli } from './firebase-cli.js';
+import { serveHub } from './hub.js';
+import { planSuite, type PlanOptions } from './plan.js';
 import { choosePorts } from './ports.js';
+import { loadDatabases } from './saved-data/databases.js';
+import { exportData } from './saved-data/export.js';
 import { provideSecrets } from './secrets.js';
-import { emulatorEnvironment, type Environment, type Settings } from './settings.js';
+import {
+  cliEmulators,
+  demoProjectId,
+  emulatorEnvironment,
+  type Environment,
+  type Settings,
+} from './settings.js';
 
 const MAX_LOG_LINES = 100_000;
 const PORT_TAKEN = /port taken|EADDRINUSE/i;
 
-export interface SuiteOptions extends BackendOptions {
+export interface SuiteOptions extends PlanOptions {
   readonly freePorts?: boolean;
   /** Gets each line that a function logs. They are kept for `control.logs()` in any case. */
   readonly onLog?: (line: string) => void;
@@ -31,14 +37,17 @@ export interface SuiteOptions extends BackendOptions {
 }
 
 export interface Suite {
+  readonly emulators: readonly EmulatorName[];
   readonly google: GoogleEmulators;
   /** What to add to a process's environment to put it inside the suite, secrets included. */
   readonly env: Environment;
   readonly control: Control;
-  /** Settles when the Firebase CLI has exited, whether or not it was asked to. */
+  /** Settles when the Firebase CLI has exited, whether or not it was asked to. Never, if it is not used. */
   readonly exited: Promise<void>;
   /** Builds again and loads the new rules. The functions reload by themselves soon after. */
   rebuild(): Promise<void>;
+  /** Saves the databases and Auth in `folder`, for `--import`. */
+  exportTo(folder: string): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -49,13 +58,12 @@ export function say(message: string): void {
 
 /** Builds the project and starts its emulators. If it rejects, nothing is left running. */
 export async function startSuite(project: Project, options: SuiteOptions = {}): Promise<Suite> {
-  const toolsDir = findFirebaseTools(project);
-  const google = chooseBackends(project, toolsDir, options);
-  await build(project);
+  const plan = planSuite(project, options, options.onWarning ?? say);
+  await build(plan);
   for (let attempt = 1; ; attempt++) {
-    const ports = await choosePorts(project, options.freePorts ?? false);
+    const ports = await choosePorts(plan, options.freePorts ?? false);
     try {
-      return await launch({ project, google, ports, toolsDir }, options);
+      return await launch({ ...plan, ports }, options);
     } catch (error) {
       // Another process can take a free port before the emulator opens it.
       if (!options.freePorts || attempt === 3 || !PORT_TAKEN.test(String(error))) throw error;
@@ -67,7 +75,7 @@ async function launch(
   chosen: Omit<Settings, 'metadataHost'>,
   options: SuiteOptions,
 ): Promise<Suite> {
-  const { project, google } = chosen;
+  const { project, google, emulators, saved } = chosen;
   const { onLog, onWarning: warn = say, signal } = options;
   const cleanups: (() => unknown)[] = [];
   let stopping: Promise<void> | undefined;
@@ -84,11 +92,16 @@ async function launch(
     cleanups.push(() => embedded?.close());
     embedded?.loadRules();
     embedded?.queue.setFaults(options.faults);
+    if (embedded && saved)
+      await loadDatabases(embedded, saved, demoProjectId(project), project.projectId);
+    const hub = await serveHub(settings);
+    cleanups.push(() => hub.close());
 
     const logs: string[] = [];
     let learning = Promise.resolve();
     const learn = async (): Promise<Environment> => {
-      const manifest = cli.manifest();
+      if (!functions) return {};
+      const manifest = functions.manifest();
       const secrets = provideSecrets(project, manifest, warn);
       await embedded?.learnTriggers(manifest);
       return secrets;
@@ -105,26 +118,30 @@ async function launch(
       (line.kind === 'log' ? onLog : warn)?.(line.text);
     };
 
-    const cli = await launchCli(settings, onLine);
-    cleanups.push(() => cli.stop());
+    const cli = cliEmulators(settings).length > 0 ? await launchCli(settings, onLine) : undefined;
+    const functions = emulators.includes('functions') ? cli : undefined;
+    cleanups.push(() => cli?.stop());
     const abandon = (): void => void stop();
     if (signal?.aborted) abandon();
     signal?.addEventListener('abort', abandon);
-    await cli.ready.finally(() => signal?.removeEventListener('abort', abandon));
+    await Promise.resolve(cli?.ready).finally(() => signal?.removeEventListener('abort', abandon));
+    signal?.throwIfAborted();
     const secrets = await learn();
 
-    const control = createControl(cli, logs, google, embedded);
+    const control = createControl(functions, logs, google, embedded);
     const server = await serveControl(control);
     cleanups.push(() => server.close());
     return {
+      emulators,
       google,
       env: { ...secrets, ...emulatorEnvironment(settings), FIREBREAK_CONTROL_HOST: server.host },
       control,
-      exited: cli.exited,
+      exited: cli?.exited ?? new Promise(() => undefined),
       async rebuild() {
-        await build(project);
+        await build(chosen);
         embedded?.loadRules();
       },
+      exportTo: (folder) => exportData(settings, embedded ?? {}, folder),
       stop,
     };
   } catch (error) {

@@ -1,7 +1,8 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Project } from '../project/index.js';
+import { hasModel } from './build.js';
 import { say, type Suite } from './suite.js';
 
 const POLL_MS = 300;
@@ -36,12 +37,29 @@ export async function watch(project: Project, suite: Suite, signal: AbortSignal)
   return 0;
 }
 
+/** The model with the code around it, or else the hand-written rules and indexes. */
+function watchedFiles(project: Project): string[] {
+  const { functionsDir, modelFile, databaseRulesFile, firestoreRulesFile, firestoreIndexesFile } =
+    project;
+  const filesIn = (folder: string, recursive: boolean): string[] =>
+    existsSync(folder)
+      ? readdirSync(folder, { recursive, encoding: 'utf8' }).map((name) => join(folder, name))
+      : [];
+  const sources = filesIn(join(functionsDir, 'src'), true);
+  if (!hasModel(project)) {
+    return [
+      ...sources,
+      ...[databaseRulesFile, firestoreRulesFile, firestoreIndexesFile].flatMap((it) => it ?? []),
+    ];
+  }
+  const plainJavaScript = filesIn(functionsDir, false).filter((file) => /\.[cm]?js$/.test(file));
+  return [modelFile, ...sources, ...plainJavaScript];
+}
+
 /** Polling, unlike `fs.watch`, sees new folders and editors' renames on every platform. */
-function fingerprint({ functionsDir, modelFile }: Project): string {
-  const sources = join(functionsDir, 'src');
+function fingerprint(project: Project): string {
   try {
-    const names = readdirSync(sources, { recursive: true, encoding: 'utf8' });
-    return [modelFile, ...names.map((name) => join(sources, name))]
+    return watchedFiles(project)
       .map((file) => `${file} ${statSync(file, { throwIfNoEntry: false })?.ctimeMs}`)
       .join('\n');
   } catch (error) {

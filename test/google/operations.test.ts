@@ -44,7 +44,7 @@ describe("the embedded Firestore, beside Google's emulator", () => {
   let server, clients;
 
   before(async () => {
-    server = await startFirestore({ port: 0, projectId: PROJECT, skipIndexChecks: true });
+    server = await startFirestore({ port: 0, projectId: PROJECT, onMissingIndex() {} });
     clients = [`127.0.0.1:${server.port}`, googleHost()].map((host) => restClient(host, PROJECT));
   });
   after(() => server.close());

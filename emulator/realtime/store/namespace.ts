@@ -98,6 +98,11 @@ export class Namespace {
     return nodeAt(this.root, path);
   }
 
+  /** Loads saved data into a database that nobody uses yet, without events and uncounted. */
+  restore(root: Node): void {
+    this.root = root;
+  }
+
   /** What a write would do. Throws if the data is invalid or the rules deny it. */
   rehearse(identity: Identity, write: Write, now = Date.now()): Change {
     const { auth } = identity;
