@@ -44,6 +44,10 @@ const CAUSES: Partial<Record<Fault['cause'], readonly [string, string]>> = {
     'it reads a field that request.auth or a resource does not have',
     "Claims are under request.auth.token, and a document's fields under .data.",
   ],
+  'get-is-null': [
+    'it compares get() with null, but get() of a missing document is an error',
+    'Test for a missing document with !exists().',
+  ],
   'path-as-text': [
     'it compares a recursive wildcard, which is a path, with a string',
     'Give the id a wildcard of its own, as in /{uid}/{rest=**}.',

@@ -235,5 +235,7 @@ function builtin(name: string, args: Symbolic[], position: Position): Symbolic {
   if (!isRooted || segments.length === 0 || segments.length % 2 === 1)
     return fault(position, 'no-document');
   const resource = { kind: 'resource', at: place(space, segments, segments.length) } as const;
-  return name.startsWith('exists') ? binary('!=', resource, constant(null), position) : resource;
+  return name.startsWith('exists')
+    ? binary('!=', resource, constant(null), position)
+    : { ...resource, fetched: true };
 }

@@ -23,6 +23,10 @@ function equality(left: Symbolic, right: Symbolic, position: Position): Formula 
   if (left.kind === 'constant' && right.kind !== 'constant') return equality(right, left, position);
   const value = right.kind === 'constant' ? right.value : undefined;
   if (value === null && left.kind === 'auth') return not(present(UID));
+  if (value === null && left.kind === 'resource' && left.fetched) {
+    // This never holds, and its negation holds where the document exists.
+    return all([not(present(left.at)), fault(position, 'get-is-null')]);
+  }
   if (value === null && left.kind === 'resource')
     return left.missing ? TRUE : not(present(left.at));
   if (value === null && left.kind === 'place' && left.path.length === left.document) {
@@ -66,7 +70,8 @@ export function binary(
 ): Symbolic {
   if (operator === '==') return truth(equality(left, right, position));
   if (operator === '!=') {
-    const formula = equality(left, right, position);
+    const subject = left.kind === 'resource' ? { ...left, fetched: false } : left;
+    const formula = equality(subject, right, position);
     return truth(formula.kind === 'fault' ? TRUE : not(formula));
   }
   if (operator === 'in') return truth(membership(termOf(left), right, position));

@@ -15,6 +15,7 @@ import { costFindings } from './cost.js';
 import { lintFindings, matchesDocuments } from './lint.js';
 import { lower } from './lower.js';
 import type { Symbolic } from './symbol.js';
+import { withUnfilteredQuery } from './unfiltered.js';
 
 interface AllowGrant extends Grant {
   readonly scope: Scope;
@@ -144,7 +145,8 @@ export function firestoreRuleset(source: string, effort: Effort): Ruleset {
       const captures = capturesOf(grant as AllowGrant, target, method);
       if (!captures) return FALSE;
       const setting = { method, target: target.segments, captures, effort };
-      return allow.condition ? lower(allow.condition, scope, setting) : TRUE;
+      const formula = allow.condition ? lower(allow.condition, scope, setting) : TRUE;
+      return method === 'list' ? withUnfilteredQuery(formula, target.segments) : formula;
     },
     validation: () => TRUE,
     stored: (segments) => place('before', segments, segments.length),

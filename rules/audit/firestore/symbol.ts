@@ -18,8 +18,14 @@ export type Symbolic =
   | Fault
   | KeySet
   | { readonly kind: 'request' | 'auth' }
-  /** `missing` is set where the method has no such document, so that it is null. */
-  | { readonly kind: 'resource'; readonly at: Place; readonly missing?: Fault['cause'] }
+  | {
+      readonly kind: 'resource';
+      readonly at: Place;
+      /** Set where the method has no such document, so that it is null. */
+      readonly missing?: Fault['cause'];
+      /** Set for the result of `get()`, which is an error and not null if there is no document. */
+      readonly fetched?: boolean;
+    }
   | { readonly kind: 'values'; readonly of: Place }
   | { readonly kind: 'diff'; readonly left: Place; readonly right: Place }
   | { readonly kind: 'path'; readonly segments: readonly Term[]; readonly captured?: boolean }

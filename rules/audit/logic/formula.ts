@@ -34,6 +34,7 @@ export interface Fault {
     | 'no-query'
     | 'no-document'
     | 'no-such-field'
+    | 'get-is-null'
     | 'path-as-text'
     | 'other';
   readonly position: Position;
