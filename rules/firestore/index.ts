@@ -22,8 +22,9 @@ export function parseFirestoreRules(source: string, { check = true } = {}): Fire
   return rules;
 }
 
-/** Throws the first of `firestoreProblems` and `deployProblems` as a `RulesSyntaxError`. */
+/** Throws the first of `firestoreProblems` and `deployProblems` that is not tolerated, as a `RulesSyntaxError`. */
 export function checkFirestoreRules(rules: FirestoreRules): void {
-  const [problem] = [...firestoreProblems(rules), ...deployProblems(rules)];
+  const problems = [...firestoreProblems(rules), ...deployProblems(rules)];
+  const problem = problems.find(({ tolerated }) => !tolerated);
   if (problem) throw new RulesSyntaxError(problem.reason, problem.position);
 }

@@ -109,9 +109,10 @@ describe('the codes of errors and warnings', () => {
       'platform-limit',
       'invalid-fragment',
       'invalid-model',
-      // These two arise only on Firestore.
+      // These arise only on Firestore.
       'escaped-ids-only',
       'expression-limit',
+      'failing-call',
     ]);
   });
 });

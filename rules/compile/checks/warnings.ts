@@ -19,6 +19,7 @@ export type WarningCode =
   | 'reused-id'
   | 'escaped-ids-only'
   | 'expression-limit'
+  | 'failing-call'
   | 'trusted-claim'
   | 'ignored-key';
 

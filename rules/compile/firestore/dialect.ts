@@ -1,17 +1,17 @@
 /** How Firestore rules say things. */
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
+import { RESERVED_VARIABLES } from '../../firestore/syntax/reserved.js';
 import type { Dialect, Ref } from '../dialect.js';
 import { and, commentText, listOf, literal, or, renderLines } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { HELPER_NAMES, indent } from './helpers.js';
 
 /** Keywords, types, namespaces and globals of the language, and the words that it reserves. */
-const RESERVED = new Set(
-  `allow arguments as bool break bytes case const continue database debug default do duration else
-  exists existsAfter false float for function get getAfter hashing if import in int is latlng let
-  list loop map match math namespace null number package path request resource return
-  rules_version service set string timestamp true var void while isValid`.split(/\s+/),
-);
+const RESERVED = new Set([
+  ...RESERVED_VARIABLES,
+  ...`as bool bytes const database debug exists existsAfter float get getAfter int list loop map
+  namespace number path request resource set string void isValid`.split(/\s+/),
+]);
 
 /** No parameter has an underscore, so the result is no other parameter's name. */
 export function variable(param: string): string {

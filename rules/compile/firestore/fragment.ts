@@ -1,9 +1,14 @@
 /** Hand-written Firestore rules. Matches add up, so a fragment must match nothing that is managed. */
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Segment as Step } from '../../../functions/toolkit/model/path.js';
-import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
+import {
+  checkFirestoreRules,
+  firestoreProblems,
+  parseFirestoreRules,
+} from '../../firestore/index.js';
 import { LOOKUPS } from '../../firestore/library/functions.js';
 import { formatPattern, type Segment } from '../../firestore/syntax/tree.js';
+import type { Warning } from '../checks/warnings.js';
 import { parseFragment, type Fragment } from '../parse.js';
 import { BOOKKEEPING, type Managed } from '../managed.js';
 
@@ -66,4 +71,13 @@ export function serviceBodyOf(fragment: Fragment, managed: readonly Managed[]): 
   const body = SERVICE.exec(`${fragment.text}\n`)?.[3];
   if (body !== undefined) return body.replace(/^\s*\n|\s+$/g, '');
   return refuse('it is not one "service cloud.firestore" block', 'Move its functions inside that.');
+}
+
+/** The calls in a checked fragment that deploy, but always fail. */
+export function failingCallsIn({ name, text }: Fragment): Warning[] {
+  return firestoreProblems(parseFirestoreRules(text)).map(({ reason, position }) => ({
+    declaration: name,
+    code: 'failing-call',
+    message: `line ${position.line}: ${reason}. Compare the value directly instead.`,
+  }));
 }

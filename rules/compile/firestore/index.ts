@@ -15,7 +15,7 @@ import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
 import { parseGenerated, type Fragment } from '../parse.js';
 import { allows, dialect, escapedOnly, matchBlock, orElse, withinLimit } from './dialect.js';
-import { serviceBodyOf } from './fragment.js';
+import { failingCallsIn, serviceBodyOf } from './fragment.js';
 import { helpersFor, indent } from './helpers.js';
 import { excessIn, lowCount, type Count, type Excess } from './limits.js';
 import { SourceRules } from './source.js';
@@ -137,6 +137,7 @@ export function compileFirestore(
     ),
   ];
   const body = fragment && serviceBodyOf(fragment, managedIn(model, 'firestore'));
+  if (fragment) warnings.push(...failingCallsIn(fragment));
   const text = fileOf(blocks, fragment && `\n  // From ${commentText(fragment.name)}\n${body}\n`);
   const bytes = Buffer.byteLength(text);
   if (bytes > MAX_BYTES) {

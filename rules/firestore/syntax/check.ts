@@ -11,6 +11,8 @@ export interface FirestoreProblem {
   readonly position: Position;
   /** The block that an unknown name stands in. */
   readonly scope?: Scope;
+  /** Set for a call that always fails, yet does not keep a file from being used. */
+  readonly tolerated?: boolean;
 }
 
 export const MAX_CALL_DEPTH = 20;
@@ -20,6 +22,8 @@ const TYPES = new Set(
   ),
 );
 const RESERVED = new Set('allow false function if in is let null return true'.split(' '));
+/** The reference lists these. Firestore compiles a call of one with a warning, and the call always fails. */
+const MISSING_FUNCTIONS = new Set(['bool', 'math.isInfinite']);
 const REQUEST_FIELDS = new Set(['auth', 'method', 'path', 'query', 'resource', 'time']);
 
 /** Unknown names, recursion, and whatever passes a limit that holds for the text of the rules. */
@@ -34,8 +38,10 @@ export function firestoreProblems(rules: FirestoreRules): FirestoreProblem[] {
     const wildcards = scope.pattern.filter(({ kind }) => kind !== 'fixed').map(({ name }) => name);
     const visit = (node: Expression, locals: string[], callees: FunctionDeclaration[]): void => {
       const bound = (name: string): boolean => locals.includes(name) || wildcards.includes(name);
-      const reason = unknownName(node, scope, bound);
-      if (reason) problems.push({ kind: 'name', reason, position: node.position, scope });
+      const missing = missingFunction(node, scope, bound);
+      const reason = missing || unknownName(node, scope, bound);
+      const { position } = node;
+      if (reason) problems.push({ kind: 'name', reason, position, scope, tolerated: !!missing });
       const callee = node.kind === 'call' && resolveFunction(scope, node.name);
       if (callee) callees.push(callee.declared);
       const parts = node.kind === 'method' && namespaceOf(node, bound) ? node.args : undefined;
@@ -74,6 +80,19 @@ export function namespaceOf(
   return object.kind === 'variable' && NAMESPACES.has(object.name) && !bound(object.name)
     ? object.name
     : undefined;
+}
+
+function missingFunction(
+  node: Expression,
+  scope: Scope,
+  bound: (name: string) => boolean,
+): string | false {
+  const name =
+    node.kind === 'method'
+      ? `${namespaceOf(node, bound)}.${node.name}`
+      : node.kind === 'call' && !resolveFunction(scope, node.name) && node.name;
+  const isMissing = name && MISSING_FUNCTIONS.has(name);
+  return isMissing && `Firestore has no function ${name}(), so this call always fails`;
 }
 
 function unknownName(

@@ -2,6 +2,7 @@
 import type { IToken } from 'chevrotain';
 import { isRegex } from '../library/strings.js';
 import type { FirestoreProblem } from './check.js';
+import { KEYWORDS, RESERVED_FIELDS, RESERVED_VARIABLES } from './reserved.js';
 import { endOf, positionOf, tokenize } from './tokens.js';
 import {
   rootsOf,
@@ -51,6 +52,26 @@ function emptyProblems({ block }: Scope): FirestoreProblem[] {
   return [{ kind: 'structure', reason, position: block.position }];
 }
 
+/** Wildcards, functions, parameters and bindings that are named by a reserved word. */
+function nameProblems({ block }: Scope): FirestoreProblem[] {
+  const wildcards = block.segments.filter(({ kind }) => kind !== 'fixed').map(({ name }) => name);
+  const uses = [
+    { position: block.position, words: wildcards.filter((it) => RESERVED_VARIABLES.has(it)) },
+    ...block.functions.map(({ name, parameters, lets, position }) => {
+      const variables = [...parameters, ...lets.map((binding) => binding.name)];
+      const words = variables.filter((it) => RESERVED_VARIABLES.has(it));
+      return { position, words: KEYWORDS.has(name) ? [name, ...words] : words };
+    }),
+  ];
+  return uses.flatMap(({ position, words }) =>
+    words.map((word) => ({
+      kind: 'structure',
+      reason: `${word} is a reserved word, which Firestore does not compile as a name: choose another`,
+      position,
+    })),
+  );
+}
+
 /** Why the compiler cannot read a token, given the one before it and the character after it. */
 function spellingProblem(
   token: IToken,
@@ -68,6 +89,9 @@ function spellingProblem(
     const rest = image.replace(known, ' ');
     const isUnknown = (image.startsWith('b') ? /\\/ : /\\(?!u[\da-fA-F]{4})/).test(rest);
     return isUnknown && 'Firestore does not compile an escape in this string: double its backslash';
+  }
+  if (previous?.image === '.' && RESERVED_FIELDS.has(image)) {
+    return `Firestore does not compile .${image}, since it is a reserved word: write ['${image}']`;
   }
   if (image === '/' && /[\w(.-]/.test(next)) {
     return 'Firestore reads this division as a path: put a space after the /';
@@ -98,6 +122,7 @@ function regexProblems(node: Expression): FirestoreProblem[] {
 export function deployProblems(rules: FirestoreRules): FirestoreProblem[] {
   return [
     ...rules.scopes.flatMap(emptyProblems),
+    ...rules.scopes.flatMap(nameProblems),
     ...depthProblems(rules),
     ...spellingProblems(rules),
     ...rules.scopes.flatMap(({ block }) => rootsOf(block)).flatMap(regexProblems),
