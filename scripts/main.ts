@@ -11,6 +11,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   plan: 'show the flow from sources to views, who reads what, and the costs',
   explain: 'say whether rules allow a request, and why',
   audit: 'find leaks in a rules file, each with a request that proves it',
+  diff: 'say who gains and who loses access between two rules files',
   backfill: 'derive entries for records that are already stored',
   verify: 'compare every view with what the records derive',
   import: 'load a JSON, JSON Lines or CSV file into a source',

@@ -8,6 +8,7 @@ import type { Compiled, Enforcement, Warning } from '../../rules/compile/index.j
 import { auditBuilt, leaksIn, type BuiltFinding } from '../audit/built.js';
 import { bundleFunctions, loadModel, type Bundle, type Project } from '../project/index.js';
 import { UsageError } from '../usage-error.js';
+import { accessChanges, type AccessChanges } from './access-changes.js';
 import { BASELINE_FILE, baselineText, readBaseline } from './baseline.js';
 import { functionOptionProblems } from './function-options.js';
 import { isGenerated, readIfPresent, targetsOf, type OutputFile } from './targets.js';
@@ -32,6 +33,8 @@ export interface Build {
   readonly warnings: readonly Warning[];
   /** The audit's warnings. */
   readonly findings: readonly BuiltFinding[];
+  /** For each rules file that is replaced or stale. Absent if there is none. */
+  readonly access?: readonly AccessChanges[];
   /** Absent with `check`. */
   readonly bundle?: Bundle;
 }
@@ -130,6 +133,9 @@ export async function buildProject(project: Project, options: BuildOptions = {})
   });
   const built = planned.filter(({ status }) => status !== 'kept');
   const { findings, baseline } = audit(project, built);
+  const access = built
+    .filter(({ status }) => status !== 'fresh')
+    .flatMap((it) => accessChanges(project.root, it, it.text));
   const bundle = options.check ? undefined : await bundleFunctions(project);
   for (const { file, text, status } of planned) if (status === 'written') replace(file, text);
   const files = planned.map(({ file, status }) => ({ file: relative(project.root, file), status }));
@@ -142,6 +148,7 @@ export async function buildProject(project: Project, options: BuildOptions = {})
     enforcement: compiled.enforcement,
     warnings: compiled.warnings,
     findings,
+    ...(access.length > 0 && { access }),
     bundle,
   };
 }

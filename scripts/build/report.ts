@@ -1,4 +1,5 @@
 import { relative } from 'node:path';
+import { summarizeComparison } from '../../rules/compare/describe.js';
 import type { Deferred, Enforcement } from '../../rules/compile/index.js';
 import { printable } from '../../rules/printable.js';
 import type { Build, BuiltFile } from './index.js';
@@ -52,7 +53,7 @@ function auditLines(findings: Build['findings']): string[] {
 }
 
 export function describeBuild(
-  { files, enforcement, warnings, findings, bundle }: Build,
+  { files, enforcement, warnings, findings, access = [], bundle }: Build,
   root: string,
 ): string {
   const schemas = enforcement.flatMap(enforcementLines);
@@ -62,6 +63,10 @@ export function describeBuild(
       ? [`${relative(root, bundle.file)}: ${STATUSES[bundle.changed ? 'written' : 'fresh']}`]
       : []),
     ...auditLines(findings),
+    ...access.flatMap((it) => [
+      `\nAccess, compared with the previous ${it.file}:`,
+      ...summarizeComparison(it).map((line) => `  ${line}`),
+    ]),
     ...(schemas.length > 0
       ? ['', 'What enforces the schemas that clients write:', ...schemas]
       : []),

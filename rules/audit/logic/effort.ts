@@ -18,8 +18,11 @@ export class Effort {
     return this.remains;
   }
 
-  renew(): void {
-    this.left = ALLOWANCE;
+  /** Starts afresh, and returns how many steps were left. */
+  renew(steps = ALLOWANCE): number {
+    const unused = this.left;
+    this.left = steps;
+    return unused;
   }
 
   /** The items, for as long as any effort is left. */

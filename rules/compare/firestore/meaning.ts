@@ -1,0 +1,231 @@
+/** When a Firestore file allows a method on some paths. It follows the evaluator step by step. */
+import { MAX_EXPRESSIONS, MAX_LOOKUPS } from '../../firestore/evaluate/budget.js';
+import { ELSE_BRANCH_COUNT, ownCount } from '../../firestore/evaluate/count.js';
+import { matchPattern, type RequestedPaths } from '../../firestore/evaluate/match.js';
+import { hasType } from '../../firestore/library/builtin.js';
+import { LOOKUPS } from '../../firestore/library/functions.js';
+import { namespaceOf } from '../../firestore/syntax/check.js';
+import { resolveFunction, subexpressions } from '../../firestore/syntax/tree.js';
+import type { Expression, FirestoreRules, Method, Scope } from '../../firestore/syntax/tree.js';
+import { Path } from '../../firestore/value.js';
+import { NO, YES, type Bit } from '../proof/circuit.js';
+import { ERROR, type Cases, type Term } from '../proof/values.js';
+import { FirestoreOperations } from './operations.js';
+
+export interface Meaning {
+  /** Undefined if the rules are too large to follow. It takes no account of Firestore's limits. */
+  readonly allowed?: Bit;
+  /** Whether no request can pass the limits on expressions and lookups. */
+  readonly withinLimits: boolean;
+  /** Files with the same steps do the same work, so they pass a limit on the same requests. */
+  readonly steps: string;
+}
+
+interface Frame {
+  readonly scope: Scope;
+  readonly captures: readonly Cases[];
+  readonly locals: ReadonlyMap<string, Cases>;
+}
+
+const MAX_STEPS = 20_000;
+
+class TooLarge extends Error {}
+
+/** In a target, a segment that can be any id. No fixed segment starts with a slash. */
+export const freeSegment = (index: number): string => `/${index}`;
+
+/** The requests of one method on the paths that `target` stands for. */
+export class FirestoreRequests extends FirestoreOperations {
+  private readonly globals: ReadonlyMap<string, Cases>;
+  private steps: string[] = [];
+  private expressions = 0;
+  private lookups = new Set<string>();
+
+  constructor(
+    private readonly verb: Method,
+    private readonly target: RequestedPaths,
+  ) {
+    super();
+    const none = this.only(this.constant(null));
+    const orNull = (term: Term, when: Bit): Cases =>
+      this.choose([when, this.only(term)], [-when, none]);
+    const input = (name: string, type: string): Cases => this.only(this.term(name, [], type));
+    const ids = target.filter((it) => typeof it === 'string').map((it) => this.segment(it));
+    const path = verb === 'list' ? input('listed', 'path') : this.only(this.path(ids));
+    const document = (name: string): Term =>
+      this.record(name, [], {
+        data: input(name, 'map'),
+        id: this.only(ids.at(-1) as Term),
+        __name__: path,
+      });
+    const auth = this.record('auth', [], {
+      uid: input('uid', 'string'),
+      token: input('token', 'map'),
+    });
+    const request = this.record('request', [], {
+      auth: orNull(auth, this.test('signed in')),
+      method: this.only(this.constant(verb)),
+      time: input('time', 'timestamp'),
+      path,
+      ...(verb === 'list' && { query: input('query', 'map') }),
+      ...(verb === 'delete' && { resource: none }),
+      ...((verb === 'create' || verb === 'update') && { resource: this.only(document('next')) }),
+    });
+    const exists = verb === 'create' ? NO : verb === 'update' ? YES : this.test('exists');
+    const filters = this.term('filters', [], 'map');
+    const byName = typeof target.at(-1) === 'string' && {
+      id: this.only(ids.at(-1) as Term),
+      __name__: input('name', 'path'),
+    };
+    const resource =
+      verb === 'list'
+        ? this.only(this.record('listed', [filters], { data: this.only(filters), ...byName }))
+        : orNull(document('stored'), exists);
+    this.globals = new Map(Object.entries({ request: this.only(request), resource }));
+  }
+
+  segment(text: string): Term {
+    return text.startsWith('/') ? this.term(text, [], 'string') : this.constant(text);
+  }
+
+  private path(parts: readonly Term[]): Term {
+    const flat = parts.flatMap((it) => (it.name === 'path' ? it.args : it));
+    return this.term('path', flat, 'path');
+  }
+
+  meaningOf({ scopes, version }: FirestoreRules): Meaning {
+    [this.steps, this.expressions, this.lookups] = [[], 0, new Set()];
+    try {
+      const grants = scopes.flatMap((scope) => {
+        const allows = scope.block.allows.filter(({ methods }) => methods.includes(this.verb));
+        const captured = allows.length > 0 && matchPattern(scope.pattern, this.target, version);
+        if (!captured) return [];
+        const captures = captured.map((it) => {
+          if (typeof it === 'string') return this.only(this.segment(it));
+          if (!(it instanceof Path)) return ERROR;
+          return this.only(this.path(it.segments.map((text) => this.segment(text))));
+        });
+        const frame = { scope, captures, locals: new Map() };
+        return allows.map(({ condition }) => {
+          this.steps.push('allow');
+          return condition ? this.gives(this.evaluate(condition, frame), true) : YES;
+        });
+      });
+      const withinLimits = this.expressions <= MAX_EXPRESSIONS && this.lookups.size <= MAX_LOOKUPS;
+      return { allowed: this.or(...grants), withinLimits, steps: this.steps.join() };
+    } catch (error) {
+      if (error instanceof TooLarge) return { withinLimits: false, steps: '' };
+      throw error;
+    }
+  }
+
+  private evaluate(node: Expression, frame: Frame): Cases {
+    this.expressions += ownCount(node) + (node.kind === 'conditional' ? ELSE_BRANCH_COUNT : 0);
+    if (this.expressions > MAX_STEPS) throw new TooLarge();
+    this.steps.push(`${node.kind === 'logical' ? node.operator : node.kind} ${ownCount(node)}`);
+    const cases = this.casesOf(node, frame);
+    this.steps.push(cases.map(({ when, term }) => `${when}:${term.id}`).join(' '));
+    return cases;
+  }
+
+  private lookUpName(name: string, { locals, scope, captures }: Frame): Cases | undefined {
+    const index = scope.pattern.findLastIndex((it) => it.kind !== 'fixed' && it.name === name);
+    return locals.get(name) ?? captures[index] ?? this.globals.get(name);
+  }
+
+  private casesOf(node: Expression, frame: Frame): Cases {
+    if (node.kind === 'variable') return this.lookUpName(node.name, frame) ?? ERROR;
+    const namespace =
+      node.kind === 'method' && namespaceOf(node, (name) => !!this.lookUpName(name, frame));
+    const parts = (namespace ? node.args : subexpressions(node)).map((it) =>
+      this.evaluate(it, frame),
+    );
+    const [first, second, third] = parts as [Cases, Cases, Cases];
+    if (namespace)
+      return this.apply(parts, (...it) => this.builtin(`${namespace}.${node.name}`, it));
+    if (node.kind === 'logical') {
+      const trues = parts.map((it) => this.gives(it, true));
+      const falses = parts.map((it) => this.gives(it, false));
+      return node.operator === '&&'
+        ? this.outcome(this.and(...trues), this.or(...falses))
+        : this.outcome(this.or(...trues), this.and(...falses));
+    }
+    if (node.kind === 'conditional') {
+      return this.choose([this.gives(first, true), second], [this.gives(first, false), third]);
+    }
+    if (node.kind === 'unary' && node.operator === '!') {
+      return this.outcome(this.gives(first, false), this.gives(first, true));
+    }
+    const callee = node.kind === 'call' && resolveFunction(frame.scope, node.name);
+    if (!callee) return this.apply(parts, (...terms) => this.operate(node, terms));
+    const { parameters, lets, body } = callee.declared;
+    if (parameters.length !== parts.length) return ERROR;
+    const locals = new Map(parameters.map((name, index) => [name, parts[index] as Cases]));
+    const inner = { ...frame, scope: callee.scope, locals };
+    for (const { name, value } of lets) locals.set(name, this.evaluate(value, inner));
+    return this.evaluate(body, inner);
+  }
+
+  private operate(node: Expression, terms: Term[]): Cases {
+    const [first, second] = terms as [Term, Term];
+    switch (node.kind) {
+      case 'literal':
+        return this.only(
+          node.value instanceof Uint8Array
+            ? this.term(`bytes ${node.value.join()}`, [], 'bytes')
+            : this.constant(node.value),
+        );
+      case 'list':
+      case 'map':
+        return node.kind === 'list' || terms.length === 0
+          ? this.only(this.term(node.kind, terms, node.kind))
+          : this.opaque('map', terms, 'map');
+      case 'path': {
+        const rest = [...terms];
+        const parts = node.segments.map((it) => {
+          if (typeof it !== 'string') return rest.shift() as Term;
+          return /[%+]/.test(it) ? this.term(`encoded ${it}`) : this.constant(it);
+        });
+        const unsure = parts.filter(({ type }) => type !== 'string' && type !== 'path');
+        const defined = this.and(...unsure.map((it) => this.test('fits in a path', it)));
+        return this.only(this.path(parts), defined);
+      }
+      case 'member':
+        return this.select(first, this.constant(node.name));
+      case 'index':
+        return this.select(first, second);
+      case 'range':
+        return this.opaque(`range ${!!node.from} ${!!node.to}`, terms);
+      case 'call':
+        return this.call(node.name, terms);
+      case 'method':
+        return this.method(node.name, first, terms.slice(1));
+      case 'binary':
+        return this.binary(node.operator, first, second);
+      case 'is':
+        if (first.value !== undefined) return this.bool(hasType(first.value, node.type) ? YES : NO);
+        return this.bool(node.type === 'set' ? NO : this.is(first, node.type));
+      default:
+        return typeof first.value === 'bigint' && first.value >= 0n
+          ? this.only(this.constant(-first.value))
+          : this.opaque('negative', terms);
+    }
+  }
+
+  private call(name: string, args: readonly Term[]): Cases {
+    const [path] = args;
+    const state = LOOKUPS.get(name);
+    if (name === 'debug' && path && args.length === 1) return this.only(path);
+    if (!state || !path || args.length > 1) return this.builtin(name, args);
+    this.lookups.add(`${state} ${path.id}`);
+    const valid = this.test('names a document', path);
+    const exists = this.test(`exists ${state}`, path);
+    if (name.startsWith('exists')) return this.bool(exists, valid);
+    const found = this.record(state, [path], {
+      data: this.only(this.term(`data ${state}`, [path], 'map')),
+      id: this.only(this.term('id', [path], 'string')),
+      __name__: this.only(path),
+    });
+    return this.only(found, this.and(valid, exists));
+  }
+}

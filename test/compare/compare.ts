@@ -1,0 +1,22 @@
+import { expect } from 'chai';
+import { compareRules } from '../../rules/compare/index.js';
+import { allows, NOW } from '../audit/rules.js';
+
+/** Compares two files, and checks that each witness is judged as its change says. */
+export function compare(old, next, options = {}) {
+  const result = compareRules(old, next, { now: NOW, ...options });
+  for (const change of result.changes) {
+    for (const { witness } of [change, ...change.others]) {
+      const gained = change.kind === 'gained';
+      expect([allows(old, witness), allows(next, witness)]).to.deep.equal([!gained, gained]);
+      expect(witness.method).to.equal(change.method);
+    }
+  }
+  return result;
+}
+
+/** One line for each entry of a result. */
+export const lines = ({ changes, undecided }) => [
+  ...changes.map(({ kind, operation, path }) => `${kind} ${operation} ${path}`),
+  ...undecided.map(({ kind, operation, path }) => `maybe ${kind} ${operation} ${path}`),
+];
