@@ -6,6 +6,7 @@ import { uses } from '../build/targets.js';
 import { loadModel, type Project } from '../project/index.js';
 import { projectAliases } from '../project/project.js';
 import { findFirebaseTools } from '../suite/backend.js';
+import { backfillSteps } from './backfill-steps.js';
 import { checkTarget, checkUpload, withoutEmulators } from './checks.js';
 import { instanceFindings, locationFindings } from './database-checks.js';
 import { reportFindings, type Finding } from './findings.js';
@@ -62,10 +63,16 @@ export async function deploy(
     });
     reportFindings(locationFindings(project, cli, [...flags, ...login]));
   }
+  const steps = isDeployed(project, words, 'functions')
+    ? await backfillSteps(project, target, words)
+    : undefined;
+  if (steps) console.error(`\n${steps}\n`);
   const { status } = spawnSync(process.execPath, [cli, 'deploy', ...flags, ...words], {
     cwd: project.root,
     env: withoutEmulators(process.env),
     stdio: 'inherit',
   });
+  // The CLI's output has pushed the first copy off the screen.
+  if (steps && status === 0) console.error(`\n${steps}`);
   return status ?? 1;
 }

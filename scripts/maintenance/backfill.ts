@@ -1,11 +1,14 @@
 import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
+import type { KeyRange } from '../../functions/toolkit/stores/store.js';
+import { declarationDigests } from '../project/declaration-digests.js';
+import { RECORD_FILE, recordBackfill } from './backfill-record.js';
 import { addFindings, describeCounts, noDrift } from './drift.js';
 import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
 import type { PagedOptions, Summary } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
 import { logRepairs, repairable, surveyPage } from './survey-page.js';
-import type { Target } from './target.js';
+import { say, type Target } from './target.js';
 import { counted } from '../wording.js';
 
 export interface BackfillOptions extends PagedOptions {
@@ -15,6 +18,20 @@ export interface BackfillOptions extends PagedOptions {
 interface Backfill extends Summary {
   /** Only a dry run compares entries, so only it can count those that are missing or stale. */
   readonly counts: Partial<Drift['counts']>;
+}
+
+/** Tells later deploys that these declarations are done. The data is, even if this fails. */
+function record(target: Target, only: readonly string[] | undefined, range?: KeyRange): void {
+  const { project, model, modelCode, destination } = target;
+  const done = [...declarationDigests(model, modelCode)].filter(
+    ([it]) => only?.includes(it) ?? true,
+  );
+  try {
+    recordBackfill(project.root, destination.projectId, new Map(done), range);
+    say(`noted the backfill in ${RECORD_FILE}; commit that file`);
+  } catch (error) {
+    say(`the backfill is done, but ${RECORD_FILE} was not updated: ${(error as Error).message}`);
+  }
 }
 
 export async function backfill(target: Target, options: BackfillOptions): Promise<Backfill> {
@@ -34,6 +51,7 @@ export async function backfill(target: Target, options: BackfillOptions): Promis
       return { rows, next, jobs };
     },
   });
+  if (writes && !target.destination.emulators) record(target, only, range);
   const { orphaned, uncorrected } = report.found.counts;
   return { counts: writes ? { orphaned, uncorrected } : report.found.counts, ...summary };
 }

@@ -40,6 +40,8 @@ export interface Target {
   readonly model: Model;
   /** Changes whenever the model's code does. */
   readonly modelDigest: string;
+  /** The model's compiled code. */
+  readonly modelCode: string;
   readonly destination: Destination;
   /** When this is false, the stores of `run` refuse every write. */
   readonly writes: boolean;
@@ -96,7 +98,7 @@ export async function withTarget<Result>(
   action: (target: Target) => Promise<Result>,
 ): Promise<Result> {
   const project = loadProject(options);
-  const { model, digest: modelDigest } = await loadModelAndDigest(project);
+  const { model, digest: modelDigest, code: modelCode } = await loadModelAndDigest(project);
   const destination = chooseDestination(project, model, options);
   const writes = needs.writes && !options.dryRun;
   const connects = !(options.dryRun && needs.offlineDryRun);
@@ -125,7 +127,7 @@ export async function withTarget<Result>(
     const hashKey = await hashKeyFor(project, model, destination, secrets);
     const run = new Run({ model, store, hashKey, log: audit.log });
     if (connects) say(`${writes ? 'writing to' : 'reading'} ${describeDestination(destination)}`);
-    const loaded = { project, model, modelDigest, destination };
+    const loaded = { project, model, modelDigest, modelCode, destination };
     return await action({ ...loaded, writes, run, actor, limiter, operations });
   } catch (error) {
     if (error instanceof UsageError) throw error;

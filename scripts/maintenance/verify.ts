@@ -1,4 +1,5 @@
 import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
+import { beforeBackfill, isBookkeeping, type BeforeBackfill } from './before-backfill.js';
 import type { Stretch } from './checkpoint.js';
 import { addFindings, describeCounts, describeFindings, noDrift, totalOf } from './drift.js';
 import type { Drift } from './drift.js';
@@ -24,11 +25,15 @@ const AMBIGUOUS =
 interface Report {
   readonly found: Drift;
   readonly unmended: Drift;
+  /** Checkpoints of the first release lack it. */
+  notBackfilled?: string[];
 }
 
 interface Verification extends Drift, Summary {
   /** Present after a repair: what is wrong even so. */
   readonly unmended?: Drift;
+  /** Present if there are any: the declarations that need bookkeeping and have none at all. */
+  readonly notBackfilled?: readonly string[];
 }
 
 /**
@@ -37,12 +42,16 @@ interface Verification extends Drift, Summary {
  * since one mend can clear the way for another.
  */
 async function visit(
-  target: Target,
+  { target, lacking }: BeforeBackfill,
   { settle, maxFindings }: VerifyOptions,
   stretch: Stretch,
-  { found, unmended }: Report,
+  report: Report,
 ): Promise<Visit> {
-  const page = await surveyPage(target, stretch);
+  const { found, unmended } = report;
+  const whole = await surveyPage(target, stretch);
+  const names = whole.findings.flatMap((it) => lacking(it) ?? []);
+  if (names[0]) report.notBackfilled = [...new Set([...(report.notBackfilled ?? []), ...names])];
+  const page = { ...whole, findings: whole.findings.filter((it) => !lacking(it)) };
   const { rows, next, jobs, findings, covered } = page;
   // Spare links are removed without being reported.
   if (findings.length === 0) return { rows, next, jobs: target.writes ? jobs : [] };
@@ -70,29 +79,56 @@ export async function verify(target: Target, options: VerifyOptions): Promise<Ve
   const named = chooseNames(model, checkable, options.cascade, '--cascade');
   const only = (views ?? named) && [...(views ?? []), ...(named ?? [])];
   const cascades = named !== undefined;
+  const range = chooseRange(model, options);
+  const chosen = maintainedIn(model).filter((it) => only?.includes(model.nameOf(it)) ?? true);
+  // A repair stores the missing bookkeeping, so it has to see what is really there.
+  const reading = await beforeBackfill(target, writes ? [] : chosen);
   const { report, ...summary } = await runPaged<Report>(target, options, {
     command: writes ? 'repair' : 'verify',
     only,
-    sweeps: scansFor(model, 'verify', { only, range: chooseRange(model, options) }),
+    sweeps: scansFor(model, 'verify', { only, range }),
     report: { found: noDrift({ cascades }), unmended: noDrift({ cascades }) },
-    visit: (stretch, sofar) => visit(target, options, stretch, sofar),
+    visit: (stretch, sofar) => visit(reading, options, stretch, sofar),
   });
   const { findings, counts } = report.found;
-  return { findings, counts, unmended: writes ? report.unmended : undefined, ...summary };
+  const { notBackfilled } = report;
+  const unmended = writes ? report.unmended : undefined;
+  return { findings, counts, unmended, ...(notBackfilled && { notBackfilled }), ...summary };
 }
 
 export function hasDrift(result: Verification): boolean {
-  return totalOf(result.unmended ?? result) > 0;
+  return totalOf(result.unmended ?? result) > 0 || result.notBackfilled !== undefined;
 }
 
 export function describeVerification(result: Verification): string[] {
+  const { notBackfilled: names, ...rest } = result;
+  if (!names) return describeDrift(rest);
+  const advice = `After you deploy, run \`firebreak backfill --view ${names.join(',')}\`.`;
+  return [...describeDrift(rest, false), `${names.join(', ')}: not backfilled yet. ${advice}`];
+}
+
+/** Where a part of the bookkeeping is missing, its rows are one line, since their paths say nothing. */
+function findingLines({ findings, counts }: Drift): string[] {
+  const shown = findings.filter(({ kind, path }) => kind !== 'missing' || !isBookkeeping(path));
+  const hidden = findings.length - shown.length;
+  const lines = describeFindings({
+    findings: shown,
+    counts: { ...counts, missing: counts.missing - hidden },
+  });
+  if (hidden === 0) return lines;
+  const rows = counted(hidden, 'row');
+  return [...lines, `${rows} of bookkeeping missing: not backfilled yet, or lost since.`];
+}
+
+/** Before a backfill nothing may be deployed, and then a repair is not the next step. */
+function describeDrift(result: Verification, offerRepair = true): string[] {
   const { unmended, counts } = result;
   const rows = counted(result.rows, 'row');
   if (totalOf(result) === 0 && !hasDrift(result)) return [`No drift in ${rows}.`];
-  const found = [...describeFindings(result), `Found ${describeCounts(counts)} in ${rows}.`];
+  const found = [...findingLines(result), `Found ${describeCounts(counts)} in ${rows}.`];
   const advice = counts.ambiguous ? [AMBIGUOUS] : [];
   if (!unmended) {
-    const canRepair = totalOf(result) > (counts.ambiguous ?? 0);
+    const canRepair = offerRepair && totalOf(result) > (counts.ambiguous ?? 0);
     const repair = canRepair ? ['To mend them, run the same command with --repair.'] : [];
     return [...found, ...repair, ...advice];
   }

@@ -20,7 +20,7 @@ export async function loadModel(project: ModelPlace): Promise<Model> {
 /** The digest is that of the compiled code, so it changes whenever the model may have. */
 export async function loadModelAndDigest(
   project: ModelPlace,
-): Promise<{ model: Model; digest: string }> {
+): Promise<{ model: Model; digest: string; code: string }> {
   const { root, modelFile } = project;
   const [bundle] = await compile(modelFile, {
     absWorkingDir: root,
@@ -43,5 +43,6 @@ export async function loadModelAndDigest(
       `${modelFile} exports no model. Add \`export const model = defineModel({ ... })\`.`,
     );
   }
-  return { model: module.exports.model, digest: digest(bundle?.text ?? '') };
+  const code = bundle?.text ?? '';
+  return { model: module.exports.model, digest: digest(code), code };
 }

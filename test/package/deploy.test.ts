@@ -55,6 +55,7 @@ describe('firebreak deploy', () => {
     ]);
     expect(variables).to.include('STAND_IN_STATUS').and.not.include('FIRESTORE_EMULATOR_HOST');
     expect(readdirSync(app.at('upload'))).to.have.members(['lib', 'package.json', 'src']);
+    expect(stderr).to.include('firebreak backfill --project my-app --view');
   });
 
   it('stops at stale rules, and leaves them as they are', async () => {
