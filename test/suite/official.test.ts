@@ -95,6 +95,25 @@ describe('the official back end, with stand-ins for Java, the JARs and the CLI',
     );
   });
 
+  it("passes an import on to Google's emulators, unless only the embedded Firestore reads it", async () => {
+    const exec = (...flags: string[]) =>
+      (run = firebreak(
+        project.root,
+        ['exec', '--free-ports', '--import', 'saved', ...flags, ':'],
+        env,
+      ));
+    const metadata = 'saved/firebase-export-metadata.json';
+    project.write(metadata, '{ "firestore": { "path": "." } }');
+    expect(await exec('--only', 'firestore').status, run.stderr).to.equal(0);
+    expect(recorded().words.join(' '))
+      .to.include('--only firestore ')
+      .and.include(`--import ${at('saved')}`);
+
+    project.write(metadata, '{ "embeddedFirestore": { "path": "." } }');
+    expect(await exec('--backend', 'official').status).to.equal(2);
+    expect(run.stderr).to.include('Pass --firestore-backend embedded');
+  });
+
   for (const { what, words, stall, signal, status } of [
     { what: 'exec is terminated', words: ['exec', 'sleep 600; :'], signal: 'SIGTERM', status: 143 },
     {
