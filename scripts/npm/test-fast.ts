@@ -1,6 +1,7 @@
 /** `npm run test:fast`: the tests that start no process, database or compiler, with small searches. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { packageRoot } from '../package/root.js';
 import { runCommand } from '../suite/command.js';
@@ -19,7 +20,10 @@ const SLOW_IMPORT =
 /** The sizes of the random searches. A variable that is already set keeps its value. */
 const SMALL_SEARCHES = {
   HISTORIES: '100',
+  FIREBREAK_AUDIT_RULESETS: '6',
   FIREBREAK_RULES_MODELS: '20',
+  FIREBREAK_RULES_PATTERNS: '60',
+  FUZZ_RUNS: '500',
   FIREBREAK_OPTION_VALUES: '1',
 };
 
@@ -41,7 +45,9 @@ export function configureFastTest(command: Command): void {
       const files = fastTests(packageRoot, wanted);
       if (files.length === 0) throw new UsageError('None of these tests is fast. Use `npm test`.');
       const node = [...NODE_FLAGS, ...(watch ? ['--watch'] : [])];
-      const mocha = [MOCHA, '--reporter=dot', ...(grep ? ['--grep', grep] : []), ...files];
+      // Watch mode needs the tests in one process.
+      const jobs = watch ? [] : ['--parallel', `--jobs=${Math.min(availableParallelism(), 4)}`];
+      const mocha = [MOCHA, '--reporter=dot', ...jobs, ...(grep ? ['--grep', grep] : []), ...files];
       const env = { ...SMALL_SEARCHES, ...process.env };
       process.exitCode = await interruptible(({ signal }) =>
         runCommand([...node, ...mocha], { env, signal }),

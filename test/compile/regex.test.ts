@@ -6,6 +6,8 @@ import { compileRules } from '../../rules/compile/index.js';
 import { DATABASES } from '../support/clients.js';
 import { judgeOf } from './judges.js';
 
+const PATTERNS = Number(process.env.FIREBREAK_RULES_PATTERNS ?? 300);
+
 const ATOMS = [
   'a',
   'b',
@@ -67,9 +69,9 @@ describe('a pattern in rules', () => {
           seen.matched += Number(allowed);
         }
       };
-      fc.assert(fc.property(regexes, texts, agrees), { seed: 4, numRuns: 300 });
-      expect(seen.exact, 'patterns held exactly').to.be.above(50);
-      expect(seen.matched, 'texts matched').to.be.above(500);
+      fc.assert(fc.property(regexes, texts, agrees), { seed: 4, numRuns: PATTERNS });
+      expect(seen.exact, 'patterns held exactly').to.be.above(PATTERNS / 6);
+      expect(seen.matched, 'texts matched').to.be.above((PATTERNS * 5) / 3);
     });
   }
 });

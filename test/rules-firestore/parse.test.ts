@@ -158,6 +158,6 @@ describe('parseFirestoreRules', () => {
       describeFirestore(explainFirestore(parseFirestoreRules(source, { check: false }), REQUEST));
       parseFirestoreRules(source);
     });
-    expect(Math.min(taken, refused)).to.be.above(150);
+    expect(Math.min(taken, refused)).to.be.above((taken + refused) / 20);
   });
 });

@@ -120,6 +120,6 @@ describe('parseRealtimeRules', () => {
         describeRealtime(explainRealtime(rules, request));
       }
     });
-    expect(Math.min(taken, refused)).to.be.above(300);
+    expect(Math.min(taken, refused)).to.be.above((taken + refused) * 0.06);
   });
 });
