@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
-import { describeOutcome, init, type InitOptions } from '../init/index.js';
+import { init, type InitOptions } from '../init/index.js';
+import { describeOutcome } from '../init/outcome.js';
 
 export function configure(command: Command): void {
   command

@@ -1,4 +1,4 @@
-/** What keeps the emulators' settings, and the deploy itself, from going to the wrong place. */
+/** Checks that a deploy goes to the intended project, and carries no emulator settings with it. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseEnv } from 'node:util';

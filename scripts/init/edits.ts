@@ -3,11 +3,23 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits, modify, type JSONPath } from 'jsonc-parser';
 import { UsageError } from '../usage-error.js';
+import type { Files } from './files.js';
 
 /** One thing to do. Without `edits`, only the user can do it. */
 export interface Step {
   readonly text: string;
   readonly edits?: readonly Edit[];
+}
+
+/** What it takes to put the model in one codebase. */
+export interface Plan {
+  /** The codebase's folder, from the project's root. */
+  readonly folder: string;
+  /** The files to add, by path from that folder. */
+  readonly files: Files;
+  readonly steps: readonly Step[];
+  /** The command that installs the codebase's packages. */
+  readonly install: string;
 }
 
 /** A change to the text of one file, which is named from the project's root. */

@@ -8,32 +8,18 @@ import type { Project } from '../project/index.js';
 import { defaultModelFile, isModelFile } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 import { tarballPath } from './dependency.js';
-import { makeEdits, setJson, type Step } from './edits.js';
+import { makeEdits, setJson, type Plan, type Step } from './edits.js';
 import { addFiles, fromRoot, isTaken, shippedText, under, type Files } from './files.js';
-import type { Outcome } from './index.js';
 import { existingCodebases, planNewCodebase, SECOND_FOLDER } from './new-codebase.js';
+import type { CodebaseChoice, Outcome } from './outcome.js';
 import { layoutOf, planSharedCodebase } from './shared-codebase.js';
 import { upgradesFor, type Upgrade } from './upgrades.js';
-
-/** Whether the model gets a functions codebase of its own, or joins the project's. */
-export type CodebaseChoice = 'new' | 'existing';
 
 /** The flags of `init` that concern an existing project. */
 export interface ExistingOptions {
   /** Make the edits, instead of printing them. */
   readonly apply?: boolean;
   readonly codebase?: CodebaseChoice;
-}
-
-/** What it takes to put the model in one codebase. */
-export interface Plan {
-  /** The codebase's folder, from the project's root. */
-  readonly folder: string;
-  /** The files to add, by path from that folder. */
-  readonly files: Files;
-  readonly steps: readonly Step[];
-  /** The command that installs the codebase's packages. */
-  readonly install: string;
 }
 
 const KEEP_RULES =

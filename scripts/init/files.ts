@@ -25,7 +25,7 @@ export function under(folder: string, files: Files): Files {
   return new Map([...files].map(([path, content]) => [posix.join(folder, path), content]));
 }
 
-/** A broken link takes its path, and so does a file that stands where a folder is needed. */
+/** Whether a path is in use. A broken link counts, as does a file where a folder is needed. */
 export function isTaken(path: string): boolean {
   try {
     return Boolean(lstatSync(path));

@@ -2,27 +2,10 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadProject } from '../project/index.js';
 import { UsageError } from '../usage-error.js';
-import { addModel, type CodebaseChoice, type ExistingOptions } from './existing-project.js';
+import { addModel, type ExistingOptions } from './existing-project.js';
 import { createProject } from './new-project.js';
+import type { Outcome } from './outcome.js';
 import { MINIMAL, STARTER } from './templates.js';
-import type { Upgrade } from './upgrades.js';
-
-/** Paths are from the project's folder. */
-export interface Outcome {
-  readonly added: readonly string[];
-  /** Files that were there already, and are as they were. */
-  readonly kept: readonly string[];
-  /** What the user does next, in order, in the project's folder. */
-  readonly next: readonly string[];
-  /** In an existing project: the files that `--apply` changed. */
-  readonly edited?: readonly string[];
-  /** Without `--apply`: the files that it would change. */
-  readonly editable?: readonly string[];
-  /** In an existing project: whether the model has a codebase of its own or joins the one there. */
-  readonly codebase?: CodebaseChoice;
-  /** What the existing functions need before they can share a codebase with the model. */
-  readonly upgrades?: readonly Upgrade[];
-}
 
 /** The flags of `firebreak init`. */
 export interface InitOptions extends ExistingOptions {
@@ -37,34 +20,4 @@ export async function init(root: string, options: InitOptions): Promise<Outcome>
   const config = join(root, 'firebase.json');
   if (existsSync(config)) return addModel(loadProject({ config }), options);
   return createProject(root, options.minimal ? MINIMAL : STARTER);
-}
-
-function upgradeLines({ codebase, upgrades = [] }: Outcome): string[] {
-  const major = upgrades.filter((it) => it.major);
-  if (major.length === 0) return [];
-  return [
-    codebase === 'new'
-      ? '\nThe model has a functions codebase of its own, so your functions keep their versions.\n' +
-        'Sharing their codebase (--codebase existing) would take these major upgrades:'
-      : '\nSharing a codebase with your functions takes these major upgrades:',
-    ...major.map(({ name, from, to, why }) => `  ${name} ${from} to ${to}: ${why}`),
-  ];
-}
-
-/** What `init` prints. */
-export function describeOutcome(outcome: Outcome, folder: string): string {
-  const { added, kept, next, edited = [], editable = [] } = outcome;
-  const listed =
-    added.length > 5 || added.length === 0 ? `${added.length} files` : added.join(', ');
-  return [
-    `Added ${listed} in ${folder}.`,
-    ...(kept.length > 0 ? [`Left as they were: ${kept.join(', ')}.`] : []),
-    ...(edited.length > 0 ? [`Edited ${edited.join(', ')}.`] : []),
-    ...upgradeLines(outcome),
-    `\nNext, in that folder:`,
-    ...next.map((step, index) => `  ${index + 1}. ${step.replaceAll('\n', '\n       ')}`),
-    ...(editable.length > 0
-      ? [`\nRun this again with --apply to have it edit ${editable.join(', ')}.`]
-      : []),
-  ].join('\n');
 }

@@ -7,8 +7,7 @@ import type { Project } from '../project/index.js';
 import type { JsonObject } from '../project/json-file.js';
 import { codebasesIn, sourceOf } from '../project/project.js';
 import { rangesOf, tarballPath } from './dependency.js';
-import { setJson, type Step } from './edits.js';
-import type { Plan } from './existing-project.js';
+import { setJson, type Step, type Plan } from './edits.js';
 import { shipped, shippedText } from './files.js';
 import { functionsManifest } from './templates.js';
 

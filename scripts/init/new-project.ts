@@ -10,7 +10,7 @@ import { section } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
 import { gitUrl, tarballPath } from './dependency.js';
 import { addFiles, isTaken, type Files } from './files.js';
-import type { Outcome } from './index.js';
+import type { Outcome } from './outcome.js';
 import { functionsManifest, manifestOf, settingsFiles, type Template } from './templates.js';
 
 /** A hosted repository often starts with these. The user's own are kept. */

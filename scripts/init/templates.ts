@@ -77,7 +77,7 @@ export function manifestOf(template: Template, firebreak: string): JsonObject {
   };
 }
 
-/** Under their own names, npm would leave these out of the package or tools would obey them. */
+/** Settings files ship under other names, or npm would omit them and tools would apply them here. */
 export function settingsFiles(): Files {
   return new Map([
     ['.firebaserc', jsonText({ projects: { default: 'demo-firebreak' } })],

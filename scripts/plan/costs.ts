@@ -1,4 +1,4 @@
-/** What the engine's protocols read and write for each kind of change, when nothing races them. */
+/** The reads and writes that each kind of change costs, when no other write interferes. */
 import { featureCostOf } from '../../functions/toolkit/features/cost-table.js';
 import { recordReads } from '../../functions/toolkit/features/cost.js';
 import type { CHANGES, CostRow, Formula } from '../../functions/toolkit/features/cost.js';

@@ -8,7 +8,7 @@ import type { Source } from '../../functions/toolkit/model/source.js';
 import { publishedIn } from '../../rules/compile/access.js';
 import { describeGrants } from './readers.js';
 
-export interface Place {
+export interface DataLocation {
   readonly name: string;
   readonly kind: Extract<Declaration, { pattern: unknown }>['kind'] | 'violations';
   readonly database: Database;
@@ -32,7 +32,7 @@ export interface Edge {
   readonly field?: string;
 }
 
-function sourcePlace(model: Model, source: Source): Place {
+function sourcePlace(model: Model, source: Source): DataLocation {
   const { pattern, allow, shape, ingest } = source;
   const tagged = [...walkShape(shape)].flatMap(([name, { privacy }]) =>
     privacy ? [[name, privacy.policy] as const] : [],
@@ -49,9 +49,9 @@ function sourcePlace(model: Model, source: Source): Place {
   };
 }
 
-export function placesOf(model: Model): Place[] {
+export function placesOf(model: Model): DataLocation[] {
   const published = (['realtime', 'firestore'] as const).flatMap((database) =>
-    publishedIn(model, database).map(({ name, pattern, read, list }): Place => {
+    publishedIn(model, database).map(({ name, pattern, read, list }): DataLocation => {
       const declared = model.declarations[name];
       const own = declared && 'pattern' in declared && declared.pattern === pattern;
       return {

@@ -1,10 +1,10 @@
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { costsOf, type Cost } from './costs.js';
-import { edgesOf, placesOf, type Edge, type Place } from './flow.js';
+import { edgesOf, placesOf, type Edge, type DataLocation } from './flow.js';
 import { mermaidOf } from './mermaid.js';
 
 export interface Plan {
-  readonly places: readonly Place[];
+  readonly places: readonly DataLocation[];
   readonly edges: readonly Edge[];
   readonly costs: readonly Cost[];
   readonly mermaid: string;

@@ -1,4 +1,4 @@
-import { labelOf, type Edge, type Place } from './flow.js';
+import { labelOf, type Edge, type DataLocation } from './flow.js';
 
 const TITLES = { realtime: 'Realtime Database', firestore: 'Firestore' };
 const ARROWS: Partial<Record<Edge['kind'], string>> = { join: '-.->', delete: '--x', clear: '--x' };
@@ -11,10 +11,10 @@ function quoted(...lines: string[]): string {
 }
 
 /** Sources are cylinders. Ids are numbers, since a name may be a keyword of Mermaid. */
-export function mermaidOf(all: readonly Place[], edges: readonly Edge[]): string {
+export function mermaidOf(all: readonly DataLocation[], edges: readonly Edge[]): string {
   const places = all.filter(({ kind }) => kind !== 'violations');
   const ids = new Map(places.map(({ name }, index) => [name, `n${index}`]));
-  const node = ({ name, kind, path, read }: Place): string => {
+  const node = ({ name, kind, path, read }: DataLocation): string => {
     const label = quoted(name, path, `read: ${read.join(', or ') || 'nobody'}`);
     return `    ${ids.get(name)}${kind === 'source' ? `[(${label})]` : `[${label}]`}`;
   };

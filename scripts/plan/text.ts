@@ -1,11 +1,11 @@
 import { table } from '../wording.js';
 import { CHANGES, QUANTITIES } from '../../functions/toolkit/features/cost.js';
-import { labelOf, type Place } from './flow.js';
+import { labelOf, type DataLocation } from './flow.js';
 import { spell } from './formula.js';
 import type { Plan } from './index.js';
 
 function flowLines({ places, edges }: Plan): string[] {
-  const heading = ({ name, database, path, pii = {}, ingest }: Place): string[] => {
+  const heading = ({ name, database, path, pii = {}, ingest }: DataLocation): string[] => {
     const policies = Object.entries(pii).map(([field, policy]) => `${field} (${policy})`);
     const facts = [`${database} ${path}`, ...(ingest ? ['has an ingest endpoint'] : [])];
     if (policies.length > 0) facts.push(`PII: ${policies.join(', ')}`);

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { expect } from 'chai';
 import { tarballPath } from '../../scripts/init/dependency.js';
-import { describeOutcome, init } from '../../scripts/init/index.js';
+import { init } from '../../scripts/init/index.js';
+import { describeOutcome } from '../../scripts/init/outcome.js';
 import { loadProject } from '../../scripts/project/index.js';
 import { codebaseOf } from '../../scripts/project/project.js';
 import { Folder } from './folders.js';

@@ -12,7 +12,8 @@ import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import type { Placement } from '../../../functions/toolkit/model/placement.js';
 import { tryOnSamples, type Trial } from './samples.js';
-import type { Warning } from './warnings.js';
+
+type IgnoredKey = { declaration: string; code: 'ignored-key'; message: string };
 
 type Run = (record: Fields, params: Params) => unknown;
 
@@ -65,7 +66,7 @@ function setsOf({ result }: Trial): Record<string, unknown>[] {
 
 class Results {
   readonly problems: Problem[] = [];
-  readonly warnings: Warning[] = [];
+  readonly warnings: IgnoredKey[] = [];
 
   constructor(private readonly model: Model) {}
 
@@ -188,7 +189,7 @@ function fits(value: unknown, shape: Shape): boolean {
 }
 
 /** Tries each function of the model on sample records. */
-export function checkResults(model: Model): { problems: Problem[]; warnings: Warning[] } {
+export function checkResults(model: Model): { problems: Problem[]; warnings: IgnoredKey[] } {
   const results = new Results(model);
   for (const [name, it] of Object.entries(model.declarations)) {
     if (it.kind === 'source' || it.kind === 'unique' || it.kind === 'cascade') continue;
