@@ -17,7 +17,7 @@ export default tseslint.config(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  { files: ['web/src/**'], languageOptions: { globals: globals.browser } },
+  { files: ['web/src/**', 'inspector/page/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['test/**'],
     languageOptions: { globals: globals.mocha },

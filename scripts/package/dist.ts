@@ -3,12 +3,15 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
+import { bundlePage } from '../../inspector/bundle-page.js';
 import { jsonText, sourceFiles, writeFile } from './files.js';
 import { packageRoot } from './root.js';
 
 const LIBRARY = 'functions/toolkit';
-const TOOLS = ['rules', 'emulator', 'scripts'];
+const TOOLS = ['rules', 'emulator', 'inspector', 'scripts'];
 const CHECKOUT_ONLY = /^scripts\/(npm\/|bin\.js$|package\/(dist\.ts|prepare\.js)$)/;
+/** The inspector's page is packed as a bundle, so a project needs neither React nor Vite for it. */
+const PAGE_SOURCES = /^inspector\/(bundle-page\.ts|page\/.*\.(tsx?|css|json))$/;
 
 /**
  * Users' own `.d.ts` files name types by paths such as `firebreak/internal/model/view`. For each
@@ -66,9 +69,10 @@ export function buildDist(outDir: string): void {
   const commonJsDir = join(outDir, 'cjs');
   rmSync(outDir, { recursive: true, force: true });
   for (const file of [LIBRARY, ...TOOLS].flatMap((folder) => sourceFiles(packageRoot, folder))) {
-    if (!CHECKOUT_ONLY.test(file)) emit(file, outDir, 'esm');
+    if (!CHECKOUT_ONLY.test(file) && !PAGE_SOURCES.test(file)) emit(file, outDir, 'esm');
     if (file.startsWith(LIBRARY)) emit(file, commonJsDir, 'cjs');
   }
+  for (const [name, text] of bundlePage()) writeFile(join(outDir, 'inspector/page', name), text);
   writeFile(join(commonJsDir, 'package.json'), jsonText({ type: 'commonjs' }));
   emitTypes([outDir, commonJsDir]);
 }

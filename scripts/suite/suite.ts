@@ -10,6 +10,7 @@ import { startEmbedded } from './embedded.js';
 import type { EmulatorName } from './emulators.js';
 import { launchCli } from './firebase-cli.js';
 import { serveHub } from './hub.js';
+import { startInspector } from './inspect.js';
 import { planSuite, type PlanOptions } from './plan.js';
 import { choosePorts } from './ports.js';
 import { loadDatabases } from './saved-data/databases.js';
@@ -131,15 +132,24 @@ async function launch(
     const control = createControl(functions, logs, google, embedded);
     const server = await serveControl(control);
     cleanups.push(() => server.close());
+    const env = emulatorEnvironment(settings);
+    const inspector = await startInspector(settings, env, embedded, options.freePorts ?? false);
+    cleanups.push(() => inspector.close());
     return {
       emulators,
       google,
-      env: { ...secrets, ...emulatorEnvironment(settings), FIREBREAK_CONTROL_HOST: server.host },
+      env: {
+        ...secrets,
+        ...env,
+        FIREBREAK_CONTROL_HOST: server.host,
+        FIREBREAK_INSPECTOR_HOST: inspector.host,
+      },
       control,
       exited: cli?.exited ?? new Promise(() => undefined),
       async rebuild() {
         await build(chosen);
         embedded?.loadRules();
+        inspector.modelChanged();
       },
       exportTo: (folder) => exportData(settings, embedded ?? {}, folder),
       stop,

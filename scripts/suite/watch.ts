@@ -8,6 +8,7 @@ import { say, type Suite } from './suite.js';
 const POLL_MS = 300;
 
 const ADDRESSES = {
+  Inspector: 'FIREBREAK_INSPECTOR_HOST',
   'Realtime Database': 'FIREBASE_DATABASE_EMULATOR_HOST',
   Firestore: 'FIRESTORE_EMULATOR_HOST',
   Auth: 'FIREBASE_AUTH_EMULATOR_HOST',

@@ -6,14 +6,21 @@ const inRoot = (path: string) => new URL(`../../${path}`, import.meta.url);
 
 describe('import directions', () => {
   it('hold in every source file', () => {
-    const files = ['functions/toolkit', 'functions/src', 'rules', 'emulator', 'examples']
+    const files = [
+      'functions/toolkit',
+      'functions/src',
+      'rules',
+      'emulator',
+      'inspector',
+      'examples',
+    ]
       .filter((folder) => existsSync(inRoot(folder)))
       .flatMap((folder) =>
         readdirSync(inRoot(folder), { recursive: true, encoding: 'utf8' }).map(
           (name) => `${folder}/${name.replaceAll('\\', '/')}`,
         ),
       )
-      .filter((file) => file.endsWith('.ts') && !file.includes('/node_modules/'));
+      .filter((file) => /\.tsx?$/.test(file) && !file.includes('/node_modules/'));
     expect(files).to.include('functions/toolkit/index.ts');
     const wrong = files.flatMap((file) => wrongImports(file, readFileSync(inRoot(file), 'utf8')));
     expect(wrong, wrong.join('\n')).to.be.empty;
@@ -35,6 +42,10 @@ describe('import directions', () => {
     ['rules/a.ts', "import 'firebreak';"],
     ['emulator/a.ts', "import '../rules/compile/index.js';"],
     ['emulator/a.ts', "import '../scripts/usage-error.js';"],
+    ['inspector/a.ts', "import 'react';"],
+    ['inspector/a.ts', "import '../scripts/plan/index.js';"],
+    ['inspector/page/a.tsx', "import '../http.js';"],
+    ['functions/toolkit/triggers/a.ts', "import '../../../inspector/server.js';"],
     ['functions/src/a.ts', "import '../toolkit/index.js';"],
     ['examples/a.ts', "import 'firebase-functions';"],
   ]) {

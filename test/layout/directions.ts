@@ -57,6 +57,21 @@ const LAYERS: readonly Layer[] = [
     may: [/^\.\/emulator\//, /^\.\/rules\/(realtime\/|firestore\/|request\.js$)/, ANY_PACKAGE],
     never: /^\.\/rules\/.*\b(compile|audit)/,
   },
+  {
+    files: /^\.\/inspector\/page\//,
+    may: [/^\.\/inspector\/page\//, /^(react|react-dom\/client|@dagrejs\/dagre)$/],
+    mayForTypes: /^\.\/inspector\/api\.js$/,
+  },
+  {
+    files: /^\.\/inspector\//,
+    may: [
+      /^\.\/(inspector|emulator|rules)\//,
+      toolkit('model/key\\.js$'),
+      ZOD,
+      /^(node:|esbuild$)/,
+    ],
+    never: /^\.\/inspector\/page\//,
+  },
   { files: /^\.\/functions\/src\//, may: [/^\.\/functions\/src\//, /^firebreak$/, ZOD] },
   { files: /^\.\/examples\/.*\.client\.ts$/, may: [/^firebase\//, /^firebreak\/client$/] },
   { files: /^\.\/examples\//, may: [/^\.\/examples\//, /^firebreak(\/client)?$/, ZOD] },

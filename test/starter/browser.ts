@@ -32,8 +32,8 @@ function findChromium() {
 }
 
 /**
- * Serves the app as `npm start` does, or else the page in the folder `site`. A console error or an
- * outside request fails its test.
+ * Serves the app as `npm start` does, or else the page in the folder or at the HTTP address `site`.
+ * A console error or an outside request fails its test.
  */
 export function useBrowser(site = new URL('../../web', import.meta.url)) {
   const problems: string[] = [];
@@ -46,12 +46,13 @@ export function useBrowser(site = new URL('../../web', import.meta.url)) {
       console.log('    Skipped: these tests need chromium or google-chrome on the PATH.');
       this.skip();
     }
+    browser = await chromium.launch({ executablePath, args: FLAGS });
+    if (site.protocol === 'http:') return;
     cacheDir = mkdtempSync(join(tmpdir(), 'firebreak-vite-'));
     const root = fileURLToPath(site);
     const options = { host: '127.0.0.1', watch: null };
     server = await createServer({ root, cacheDir, logLevel: 'warn', server: options });
     await server.listen();
-    browser = await chromium.launch({ executablePath, args: FLAGS });
   });
 
   // An afterEach hook that throws would end the whole group, so the test's own body checks.
@@ -88,7 +89,7 @@ export function useBrowser(site = new URL('../../web', import.meta.url)) {
       if (dialog.type() === 'alert') problems.push(`alert: ${dialog.message()}`);
       void dialog.accept();
     });
-    await page.goto(server.resolvedUrls.local[0]);
+    await page.goto(server?.resolvedUrls.local[0] ?? site.href);
     if (person) {
       await page.getByLabel('E-mail address').fill(person.email);
       await enter(page, 'Password', person.password);
@@ -121,8 +122,11 @@ export function see(page: Page, text: string, state: 'visible' | 'hidden' = 'vis
   return page.getByText(text).first().waitFor({ state });
 }
 
-/** No serious axe finding and no sideways scrolling: on a phone in the dark, and on a desktop. */
-export async function expectUsable(page: Page) {
+/**
+ * No serious axe finding and no sideways scrolling: on a phone in the dark, and on a desktop. With
+ * `everyFinding`, a minor finding fails too.
+ */
+export async function expectUsable(page: Page, { everyFinding = false } = {}) {
   if (!(await page.evaluate('"axe" in window'))) await page.evaluate(AXE);
   const findings: string[] = [];
   for (const [size, colorScheme] of [
@@ -133,7 +137,7 @@ export async function expectUsable(page: Page) {
     await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
     for (const { id, impact, nodes } of violations) {
-      if (impact !== 'serious' && impact !== 'critical') continue;
+      if (!everyFinding && impact !== 'serious' && impact !== 'critical') continue;
       findings.push(...nodes.map(({ html }) => `${size.width} px, ${id}: ${html}`));
     }
     const width = await page.evaluate('document.documentElement.scrollWidth');
