@@ -20,10 +20,10 @@ const SLOW_IMPORT =
 /** The sizes of the random searches. A variable that is already set keeps its value. */
 const SMALL_SEARCHES = {
   HISTORIES: '100',
-  FIREBREAK_AUDIT_RULESETS: '6',
+  FIREBREAK_PARSER_RUNS: '500',
   FIREBREAK_RULES_MODELS: '20',
   FIREBREAK_RULES_PATTERNS: '60',
-  FUZZ_RUNS: '500',
+  FUZZ_RUNS: '8',
   FIREBREAK_OPTION_VALUES: '1',
 };
 

@@ -8,7 +8,7 @@ interface Fuzzing {
   /** What an edit may insert, beside random text: any one character of `signs`, or one of `words`. */
   readonly signs: string;
   readonly words: readonly string[];
-  /** How many files to try, unless `FUZZ_RUNS` says. */
+  /** How many files to try, unless `FIREBREAK_PARSER_RUNS` or `FUZZ_RUNS` says. */
   readonly runs: number;
 }
 
@@ -41,6 +41,9 @@ export function fuzz(
       outcomes.refused++;
     }
   });
-  fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? runs) });
+  fc.assert(property, {
+    seed: 5,
+    numRuns: Number(process.env.FIREBREAK_PARSER_RUNS ?? process.env.FUZZ_RUNS ?? runs),
+  });
   return outcomes;
 }
