@@ -1,5 +1,4 @@
 /** What the embedded databases and event delivery know of each other. */
-import type { DatabaseTap } from './tap.js';
 
 export type Service = 'database' | 'firestore';
 
@@ -44,6 +43,36 @@ export interface Operation {
   readonly bytes: number;
   /** What a write stored, in the database's REST form. */
   readonly value?: unknown;
+}
+
+interface Origin {
+  readonly service: Service;
+  /** The Realtime Database instance, or `projects/ID/databases/ID` on Firestore. */
+  readonly database: string;
+  /** Undefined for a signed-out client and for an admin. */
+  readonly uid: string | undefined;
+}
+
+/** One atomic write. It is reported before its operations and its events. */
+export interface Commit extends Origin {
+  readonly actor: Operation['actor'];
+  /** JSON on Realtime Database, the REST form of the fields on Firestore, and null for no value. */
+  readonly changes: readonly { path: string; before: unknown; after: unknown }[];
+}
+
+/** A client's request that the rules denied. */
+export interface DeniedRequest extends Origin {
+  readonly method: string;
+  readonly path: string;
+  readonly reason: string;
+  /** What `firebreak explain` prints for the request. It can quote stored values. */
+  readonly explanation: string;
+}
+
+/** Listens to the databases. Its methods must not throw. */
+export interface DatabaseTap {
+  committed(commit: Commit): void;
+  denied(request: DeniedRequest): void;
 }
 
 export interface DatabaseOptions {
