@@ -44,6 +44,8 @@ describe('firebreak dev and exec', () => {
     run = firebreak(project.root, ['dev', ...EMBEDDED]);
     await printed('Ctrl-C stops it');
     const address = (label: string) => new RegExp(`${label} +http://(\\S+)`).exec(run.stderr)?.[1];
+    const overview = await fetch(`http://${address('Inspector')}/api/overview`);
+    expect(await overview.json()).to.deep.include({ plan: { places: [], edges: [] } });
 
     project.write(SOURCE, 'export const = ;');
     await printed('index.ts:1:14');
