@@ -2,6 +2,7 @@
 import type { Model, RefusedModel } from '../../functions/toolkit/model/model.js';
 import { collect, ModelError, withoutRepeats } from '../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../functions/toolkit/model/model-error.js';
+import { hasFields } from '../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { writable } from './access.js';
 import type { Deferred } from './admitted.js';
@@ -39,7 +40,9 @@ function enforcementOf(model: Model, source: Source, deferred: readonly Deferred
     writers.some((by) => writable(model, source, by).has(name)),
   );
   const top = ({ field }: Deferred): string => field.split('.')[0] as string;
-  const trigger = deferred.filter((it) => it.field === '' || open.includes(top(it)));
+  const trigger = deferred.filter(
+    (it) => it.field === '' || !hasFields(source) || open.includes(top(it)),
+  );
   const rules = open.filter((name) => !trigger.some((it) => top(it) === name));
   return [{ source: model.nameOf(source), rules, trigger }];
 }

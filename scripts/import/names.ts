@@ -1,4 +1,5 @@
 /** Which field a header or key stands for. */
+import { valueKeyOf } from '../../functions/toolkit/derive/record-input.js';
 import { optionsOf } from '../../functions/toolkit/derive/union-option.js';
 import { concreteShape, piiFields } from '../../functions/toolkit/model/shape.js';
 import type { ObjectShape, Shape } from '../../functions/toolkit/model/shape.js';
@@ -32,10 +33,17 @@ export function fold(name: string): string {
     .toLowerCase();
 }
 
-/** What ingest takes: the source's fields, each parameter of its path, and `id` for the last. */
-export function inputShape({ shape, pattern }: Source): ObjectShape {
-  const ids = [...pattern.params, 'id'].map((name) => [name, ID] as const);
-  return { ...shape, fields: new Map([...ids, ...shape.fields]) };
+/** The fields of an input, apart from its ids. A scalar or a map is given as one field. */
+export function recordFields(source: Source): ReadonlyMap<string, Shape> {
+  const key = valueKeyOf(source);
+  return key === undefined ? source.shape.fields : new Map([[key, source.recordShape]]);
+}
+
+/** What ingest takes: the fields of the source or of one variant, each parameter, and `id` for the last. */
+export function inputShape(source: Source, variant?: ObjectShape): ObjectShape {
+  const ids = [...source.pattern.params, 'id'].map((name) => [name, ID] as const);
+  const fields = new Map([...ids, ...(variant?.fields ?? recordFields(source))]);
+  return { ...(variant ?? source.shape), fields };
 }
 
 /** The one of `names` that `given` spells, exactly or else loosely. */
@@ -90,7 +98,7 @@ export function mappingsOf(source: Source, { column = [] }: ReadOptions): Mappin
     const names = [...input.fields.keys()].join(', ');
     throw new UsageError(`--column names "${field}", but the source has only ${names}.`);
   });
-  const tagged = piiFields(source.shape);
+  const tagged = piiFields(input);
   const isWithin = (inner: string, outer: string): boolean => `${inner}.`.startsWith(`${outer}.`);
   const hasPii = (name: string): boolean =>
     tagged.some((it) => isWithin(name, it) || isWithin(it, name));

@@ -3,17 +3,20 @@
  * so that the last row can settle how the first is read, and then to give its records.
  */
 import { extname } from 'node:path';
+import { valueKeyOf } from '../../functions/toolkit/derive/record-input.js';
 import { get, isData, mapValues, put } from '../../functions/toolkit/derive/values.js';
 import type { Data } from '../../functions/toolkit/derive/values.js';
+import { variantOf } from '../../functions/toolkit/derive/variant.js';
 import { decodeKey } from '../../functions/toolkit/model/key.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
+import type { ObjectShape } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { printable } from '../../rules/printable.js';
 import { UsageError } from '../usage-error.js';
 import { csvTable } from './csv/table.js';
 import { jsonLinesTable, jsonTable } from './json/table.js';
 import { withMappings } from './json/mapped.js';
-import { inputShape, mappingsOf } from './names.js';
+import { inputShape, mappingsOf, recordFields, spelled } from './names.js';
 import { Notes } from './notes.js';
 import type { ReadOptions } from './options.js';
 import { Repeats } from './repeats.js';
@@ -59,11 +62,13 @@ function idOf({ pattern: { params } }: Source, record: unknown): string {
 }
 
 /** A document of Firestore's REST API as a record, if its path fits. Other objects pass as they are. */
-function fromRestDocument({ pattern }: Source, value: Data): Data | undefined {
+function fromRestDocument(source: Source, value: Data): Data | undefined {
   const document = readRestDocument(value);
   if (!document) return value;
-  const keys = keysOf(pattern, document.path);
-  return keys && { ...document.fields, ...mapValues(keys, (key) => decodeKey(key as string)) };
+  const keys = keysOf(source.pattern, document.path);
+  const valueKey = valueKeyOf(source);
+  const fields = valueKey === undefined ? document.fields : { [valueKey]: document.fields };
+  return keys && { ...fields, ...mapValues(keys, (key) => decodeKey(key as string)) };
 }
 
 function survey(
@@ -87,7 +92,20 @@ function survey(
   };
   const input = inputShape(source);
   const last = source.pattern.params.at(-1) ?? 'id';
-  const declared = [...source.shape.fields.keys()];
+  const declared = [...recordFields(source).keys()];
+  const variantInputs = new Map(source.variants.map((it) => [it, inputShape(source, it.shape)]));
+
+  /** A row of a union is read as the variant that its discriminator names. */
+  function shapeOfRow(given: Data): ObjectShape {
+    if (source.variants.length < 2) return input;
+    const names = source.variants.flatMap(({ discriminators }) => discriminators);
+    const tags = mapValues(given, (value, key) =>
+      spelled(key, new Set(names)) ? value : undefined,
+    );
+    const trial = new Converter({ ...setting, notes: new Notes() });
+    const variant = variantOf(source, trial.convert(input, tags, { field: '', cell }));
+    return (variant && variantInputs.get(variant)) ?? input;
+  }
 
   function converted(row: Row, position: number): Row {
     if (row.problems) return row;
@@ -96,7 +114,7 @@ function survey(
     const record = fromRestDocument(source, row.value);
     if (!record) return badRow(row.line, `Its name is not a path of ${source.path}`, 'name');
     const given = cell ? record : withMappings(record, reading);
-    const value = converter.convert(input, given, { field: '', cell }) as Data;
+    const value = converter.convert(shapeOfRow(given), given, { field: '', cell }) as Data;
     // Defaults alone could make a valid record of something that was never meant as one.
     const isForeign = (key: string): boolean => !input.fields.has(key);
     if (!input.open && Object.keys(value).some(isForeign) && !declared.some((it) => it in value)) {

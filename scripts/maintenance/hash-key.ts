@@ -23,8 +23,8 @@ const withoutFinalLineBreaks = (key: string): string => key.replace(/[\r\n]+$/, 
 
 function hashedField(model: Model): string | undefined {
   for (const source of model.all('source')) {
-    for (const [field, { privacy }] of walkShape(source.shape)) {
-      if (privacy?.policy === 'hash') return `${model.nameOf(source)}.${field}`;
+    for (const [field, { privacy }] of walkShape(source.recordShape)) {
+      if (privacy?.policy === 'hash') return model.nameOf(source) + (field && `.${field}`);
     }
   }
   return undefined;

@@ -28,7 +28,7 @@ export interface ScrubOptions extends PagedOptions {
  */
 function copiesOf(model: Model, sources: readonly Source[]): string[] {
   const tagged = (source: Source | undefined): boolean =>
-    source !== undefined && sources.includes(source) && piiFields(source.shape).length > 0;
+    source !== undefined && sources.includes(source) && piiFields(source.recordShape).length > 0;
   const joined = model.joinSites.filter(({ join }) => tagged(join.source)).map(({ root }) => root);
   return maintainedIn(model)
     .filter(

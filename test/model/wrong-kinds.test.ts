@@ -35,7 +35,8 @@ const VALUES = {
   view: fc.constant(f.view('other/{id}', { from: docs, value: () => 1, read: [] })),
   join: fc.constant(f.join(docs, { by: 'owner', value: () => 1 })),
   'object schema': fc.constant(z.object({})),
-  schema: fc.constant(z.string()),
+  // A source takes scalars too, but no list.
+  schema: fc.constant(z.array(z.string())),
 };
 
 const SCALARS = ['text', 'number', 'boolean'];

@@ -5,7 +5,7 @@ import { decode, encode } from './codec.js';
 import { parse } from './parse.js';
 import type { Problem } from './parse.js';
 import { equal, get, isData } from './values.js';
-import type { Data } from './values.js';
+import { shapeFor } from './variant.js';
 
 export interface Cleaned {
   /** What should be stored: the record corrected or, for a violation, just without its PII. */
@@ -13,7 +13,7 @@ export interface Cleaned {
   /** Whether that differs from what was given. */
   readonly changed: boolean;
   /** The schema's output, with each number as it is stored (see `ExactNumber`). A violation has none. */
-  readonly record?: Data;
+  readonly record?: unknown;
   readonly problems: readonly Problem[];
 }
 
@@ -21,8 +21,9 @@ export interface Cleaned {
 const MAX_ROUNDS = 4;
 export const UNSETTLED = 'A correction changes it again each time that it is applied';
 
-/** The top-level fields in which two stored forms differ. Undeclared names are users' text: `*`. */
+/** The top-level fields in which two stored forms differ. Undeclared names are users' text: `*`. A scalar is ''. */
 export function changedFields(source: Source, before: unknown, after: unknown): string[] {
+  if (!isData(before ?? after)) return equal(before, after) ? [] : [''];
   const keys = [before, after].flatMap((it) => (isData(it) ? Object.keys(it) : []));
   const changed = keys.filter((key) => !equal(get(before, key), get(after, key)));
   return [...new Set(changed.map((key) => (source.shape.fields.has(key) ? key : '*')))];
@@ -31,14 +32,15 @@ export function changedFields(source: Source, before: unknown, after: unknown): 
 /** A stored form with its privacy policies applied, and nothing else changed. */
 export function stripped(source: Source, stored: unknown, hashKey: string): unknown {
   const { database } = source.pattern;
-  const value = decode(database, source.shape, stored);
-  const safe = protect(source.shape, value, hashKey);
-  return equal(value, safe) ? stored : encode(database, source.shape, safe, stored);
+  const shape = shapeFor(source, stored);
+  const value = decode(database, shape, stored);
+  const safe = protect(shape, value, hashKey);
+  return equal(value, safe) ? stored : encode(database, shape, safe, stored);
 }
 
 /** Cleans a record's stored form. Cleaning the result changes nothing. */
 export function clean(source: Source, given: unknown, hashKey: string): Cleaned {
-  const { shape, pattern } = source;
+  const { pattern } = source;
   const violation = (problems: readonly Problem[]): Cleaned => {
     const stored = stripped(source, given, hashKey);
     return { stored, changed: stored !== given, problems };
@@ -46,13 +48,14 @@ export function clean(source: Source, given: unknown, hashKey: string): Cleaned 
   let stored = given;
   let previous = given;
   for (let round = 0; round < MAX_ROUNDS; round++) {
+    const shape = shapeFor(source, stored);
     // A record whose fields are all empty is not stored on Realtime Database.
     const input = protect(shape, decode(pattern.database, shape, stored ?? {}), hashKey);
     const parsed = parse(source, input);
     if ('problems' in parsed) return violation(parsed.problems);
-    const next = encode(pattern.database, shape, parsed.whole, stored);
+    const next = encode(pattern.database, shapeFor(source, parsed.whole), parsed.whole, stored);
     if (equal(next, stored)) {
-      return { stored, changed: round > 0, record: parsed.record(), problems: [] };
+      return { stored, changed: round > 0, record: parsed.record() ?? undefined, problems: [] };
     }
     [previous, stored] = [stored, next];
   }

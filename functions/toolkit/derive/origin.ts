@@ -12,6 +12,7 @@ import { plainNumber } from './exact.js';
 import { isAddressable } from './limits.js';
 import { get, isData, mapValues, put } from './values.js';
 import type { Data } from './values.js';
+import { shapeFor } from './variant.js';
 
 /** Where a record is stored. */
 export interface Address {
@@ -54,13 +55,13 @@ function sealed(shape: Shape | undefined, value: unknown): unknown {
   return Object.freeze(copy);
 }
 
-export function originOf({ source, path, keys, params }: Address, record: Data): Origin {
-  const { shape } = source;
+export function originOf({ source, path, keys, params }: Address, record: unknown): Origin {
+  const shape = shapeFor(source, record);
   const visible = withoutPii(shape, record);
   const shared = sealed(shape, visible) as Fields;
   const whole = visible === record ? shared : (sealed(shape, record) as Fields);
   rememberExact(shared, visible as Data);
-  if (whole !== shared) rememberExact(whole, record);
+  if (whole !== shared) rememberExact(whole, record as Data);
   return { source, path, keys, params, shared, whole };
 }
 

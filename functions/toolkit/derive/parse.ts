@@ -20,9 +20,9 @@ export interface Problem {
 /** A valid value, in the two forms in which it is used. Both have their numbers as they are stored. */
 export interface Parsed {
   /** The schema's output. */
-  readonly record: () => Data;
+  readonly record: () => unknown;
   /** The same with the input's undeclared fields, as it should be stored. */
-  readonly whole: Data;
+  readonly whole: unknown;
 }
 
 /** What zod is given: plain numbers, in a copy that a function of the schema is free to change. */
@@ -71,13 +71,16 @@ export function parse(source: Source, value: unknown): Parsed | { problems: Prob
   }
   if (result.success) {
     const how: Restoring = { trace, copies, undeclared: true };
-    const whole = restore(result.data, value, how) as Data;
-    const declared = (): Data => restore(result.data, value, { ...how, undeclared: false }) as Data;
+    const whole = restore(result.data, value, how);
+    const declared = (): unknown => restore(result.data, value, { ...how, undeclared: false });
     return { record: how.usedUndeclared ? declared : () => whole, whole };
   }
   return {
     problems: result.error.issues
       .slice(0, MAX_PROBLEMS)
-      .map((issue) => ({ field: fieldName(source.shape, issue.path), reason: reasonOf(issue) })),
+      .map((issue) => ({
+        field: fieldName(source.recordShape, issue.path),
+        reason: reasonOf(issue),
+      })),
   };
 }

@@ -40,7 +40,7 @@ export function derive(
     model,
     address,
     stored: cleaned.stored,
-    origin: cleaned.record && originOf(address, cleaned.record),
+    origin: cleaned.record === undefined ? undefined : originOf(address, cleaned.record),
     outputs: new Map(),
     effects: new Map(),
     // A function that throws for a record will throw again, so its output is left out, not retried.

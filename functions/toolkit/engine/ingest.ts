@@ -3,10 +3,11 @@ import { changedFields, clean } from '../derive/clean.js';
 import { decode, encode } from '../derive/codec.js';
 import { flawOf } from '../derive/limits.js';
 import type { Problem } from '../derive/parse.js';
+import { valueKeyOf } from '../derive/record-input.js';
 import { keepingStored } from '../derive/restore.js';
 import { revive } from '../derive/revive.js';
 import { equal, get, isData, sizeOf, withKey } from '../derive/values.js';
-import type { Data } from '../derive/values.js';
+import { shapeFor } from '../derive/variant.js';
 import { featureOf } from '../features/index.js';
 import { encodeKey } from '../model/key.js';
 import { pathOf } from '../model/path.js';
@@ -40,7 +41,7 @@ function rejected(field: string, reason: string): Outcome {
 }
 
 /** An input holds each of the path's parameters beside its fields. `id` may stand for the last. */
-function locate(source: Source, input: unknown): { path: string; fields: Data } | Outcome {
+function locate(source: Source, input: unknown): { path: string; fields: unknown } | Outcome {
   if (!isData(input)) return rejected('', 'A record must be an object');
   const { params } = source.pattern;
   const keys: Record<string, string> = {};
@@ -54,18 +55,25 @@ function locate(source: Source, input: unknown): { path: string; fields: Data } 
     keys[name] = encodeKey(String(id));
     if (!source.shape.fields.has(alias)) fields = withKey(fields, alias, undefined);
   }
-  return { path: pathOf(source.pattern, keys), fields };
+  const path = pathOf(source.pattern, keys);
+  const valueKey = valueKeyOf(source);
+  if (valueKey === undefined) return { path, fields };
+  const value = get(input, valueKey) ?? undefined;
+  if (value !== undefined) return { path, fields: value };
+  return rejected(valueKey, 'The record is a single value or a map, and must be given here');
 }
 
 /** Keeps the stored derived fields and server times, so that sending a record again changes nothing. */
-function withServerFields(run: Run, source: Source, given: Data, existing: unknown): Data {
+function withServerFields(run: Run, source: Source, given: unknown, existing: unknown): unknown {
+  const own = shapeFor(source, given);
+  if (own.kind !== 'object' || !isData(given)) return given;
   let record = given;
   for (const field of run.model.instances.flatMap((it) =>
     featureOf(it).fieldsWritten(it, source),
   )) {
     record = withKey(record, field, get(existing, field));
   }
-  for (const [name, shape] of source.shape.fields) {
+  for (const [name, shape] of own.fields) {
     if (shape.kind === 'date' && shape.serverTime && get(record, name) === undefined) {
       const now = encode(source.pattern.database, shape, new Date());
       record = withKey(record, name, get(existing, name) ?? now);
@@ -81,13 +89,13 @@ function prepare(
   { path, value }: Row,
   existing: unknown,
 ): Outcome | (Row & { removed: string[] }) {
-  const { shape, pattern } = source;
-  const { database } = pattern;
-  const sent = (encode(database, shape, revive(shape, value, store.revive)) ?? {}) as Data;
+  const { database } = source.pattern;
+  const shape = shapeFor(source, value);
+  const sent = encode(database, shape, revive(shape, value, store.revive)) ?? {};
   const invalidPii = checkPii(shape, decode(database, shape, sent));
   const given = withServerFields(run, source, sent, existing);
   const { record, problems } = clean(source, given, run.hashKey);
-  if (!record || invalidPii.length > 0)
+  if (record === undefined || invalidPii.length > 0)
     return { status: 'rejected', problems: [...invalidPii, ...problems] };
   const stored = keepingStored(existing, encode(database, shape, record, existing));
   if (stored === undefined) return rejected('', 'It has no value to store');
@@ -109,7 +117,7 @@ export async function ingest(
   const { database } = source.pattern;
   const store = await run.store(database);
   const outcomes: Outcome[] = [];
-  const located = new Map<string, { index: number; fields: Data }>();
+  const located = new Map<string, { index: number; fields: unknown }>();
   for (const [index, input] of inputs.entries()) {
     const found = locate(source, input);
     if ('status' in found) outcomes[index] = found;

@@ -59,6 +59,8 @@ export async function findDoubleIds(
     const fields = [...source.shape.fields]
       .filter(([name, shape]) => hasDoubleKey(shape, get(value, name)))
       .map(([name]) => name);
+    if (source.recordShape.kind === 'map' && hasDoubleKey(source.recordShape, value))
+      fields.push('*');
     if (fields.length > 0) findings.push({ kind: 'ambiguous', database, path, fields });
   }
   return findings;

@@ -205,5 +205,5 @@ type WithoutPiiFor<Audience extends 'subject' | 'others', Value> = {
   >;
 };
 
-/** A record, as the engine hands it to a model's functions. */
+/** A record, as the engine hands it to a model's functions. It may be a scalar, so read it with `get`. */
 export type Fields = Readonly<Record<string, unknown>>;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { callerFields, callerParams } from '../grants/field-tests.js';
 import { alternativesOf, grants } from '../grants/grant.js';
 import type { Alternative, Grants, GrantsFor } from '../grants/grant.js';
@@ -10,8 +10,8 @@ import { checkedCall, signature } from './options.js';
 import type { Call } from './options.js';
 import { parsePattern } from './path.js';
 import type { Database, ParamName, Pattern } from './path.js';
-import { readShape } from './read-shape.js';
-import type { ObjectShape } from './shape.js';
+import { readRecordSchema } from './record-schema.js';
+import type { FieldSchemas, RecordSchema, RecordShapes } from './record-schema.js';
 import type { Naming, Requires } from './type-errors.js';
 
 export const OPERATIONS = ['read', 'list', 'create', 'update', 'delete'] as const;
@@ -26,7 +26,7 @@ export interface Owner {
   readonly name: string;
 }
 
-interface SourceOptions<Schema extends z.ZodObject, Field extends string, Param extends string> {
+interface SourceOptions<Schema extends RecordSchema, Field extends string, Param extends string> {
   readonly schema: Schema;
   /**
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
@@ -72,9 +72,9 @@ export const aSource = kindOf<Source>({
 
 const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
   schema: kindOf({
-    expected: 'a zod 4 object',
+    expected: 'a zod 4 schema',
     fix: 'Declare it with z.object().',
-    accepts: (value) => (value as Partial<z.ZodType> | null)?._zod?.def.type === 'object',
+    accepts: (value) => typeof (value as Partial<z.ZodType> | null)?._zod?.def === 'object',
   }),
   allow: optional(
     optionsOf<NonNullable<AnySourceOptions['allow']>>(
@@ -110,16 +110,22 @@ const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
   ),
 });
 
+/** Lets every source be a `Source`, while code that takes one can still use its schema as an object's. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type allows both
+type AnySchema = any;
+
 /**
  * A path that clients or ingest write, as `realtime()` or `firestore()` returns it.
  * @example const pathOf = (source: Source) => source.path
  */
-export interface Source<Path extends string = string, Schema extends z.ZodObject = z.ZodObject> {
+export interface Source<
+  Path extends string = string,
+  Schema extends RecordSchema = AnySchema,
+> extends RecordShapes {
   readonly kind: 'source';
   readonly path: Path;
   readonly pattern: Pattern;
   readonly schema: Schema;
-  readonly shape: ObjectShape;
   readonly allow: Readonly<Record<Operation, readonly Alternative[]>>;
   readonly owner?: Owner;
   readonly writeOnce: readonly string[];
@@ -128,7 +134,7 @@ export interface Source<Path extends string = string, Schema extends z.ZodObject
   readonly ingest?: { readonly secret?: string; readonly allow: readonly Alternative[] };
 }
 
-export type FieldName<From extends Source> = keyof From['schema']['shape'] & string;
+export type FieldName<From extends Source> = keyof FieldSchemas<From['schema']> & string;
 
 /** A record as the functions of views receive it: corrected, and without PII. */
 export type SharedRecord<From extends Source> = SeenBy<'others', z.output<From['schema']>>;
@@ -155,41 +161,16 @@ function ownerIn(allow: Source['allow']): Owner | undefined {
   return undefined;
 }
 
-type Declare = <Path extends string, Schema extends z.ZodObject, Given extends string = string>(
+type Declare = <Path extends string, Schema extends RecordSchema, Given extends string = string>(
   this: Requires<'schema', Given>,
   path: Path,
   options: SourceOptions<
     Schema,
-    NoInfer<keyof Schema['shape'] & string>,
+    NoInfer<keyof FieldSchemas<Schema> & string>,
     NoInfer<ParamName<Path>>
   > &
     Naming<Given>,
 ) => Source<Path, Schema>;
-
-/** Reading a schema stops at its first problem, so one that has any is read again field by field. */
-function shapeOf(
-  schema: z.ZodObject,
-  path: string,
-  database: Database,
-  call: Call,
-): ObjectShape | undefined {
-  const read = (object: z.ZodObject): ObjectShape | undefined =>
-    call.attempt(
-      'invalid-schema',
-      'schema',
-      () => readShape(object, path, database) as ObjectShape,
-    );
-  const earlier = call.problems.length;
-  const shape = read(schema);
-  if (shape) return shape;
-  const ofWhole = call.problems.splice(earlier);
-  for (const [name, field] of Object.entries<z.ZodType>(schema.shape)) {
-    const alone = z.object({ [name]: field });
-    call.attempt('invalid-schema', `schema.${name}`, () => readShape(alone, path, database));
-  }
-  if (call.problems.length === earlier) call.problems.push(...ofWhole);
-  return undefined;
-}
 
 function sourceOf(
   database: Database,
@@ -199,8 +180,8 @@ function sourceOf(
 ): Source | undefined {
   const { schema, owner, ingest } = options;
   const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
-  const shape = shapeOf(schema, path, database, call);
-  if (!pattern || !shape) return undefined;
+  const shapes = readRecordSchema(schema, path, database, call);
+  if (!pattern || !shapes) return undefined;
   const allow = Object.fromEntries(
     OPERATIONS.map((operation) => [operation, alternativesOf(options.allow?.[operation])]),
   ) as Record<Operation, Alternative[]>;
@@ -209,7 +190,7 @@ function sourceOf(
     path,
     pattern,
     schema,
-    shape,
+    ...shapes,
     allow,
     owner:
       owner === undefined

@@ -38,7 +38,8 @@ function movedKeys(before: Data, after: Data): Map<string, string | undefined> {
   return new Map(newKeys.map((key, at) => [key, oldKeys[pairs[at] ?? -1]]));
 }
 
-function carryOver(json: unknown, after: unknown): unknown {
+/** The JSON that replaces `json`, which was read `WITH_PRIORITIES`. */
+export function carryOver(json: unknown, after: unknown): unknown {
   if (after === undefined || !hasPriority(json)) return after;
   const before = toTree(json);
   if (equal(before, after)) return json;

@@ -1,7 +1,12 @@
 import type { App } from 'firebase-admin/app';
-import { get } from '../derive/values.js';
+import { get, isData } from '../derive/values.js';
 import { RECOUNT_STAMP, TALLY_PROVIDER } from '../model/layout.js';
-import { fromExport, keepingPriorities, WITH_PRIORITIES } from './realtime-priorities.js';
+import {
+  carryOver,
+  fromExport,
+  keepingPriorities,
+  WITH_PRIORITIES,
+} from './realtime-priorities.js';
 import { connectRest } from './realtime-rest.js';
 import { scanRealtime } from './realtime-scan.js';
 import type { Store, Write } from './store.js';
@@ -32,13 +37,21 @@ export function realtimeStore(app: App, databaseURL: string): Store {
   const readOne = async (path: string): Promise<unknown> =>
     fromExport((await rest({ method: 'GET', path, query: WITH_PRIORITIES })).json);
 
+  /** A scalar that was read earlier has lost its priority, so that is read again. */
+  const withScalarPriority = async (write: Write): Promise<Write> => {
+    if ('add' in write || write.replaces === undefined || isData(write.replaces)) return write;
+    const { json } = await rest({ method: 'GET', path: write.path, query: WITH_PRIORITIES });
+    return { path: write.path, value: carryOver(json, write.value) };
+  };
+
   return {
     batch: BATCH,
     read: (paths) => Promise.all(paths.map(readOne)),
     scan: (scan) => scanRealtime(rest, scan),
 
     async write(writes) {
-      await rest({ method: 'PATCH', path: '', query: { print: 'silent' }, body: updateOf(writes) });
+      const body = updateOf(await Promise.all(writes.map(withScalarPriority)));
+      await rest({ method: 'PATCH', path: '', query: { print: 'silent' }, body });
     },
 
     // There is no multi-path transaction, so a generated rule makes the update conditional.
@@ -69,7 +82,7 @@ export function realtimeStore(app: App, databaseURL: string): Store {
       const value = fromExport(read.json);
       const next = await change(value);
       if (next === value) return 'kept';
-      const body = keepingPriorities(value, next);
+      const body = carryOver(read.json, next);
       const headers = { 'if-match': read.etag };
       const { status } = await rest({ method: 'PUT', path, headers, body, expect: CHANGED });
       return status === CHANGED ? 'lost' : 'written';

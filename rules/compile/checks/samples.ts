@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import type { Fields } from '../../../functions/toolkit/model/fields.js';
 import type { Params } from '../../../functions/toolkit/model/path.js';
+import type { Variant } from '../../../functions/toolkit/model/record-schema.js';
 import { piiFields, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 
@@ -47,6 +48,20 @@ function fieldOf(schema: z.ZodType, shape: Shape, variant: number): unknown {
   }
 }
 
+/** Reading a field for which there is no valid sample throws. */
+function objectOf({ schema, shape }: Variant, variant: number): object {
+  const record = {};
+  for (const [name, field] of shape.fields) {
+    const get = (): unknown => {
+      const value = fieldOf(schema.shape[name], field, variant);
+      if (value === undefined) throw new RangeError('There is no sample of this field.');
+      return value;
+    };
+    Object.defineProperty(record, name, { enumerable: true, get });
+  }
+  return record;
+}
+
 /** What a function gave for one sample. */
 export interface Trial {
   readonly result: unknown;
@@ -63,22 +78,21 @@ export function tryOnSamples(
   paramNames: readonly string[] = source.pattern.params,
 ): Trial[] {
   const params = Object.fromEntries(paramNames.map((name) => [name, `sample-${name}`]));
-  return Array.from({ length: SAMPLES }, (_, variant): Trial[] => {
-    const record = {};
-    for (const [name, shape] of source.shape.fields) {
-      const get = (): unknown => {
-        const value = fieldOf(source.schema.shape[name], shape, variant);
-        if (value === undefined) throw new RangeError('There is no sample of this field.');
-        return value;
-      };
-      Object.defineProperty(record, name, { enumerable: true, get });
-    }
-    try {
-      const result = run(record, params);
-      if (result instanceof Promise) result.catch(() => undefined);
-      return result === undefined || result === null ? [] : [{ result, params }];
-    } catch {
-      return [];
-    }
-  }).flat();
+  return Array.from(
+    { length: Math.max(SAMPLES, source.variants.length) },
+    (_, variant): Trial[] => {
+      const { variants, recordShape } = source;
+      const record = variants[0]
+        ? objectOf(variants[variant % variants.length] as Variant, variant)
+        : fieldOf(source.schema as z.ZodType, recordShape, variant);
+      if (record === undefined) return [];
+      try {
+        const result = run(record as Fields, params);
+        if (result instanceof Promise) result.catch(() => undefined);
+        return result === undefined || result === null ? [] : [{ result, params }];
+      } catch {
+        return [];
+      }
+    },
+  ).flat();
 }

@@ -3,6 +3,7 @@ import type { Unique } from '../../../functions/toolkit/features/unique/unique.j
 import type { Declaration, Model } from '../../../functions/toolkit/model/model.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
+import { hasFields, schemasOf } from '../../../functions/toolkit/model/record-schema.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { idParam } from '../access.js';
@@ -20,15 +21,6 @@ function* sourceProblems({ allow, writeOnce, shape, indexes }: Source): Generato
       fix: 'Remove the delete grant. Or remove writeOnce, and keep the field out of each update grant with except().',
     };
   }
-  for (const [field, it] of walkShape(shape)) {
-    if (it.kind !== 'date' || !it.serverTime || shape.fields.get(field) === it) continue;
-    yield {
-      code: 'invalid-schema',
-      option: `schema.${field}`,
-      problem: `rules can hold only a top-level field to the server's time, and "${field}" is none`,
-      fix: 'Move it up, or make the elements records of their own.',
-    };
-  }
   for (const { path } of indexes.flatMap(indexFields)) {
     if (shape.open || shape.fields.has(path[0] as string)) continue;
     const fix = `Its fields are: ${[...shape.fields.keys()].join(', ')}.`;
@@ -36,10 +28,45 @@ function* sourceProblems({ allow, writeOnce, shape, indexes }: Source): Generato
   }
 }
 
+function* serverTimeProblems({ shape, recordShape, variants }: Source): Generator<Found> {
+  for (const whole of variants[0] ? variants.map((it) => it.shape) : [recordShape]) {
+    for (const [field, it] of walkShape(whole)) {
+      if (it.kind !== 'date' || !it.serverTime || it === whole) continue;
+      const found = { code: 'invalid-schema', option: `schema.${field}` } as const;
+      const inEach = variants.every((variant) => variant.shape.fields.has(field));
+      if (whole.kind !== 'object' || whole.fields.get(field) !== it) {
+        yield {
+          ...found,
+          problem: `rules can hold only a top-level field to the server's time, and "${field}" is none`,
+          fix: 'Move it up, or make the elements records of their own.',
+        };
+      } else if (
+        shape.fields.get(field)?.kind !== 'date' ||
+        (it.serverTime === 'write' && !inEach)
+      ) {
+        yield {
+          ...found,
+          problem: `the variants of the record disagree on the server's time in "${field}"`,
+          fix: 'Declare that field in the same way in every variant.',
+        };
+      }
+    }
+  }
+}
+
+function* subtreeProblems(source: Source): Generator<Found> {
+  if (!source.subtree || hasFields(source) || source.pattern.database === 'firestore') return;
+  yield {
+    code: 'conflicting-options',
+    option: 'subtree',
+    problem: 'nothing can lie below a record that is a single value or a map',
+    fix: 'Remove subtree.',
+  };
+}
+
 function* uniqueProblems({ from, field }: Unique): Generator<Found> {
-  if (!from.shape.fields.has(field)) return;
-  const { rewrites, fills } = correctionsOf(from.schema.shape[field]);
-  if (!rewrites && !fills) return;
+  const corrections = schemasOf(from, field).map(correctionsOf);
+  if (!corrections.some(({ rewrites, fills }) => rewrites || fills)) return;
   yield {
     code: 'unsuitable-field',
     option: 'field',
@@ -49,8 +76,8 @@ function* uniqueProblems({ from, field }: Unique): Generator<Found> {
 }
 
 /** `redact` looks at its options only when it runs, since a region needs a library to be loaded. */
-function* redactionProblems({ shape }: Source): Generator<Found> {
-  for (const [field, { privacy }] of walkShape(shape)) {
+function* redactionProblems({ recordShape }: Source): Generator<Found> {
+  for (const [field, { privacy }] of walkShape(recordShape)) {
     try {
       if (privacy?.policy === 'redact') privacy.redact('');
     } catch (error) {
@@ -65,7 +92,10 @@ function* problemsIn(it: Declaration): Generator<Found> {
     const problem = 'it has an index, yet its path ends in a name';
     yield { code: 'conflicting-options', option: 'indexes', problem, fix: 'Remove the index.' };
   }
-  if (it.kind === 'source') yield* [...sourceProblems(it), ...redactionProblems(it)];
+  if (it.kind === 'source')
+    yield* [sourceProblems, serverTimeProblems, subtreeProblems, redactionProblems].flatMap(
+      (problemsOf) => [...problemsOf(it)],
+    );
   if (it.kind === 'unique') yield* uniqueProblems(it);
 }
 

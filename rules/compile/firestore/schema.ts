@@ -1,4 +1,6 @@
 /** A schema as a condition. Rules have no loops, so elements are checked only against listed values. */
+import { takeSameValues } from '../../../functions/toolkit/model/merge-shapes.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
 import { mapKeysOf } from '../../../functions/toolkit/model/spellings.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { admit, isPlainKey, numberBounds, requiredFields, Site, valuesOf } from '../admitted.js';
@@ -122,4 +124,40 @@ export function fitsType(shape: Shape, value: string, site: Site): Expr {
     site.within(shape).defer('all but its type, to stay within the limit on expressions');
   }
   return type;
+}
+
+/**
+ * The record in `data` is one variant of its union. Each field is also checked by itself, against what
+ * any variant allows, so this says only how a variant is stricter than that.
+ */
+export function isOneVariant(
+  { shape: merged, variants }: Source,
+  { derived, lean }: Record<'derived' | 'lean', readonly string[]>,
+  site: Site,
+): Expr {
+  if (variants.length < 2) return true;
+  const requiredOfAll = requiredFields('firestore', merged.fields);
+  const checks = variants.map(({ shape: { fields, open }, discriminators }) => {
+    const stricter = (name: string): Expr => {
+      const field = fields.get(name) as Shape;
+      if (derived.includes(name) || takeSameValues(field, merged.fields.get(name) as Shape))
+        return true;
+      const check = lean.includes(name) ? fitsType : fits;
+      const absent = field.optional && `!(${literal(name)} in data)`;
+      return or(absent, check(field, member('data', name), site.child(name)));
+    };
+    const required = requiredFields('firestore', fields).filter(
+      (it) => !requiredOfAll.includes(it),
+    );
+    const own = new Set([...fields.keys(), ...derived]);
+    const foreign = [...merged.fields.keys()].filter((name) => !own.has(name));
+    return and(
+      ...discriminators.map(stricter),
+      required.length === 0 || `data.keys().hasAll(${listOf(required)})`,
+      open || foreign.length === 0 || `!data.keys().hasAny(${listOf(foreign)})`,
+      open || !merged.open || `data.keys().hasOnly(${listOf(own)})`,
+      ...[...fields.keys()].map(stricter),
+    );
+  });
+  return or(...checks);
 }

@@ -1,6 +1,7 @@
 /** The `match` block of one source. Only fields that a write changes are checked. */
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
 import { writable } from '../access.js';
@@ -12,7 +13,7 @@ import type { Expr } from '../expression.js';
 import { hasNoTwin } from '../spellings.js';
 import { allows, matchBlock, member, orElse, OWN_KEYS, withinLimit } from './dialect.js';
 import { declare, indent } from './helpers.js';
-import { fits, fitsType } from './schema.js';
+import { fits, fitsType, isOneVariant } from './schema.js';
 import { reservesItsValue } from './unique.js';
 
 const OLD = 'resource.data';
@@ -71,6 +72,7 @@ export class SourceRules {
       writers.flatMap((it) => [...writable(this.model, this.source, it).keys()]),
     );
     const fields = [...shape.fields].filter(([name]) => open.has(name));
+    if (!hasFields(this.source)) return fits(this.source.recordShape, 'data', site);
     for (const constraint of shape.unchecked) site.defer(constraint);
     return and(
       shape.open
@@ -82,6 +84,7 @@ export class SourceRules {
           (lean.includes(name) ? fitsType : fits)(field, member('data', name), site.child(name)),
         ),
       ),
+      isOneVariant(this.source, { derived: this.derived, lean }, site),
     );
   }
 

@@ -15,7 +15,7 @@ const MAX_DATE = 8_640_000_000_000_000;
 const MAX_SPARSE = 1000;
 const MAX_NAMED_INDEXES = 20;
 
-function isContainer(option: Option): option is Container {
+export function isContainer(option: Option): option is Container {
   return ['object', 'map', 'list'].includes(option.kind);
 }
 
@@ -44,7 +44,7 @@ function hasChildren(at: string, names: readonly string[]): Expr {
 }
 
 /** What can be said of a value without rules on its children. */
-function fits(option: Option, at: string, site: Site): Expr {
+export function fits(option: Option, at: string, site: Site): Expr {
   const value = `${at}.val()`;
   switch (option.kind) {
     case 'string':

@@ -5,6 +5,7 @@
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
@@ -16,6 +17,7 @@ import { and, literal, or, render } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { hasNoTwin, isKeyFor } from '../spellings.js';
 import { child, dialectAt, up, withinLimit } from './dialect.js';
+import { isOneVariant, validateValue } from './record.js';
 import { validate } from './schema.js';
 import type { TreePosition, RuleTree } from './tree.js';
 import { reservesItsValue } from './unique.js';
@@ -147,6 +149,11 @@ export class SourceRules {
   private addValidation(site: Site): void {
     const { node } = this.position;
     const { shape, allow } = this.source;
+    if (!hasFields(this.source)) {
+      validateValue(node, this.source, site);
+      node.validate = and(node.validate, ...this.recordChecks());
+      return;
+    }
     for (const constraint of shape.unchecked) site.defer(constraint);
     for (const [name, field] of shape.fields) {
       if (!this.derived.includes(name)) validate(node.child(name), field, site.child(name));
@@ -160,7 +167,8 @@ export class SourceRules {
     }
     const implied =
       allow.update.length === 0 && requiredFields('realtime', shape.fields).length > 0;
-    node.validate = and(implied || 'newData.hasChildren()', ...this.recordChecks());
+    const variant = isOneVariant(this.source, this.derived, site);
+    node.validate = and(implied || 'newData.hasChildren()', variant, ...this.recordChecks());
   }
 
   /** A write anywhere below the record runs these, even one that deletes a field. */

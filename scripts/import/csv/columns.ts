@@ -1,7 +1,9 @@
 /** Which column feeds which field. */
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { UsageError } from '../../usage-error.js';
-import { inputShape, spelled, stepsTo } from '../names.js';
+import { inputShape, recordFields, spelled, stepsTo } from '../names.js';
 import type { Reading } from '../reading.js';
 import type { Header } from './header.js';
 
@@ -31,7 +33,7 @@ function refuseMissing(
   }
   const absent = expectedFields(source).filter((name) => !fed.has(name));
   const needed = absent.find((name) => {
-    const shape = source.shape.fields.get(name);
+    const shape = recordFields(source).get(name);
     return (
       !shape?.optional && !shape?.nullable && !['list', 'map', 'object'].includes(shape?.kind ?? '')
     );
@@ -46,9 +48,11 @@ function refuseMissing(
 }
 
 /** All but those that are dropped, or that the server fills in. */
-function expectedFields({ shape }: Source): string[] {
-  return [...shape.fields]
-    .filter(([, it]) => it.privacy?.policy !== 'drop' && !(it.kind === 'date' && it.serverTime))
+function expectedFields(source: Source): string[] {
+  const isFilled = (it: Shape): boolean =>
+    hasFields(source) && it.kind === 'date' && !!it.serverTime;
+  return [...recordFields(source)]
+    .filter(([, it]) => it.privacy?.policy !== 'drop' && !isFilled(it))
     .map(([name]) => name);
 }
 

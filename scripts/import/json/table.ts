@@ -1,3 +1,4 @@
+import { valueKeyOf } from '../../../functions/toolkit/derive/record-input.js';
 import { get, isData, put } from '../../../functions/toolkit/derive/values.js';
 import { decodeKey } from '../../../functions/toolkit/model/key.js';
 import { UsageError } from '../../usage-error.js';
@@ -24,6 +25,12 @@ function rowOf({ source }: Reading, line: number, text: string | undefined, ids:
     const extent = last > line ? `. Lines ${line} to ${last} are left out` : '';
     const field = spelled(value.key, inputShape(source).fields.keys());
     return badRow(line + value.line, value.reason + extent, field);
+  }
+  // Under the keys of its whole path, a scalar or a map stands as the database holds it.
+  const valueKey = valueKeyOf(source);
+  if (valueKey !== undefined && ids.length > 0 && ids.length === source.pattern.params.length) {
+    const input = { ...Object.fromEntries(ids), [valueKey]: value };
+    return { line, size: text.length, value: input, storedKeys: true };
   }
   for (const [param, id] of isData(value) ? ids : []) {
     const own = get(value, param) ?? id;

@@ -3,6 +3,7 @@ import { either, fieldName, optional, optionsOf, pureFunction } from '../../mode
 import { checkedCall, signature } from '../../model/options.js';
 import { PLACEMENT_OPTIONS } from '../../model/placement.js';
 import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
+import type { FieldSchemas } from '../../model/record-schema.js';
 import { aSource } from '../../model/source.js';
 import type { FieldName, SharedRecord, Source } from '../../model/source.js';
 import type { Naming, Requires, RequiresKeys } from '../../model/type-errors.js';
@@ -86,7 +87,8 @@ export function derivedField<
     field: Field,
     options: Naming<Given> &
       (
-        | (Join<JoinKey<Host>, Result> & NoInfer<MustFit<Result, Host['schema']['shape'][Field]>>)
+        | (Join<JoinKey<Host>, Result> &
+            NoInfer<MustFit<Result, FieldSchemas<Host['schema']>[Field]>>)
         | (TallyOptions<Host, From> & { readonly kind?: never })
       ),
   ]

@@ -8,6 +8,7 @@ import { flawOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
 import { equal, get, isData, withKey } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import { variantOf } from '../../derive/variant.js';
 import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { fieldId } from '../join/links.js';
@@ -31,6 +32,9 @@ export async function withField(
   const output = outputs.get(fieldId(of));
   // A record that breaks its schema is left alone. Fixing it raises an event, which fills the field.
   if (!output) return stored;
+  if (variantOf(host, cleaned?.stored)?.shape.fields.has(field) === false) {
+    return get(stored, field) === undefined ? stored : bare;
+  }
 
   let value: unknown;
   if (of.value.kind === 'tally') {

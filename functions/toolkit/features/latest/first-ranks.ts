@@ -17,7 +17,9 @@ const TIES = { page: 20, most: 1000 };
 function hasTimestamps({ from }: Latest): boolean {
   if (from.pattern.database !== 'firestore') return false;
   // A date may also lie inside a recursive schema or a tuple.
-  return [...walkShape(from.shape)].some(([, shape]) => shape.kind === 'date' || shape.inside);
+  return [...walkShape(from.recordShape)].some(
+    ([, shape]) => shape.kind === 'date' || shape.inside,
+  );
 }
 
 /** How many ranks are read when none are tied. One more than `count` shows whether the last is. */

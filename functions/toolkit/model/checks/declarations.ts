@@ -36,7 +36,7 @@ function checkSource(at: CheckOption, source: Source): void {
   for (const name of source.writeOnce) at('writeOnce', (check) => check.field(source, name));
   if (ingest) at('ingest', (check) => checkIngest(check, ingest));
   if (source.pattern.database === 'firestore') return;
-  for (const [name, { kind }] of walkShape(source.shape)) {
+  for (const [name, { kind }] of walkShape(source.recordShape)) {
     if (!['geoPoint', 'bytes', 'reference'].includes(kind)) continue;
     const problem = `Realtime Database cannot store the ${kind} in "${name}"`;
     const fix = 'Declare it with strings and numbers, or move the source to Firestore.';

@@ -16,11 +16,22 @@ export function readerParams(view: View): string[] {
 }
 
 function checkSource(declaration: string, source: Source): Problem[] {
-  if (source.shape.privacy) {
-    const [problem, fix] = ['the whole schema is tagged as PII', 'Tag its fields.'];
+  const { recordShape, variants } = source;
+  const { privacy } = recordShape;
+  // A single value can be its own PII, as long as something of it is kept.
+  const isTaggedWhole =
+    variants.length > 0 || recordShape.kind === 'map'
+      ? [recordShape, ...variants.map(({ shape }) => shape)].some((it) => it.privacy)
+      : privacy?.policy === 'drop';
+  if (isTaggedWhole) {
+    const problem = 'the whole schema is tagged as PII';
+    const fix =
+      variants.length > 0
+        ? 'Tag its fields.'
+        : "Tag the values of a map. Give a single value the policy 'mask', 'hash' or 'subject'.";
     return [{ code: 'invalid-schema', declaration, option: 'schema', problem, fix }];
   }
-  const fields = piiFields(source.shape);
+  const fields = piiFields(recordShape).map((name) => name || 'its value');
   if (fields.length === 0) return [];
   return (['read', 'list'] as const)
     .filter((operation) => !source.allow[operation].every((reader) => isOwner(source, reader)))
