@@ -6,7 +6,7 @@ import { RateLimiter } from '../maintenance/rate-limiter.js';
 import { checkEmulators } from '../maintenance/reachability.js';
 import { chooseNames } from '../maintenance/scope.js';
 import { withTarget } from '../maintenance/target.js';
-import type { Target, TargetOptions } from '../maintenance/target.js';
+import type { CommandContext, TargetOptions } from '../maintenance/target.js';
 import { UsageError } from '../usage-error.js';
 import { collectGarbageEarly } from '../maintenance/heap.js';
 import { load } from './load.js';
@@ -27,7 +27,7 @@ function sourceNamed(model: Model, word: string): Source {
 }
 
 /** If the emulators do not answer, a target with empty databases for a dry run to use. */
-async function withoutEmulators(target: Target): Promise<Target | undefined> {
+async function withoutEmulators(target: CommandContext): Promise<CommandContext | undefined> {
   try {
     await checkEmulators(target.destination);
     return undefined;

@@ -3,7 +3,7 @@ import type { Problem } from '../../functions/toolkit/derive/parse.js';
 import { ingest } from '../../functions/toolkit/engine/ingest.js';
 import type { Outcome } from '../../functions/toolkit/engine/ingest.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import type { Target } from '../maintenance/target.js';
+import type { CommandContext } from '../maintenance/target.js';
 import { batchesOf } from './batches.js';
 import type { Records } from './records.js';
 import type { Row } from './row.js';
@@ -26,7 +26,7 @@ const reasonOf = (error: unknown): string =>
   `The database did not confirm it: ${error instanceof Error ? error.message : String(error)}`;
 
 export async function load(
-  { run, actor, limiter, writes }: Pick<Target, 'run' | 'actor' | 'limiter' | 'writes'>,
+  { run, actor, limiter, writes }: Pick<CommandContext, 'run' | 'actor' | 'limiter' | 'writes'>,
   source: Source,
   records: Records,
   report: (problem: LineProblem) => void,

@@ -7,8 +7,8 @@ import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
 import type { PagedOptions, Summary } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
-import { logRepairs, repairable, surveyPage } from './survey-page.js';
-import { say, type Target } from './target.js';
+import { logRepairs, repairable, scanNextPage } from './next-page.js';
+import { say, type CommandContext } from './target.js';
 import { counted } from '../wording.js';
 
 export interface BackfillOptions extends PagedOptions {
@@ -21,7 +21,11 @@ interface Backfill extends Summary {
 }
 
 /** Tells later deploys that these declarations are done. The data is, even if this fails. */
-function record(target: Target, only: readonly string[] | undefined, range?: KeyRange): void {
+function record(
+  target: CommandContext,
+  only: readonly string[] | undefined,
+  range?: KeyRange,
+): void {
   const { project, model, modelCode, destination } = target;
   const done = [...declarationDigests(model, modelCode)].filter(
     ([it]) => only?.includes(it) ?? true,
@@ -34,7 +38,10 @@ function record(target: Target, only: readonly string[] | undefined, range?: Key
   }
 }
 
-export async function backfill(target: Target, options: BackfillOptions): Promise<Backfill> {
+export async function backfill(
+  target: CommandContext,
+  options: BackfillOptions,
+): Promise<Backfill> {
   const { model, writes } = target;
   const only = chooseNames(model, maintainedIn(model), options.view, '--view');
   const range = chooseRange(model, options);
@@ -43,8 +50,8 @@ export async function backfill(target: Target, options: BackfillOptions): Promis
     only,
     sweeps: scansFor(model, writes ? 'backfill' : 'verify', { only, range }),
     report: { found: noDrift() },
-    async visit(stretch, { found }) {
-      const { rows, next, jobs, findings } = await surveyPage(target, stretch);
+    async visit(scan, { found }) {
+      const { rows, next, jobs, findings } = await scanNextPage(target, scan);
       addFindings(found, repairable(findings), writes ? 0 : undefined);
       if (!writes) return { rows, next };
       logRepairs(target, findings);
@@ -57,8 +64,8 @@ export async function backfill(target: Target, options: BackfillOptions): Promis
 }
 
 export function describeBackfill({ dryRun, rows, counts, operations }: Backfill): string[] {
-  const mended = describeCounts(counts);
-  if (dryRun) return [`A backfill of ${counted(rows, 'row')} would mend ${mended || 'nothing'}.`];
+  const fixed = describeCounts(counts);
+  if (dryRun) return [`A backfill of ${counted(rows, 'row')} would mend ${fixed || 'nothing'}.`];
   const cost = `${counted(operations.reads, 'read')} and ${counted(operations.writes, 'write')}`;
-  return [`Backfilled ${counted(rows, 'row')} in ${cost}.${mended && ` Mended ${mended}.`}`];
+  return [`Backfilled ${counted(rows, 'row')} in ${cost}.${fixed && ` Mended ${fixed}.`}`];
 }

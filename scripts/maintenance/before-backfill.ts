@@ -19,7 +19,7 @@ import type { Source } from '../../functions/toolkit/model/source.js';
 import type { Row, Store } from '../../functions/toolkit/stores/store.js';
 import { UsageError } from '../usage-error.js';
 import { withRetries } from './retry.js';
-import { say, type Target } from './target.js';
+import { say, type CommandContext } from './target.js';
 
 const PAGE = 500;
 /** Bounds the memory: one row for each group of a total, and the first ranks of each `latest` group. */
@@ -36,7 +36,7 @@ function ledgersOf(model: Model, declaration: Declaration): Pattern[] {
 }
 
 async function hasNoBookkeeping(
-  { model, run }: Target,
+  { model, run }: CommandContext,
   declaration: Declaration,
 ): Promise<boolean> {
   const ledgers = ledgersOf(model, declaration);
@@ -48,7 +48,7 @@ async function hasNoBookkeeping(
 }
 
 async function* derivationsOf(
-  { run, limiter }: Target,
+  { run, limiter }: CommandContext,
   source: Source,
 ): AsyncGenerator<Derivation> {
   const { pattern } = source;
@@ -72,7 +72,7 @@ class ExpectedBookkeeping {
   private readonly totals = new Map<string, unknown>();
   private rows = 0;
 
-  constructor(private readonly target: Target) {}
+  constructor(private readonly target: CommandContext) {}
 
   private hold(of: Declaration): void {
     if (++this.rows <= MAX_ROWS) return;
@@ -140,14 +140,14 @@ class ExpectedBookkeeping {
 /** How to verify while some declarations have no bookkeeping. */
 export interface BeforeBackfill {
   /** Reads the worked-out bookkeeping in place of the missing one. */
-  readonly target: Target;
+  readonly target: CommandContext;
   /** The name of the declaration, if the finding is only that its bookkeeping is missing. */
   lacking(finding: Finding): string | undefined;
 }
 
 /** Reads the records of each total and `latest` view among `declarations` that has no bookkeeping. */
 export async function beforeBackfill(
-  target: Target,
+  target: CommandContext,
   declarations: readonly Declaration[],
 ): Promise<BeforeBackfill> {
   const { model, run } = target;

@@ -11,12 +11,12 @@ import { UsageError } from '../usage-error.js';
 
 export const CHECKPOINT_FORMAT = 1;
 
-/** A sweep, or a part of one. */
-export interface Stretch extends Scan {
+/** A scan of a set of rows, or the part of one that remains. Checkpoints store these as `sweeps`. */
+export interface ScanRange extends Scan {
   /** The path of its last row. Without one it runs to the end. */
   readonly through?: string;
   /**
-   * `scrub` applies policies to its records. `confirm` has been surveyed once, and its findings were
+   * `scrub` applies policies to its records. `confirm` has been scanned once, and its findings were
    * not yet reported. `recheck` has been repaired once.
    */
   readonly pass?: 'scrub' | 'confirm' | 'recheck';
@@ -43,7 +43,7 @@ export interface Checkpoint<Report> {
   readonly rows: number;
   /** To run first. Some may have run already. */
   readonly jobs: readonly Job[];
-  readonly sweeps: readonly Stretch[];
+  readonly sweeps: readonly ScanRange[];
   readonly report: Report;
 }
 

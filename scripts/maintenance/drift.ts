@@ -24,8 +24,8 @@ export function parseCount(text: string): number {
   throw new InvalidArgumentError('Give a whole number.');
 }
 
-/** The same for two findings about one thing, even if it went from missing to stale between them. */
-export function placeOf({ kind, database, path, fields, other }: Finding): string {
+/** Identifies what a finding is about. It stays the same if an entry goes from missing to stale. */
+export function findingId({ kind, database, path, fields, other }: Finding): string {
   if (kind === 'ambiguous') return JSON.stringify([database, path, fields, kind, other]);
   return JSON.stringify([database, path, kind === 'uncorrected' || fields]);
 }
@@ -34,14 +34,14 @@ const listed = new WeakMap<Drift, Set<string>>();
 
 /** Several pages can find one thing, such as the total that all of their records lack. */
 export function addFindings(drift: Drift, findings: readonly Finding[], most = MAX_LISTED): void {
-  const places = listed.get(drift) ?? new Set(drift.findings.map(placeOf));
-  listed.set(drift, places);
+  const ids = listed.get(drift) ?? new Set(drift.findings.map(findingId));
+  listed.set(drift, ids);
   for (const finding of findings) {
-    if (places.has(placeOf(finding))) continue;
+    if (ids.has(findingId(finding))) continue;
     drift.counts[finding.kind] = (drift.counts[finding.kind] ?? 0) + 1;
     if (drift.findings.length >= most) continue;
     drift.findings.push(finding);
-    places.add(placeOf(finding));
+    ids.add(findingId(finding));
   }
 }
 

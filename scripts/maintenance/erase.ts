@@ -10,9 +10,9 @@ import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Store } from '../../functions/toolkit/stores/store.js';
 import { UsageError } from '../usage-error.js';
 import { MAX_LISTED } from './drift.js';
-import { rehearsal } from './rehearsal-store.js';
+import { dryRunStore } from './dry-run-store.js';
 import { withRetries } from './retry.js';
-import type { Target } from './target.js';
+import type { CommandContext } from './target.js';
 import { undecidedFor, type Undecided } from './undecided.js';
 import { watched } from './watched-store.js';
 import { counted, table } from '../wording.js';
@@ -44,7 +44,7 @@ class Eraser {
   private readonly stores: Partial<Record<Database, Promise<Store>>> = {};
   private readonly run: Run;
 
-  constructor(private readonly target: Target) {
+  constructor(private readonly target: CommandContext) {
     this.run = new Run({
       model: target.model,
       hashKey: target.run.hashKey,
@@ -66,8 +66,8 @@ class Eraser {
   private async finish(jobs: readonly Job[]): Promise<void> {
     const followUp = async (): Promise<boolean> => {
       const changes = this.changes.splice(0);
-      const due = changes.flatMap((change) => jobsFor(this.run, change));
-      const allowed = due.filter(({ kind }) => this.target.writes || kind === 'cascade');
+      const followUps = changes.flatMap((change) => jobsFor(this.run, change));
+      const allowed = followUps.filter(({ kind }) => this.target.writes || kind === 'cascade');
       try {
         if (allowed.length > 0) await this.finish(allowed);
       } catch (error) {
@@ -84,7 +84,7 @@ class Eraser {
 
   private async open(database: Database): Promise<Store> {
     const { model, run, writes } = this.target;
-    const store = writes ? await run.store(database) : rehearsal(await run.store(database));
+    const store = writes ? await run.store(database) : dryRunStore(await run.store(database));
     return watched(store, model, database, (change) => this.changes.push(change));
   }
 
@@ -102,7 +102,7 @@ class Eraser {
   }
 }
 
-export async function erase(target: Target, uids: readonly string[]): Promise<Erasure> {
+export async function erase(target: CommandContext, uids: readonly string[]): Promise<Erasure> {
   const { model, writes } = target;
   const cascades = model.all('cascade').filter(({ parent }) => parent.kind === 'accounts');
   if (cascades.length === 0) {
@@ -113,7 +113,7 @@ export async function erase(target: Target, uids: readonly string[]): Promise<Er
   const eraser = new Eraser(target);
   for (const uid of new Set(uids)) await eraser.erase(uid);
   const undecided: Undecided[] = [];
-  // Whatever was in doubt between two uids that are both erased is gone.
+  // A record that might belong to either of two uids is gone if both of them were erased.
   for (const uid of new Set(uids.filter((it) => !uids.includes(decodeKey(it))))) {
     undecided.push(...(await withRetries(() => undecidedFor(target.run, cascades, uid))));
   }

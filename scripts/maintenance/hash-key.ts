@@ -42,8 +42,8 @@ function emulatorKey(project: Project, field: string): string {
 
 /**
  * The key to hash with, or '' if the model hashes nothing. A real project's key is its secret, byte for
- * byte. The environment's key is used only if the secret cannot be read. The local
- * key is never used for a real project, because a wrong hash cannot be made again with the right key.
+ * byte, and the environment's key is used only if the secret cannot be read. The local key is never used
+ * for a real project, because a wrong hash cannot be made again with the right key.
  */
 export async function hashKeyFor(
   project: Project,

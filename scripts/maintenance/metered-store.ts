@@ -1,6 +1,6 @@
 import type { Reader, Store } from '../../functions/toolkit/stores/store.js';
 
-/** Hears of each record or entry that is read, and of each that is written or deleted. */
+/** Called for each record or entry that is read, written or deleted. */
 export type Meter = (kind: 'reads' | 'writes', count: number) => void;
 
 function meteredReader(reader: Reader, meter: Meter): Reader {

@@ -1,4 +1,4 @@
-/** Takes a command through its sweeps a page at a time: paced, saved, and with progress shown. */
+/** Runs a command's scans a page at a time, with a rate limit, checkpoints and progress lines. */
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
@@ -9,16 +9,16 @@ import { work } from '../../functions/toolkit/engine/work.js';
 import type { KeyRange } from '../../functions/toolkit/stores/store.js';
 import { CHECKPOINT_FORMAT, defaultCheckpointFile } from './checkpoint.js';
 import { readCheckpoint, writeCheckpoint } from './checkpoint.js';
-import type { Checkpoint, Stretch, Task } from './checkpoint.js';
+import type { Checkpoint, ScanRange, Task } from './checkpoint.js';
 import { collectGarbageEarly } from './heap.js';
 import { withRetries } from './retry.js';
-import { addTargetOptions, say, type Target, type TargetOptions } from './target.js';
+import { addTargetOptions, say, type CommandContext, type TargetOptions } from './target.js';
 import { counted } from '../wording.js';
 
 const SAVE_EVERY_MS = 1000;
 const PROGRESS_EVERY_MS = 2000;
-/** Bounds the memory of the findings that wait for their second look. */
-const MAX_DOUBTS = 20;
+/** Limits the memory taken by findings that are waiting to be checked again. */
+const MAX_PENDING_RECHECKS = 20;
 
 export interface PagedOptions extends TargetOptions, KeyRange {
   readonly checkpoint?: string;
@@ -26,31 +26,31 @@ export interface PagedOptions extends TargetOptions, KeyRange {
 }
 
 /** A page to look at again once its triggers have had time. */
-interface Doubt {
-  readonly stretch: Stretch;
+interface PendingRecheck {
+  readonly scan: ScanRange;
   readonly afterMs: number;
   readonly resolve: () => Promise<void>;
 }
 
-/** What came of one page. */
-export interface Visit {
+/** The result of scanning one page. */
+export interface PageResult {
   readonly rows: number;
-  /** The rest of the stretch. */
-  readonly next?: Stretch;
+  /** The part of the scan that remains. */
+  readonly next?: ScanRange;
   readonly jobs?: readonly Job[];
-  readonly doubt?: Doubt;
-  /** To visit after all else. */
-  readonly later?: Stretch;
+  readonly recheck?: PendingRecheck;
+  /** Rows to scan again after all the others. */
+  readonly later?: ScanRange;
 }
 
-interface Errand<Report> {
+interface PagedCommand<Report> {
   readonly command: Task['command'];
   readonly only?: readonly string[];
-  readonly sweeps: readonly Stretch[];
+  readonly sweeps: readonly ScanRange[];
   /** JSON without users' values. It is saved with the checkpoint. */
   readonly report: Report;
   /** Looks at one page, and adds to the report. It is tried again if it fails. */
-  visit(stretch: Stretch, report: Report): Promise<Visit>;
+  visit(scan: ScanRange, report: Report): Promise<PageResult>;
 }
 
 export interface Summary {
@@ -58,8 +58,8 @@ export interface Summary {
   readonly resumed: boolean;
   /** Records, entries and bookkeeping rows looked at, before a resume too. */
   readonly rows: number;
-  /** Of this process alone. */
-  readonly operations: Target['operations'];
+  /** The operations of this process only, without those before a resume. */
+  readonly operations: CommandContext['operations'];
 }
 
 export function addPagedOptions(command: Command): Command {
@@ -70,8 +70,8 @@ export function addPagedOptions(command: Command): Command {
     .option('--restart', 'ignore the progress that an earlier run saved');
 }
 
-/** Neighbouring pages become one stretch, so that the checkpoint does not grow with them. */
-function append(sweeps: readonly Stretch[], later: Stretch): Stretch[] {
+/** Merges neighbouring pages into one range, so that the checkpoint does not grow with them. */
+function append(sweeps: readonly ScanRange[], later: ScanRange): ScanRange[] {
   const last = sweeps.at(-1);
   const same = last?.pass === later.pass && last?.of === later.of && last.part === later.part;
   return same && last.through !== undefined && last.through === later.after
@@ -80,46 +80,46 @@ function append(sweeps: readonly Stretch[], later: Stretch): Stretch[] {
 }
 
 class PagedRun<Report> {
-  private readonly doubts: (Doubt & { readonly due: number })[] = [];
-  private current?: Stretch;
+  private readonly rechecks: (PendingRecheck & { readonly readyAt: number })[] = [];
+  private current?: ScanRange;
   private savedAt = performance.now();
   private shownAt = performance.now();
 
   constructor(
-    private readonly target: Target,
-    private readonly errand: Errand<Report>,
+    private readonly target: CommandContext,
+    private readonly paged: PagedCommand<Report>,
     private readonly file: string | undefined,
     public state: Checkpoint<Report>,
   ) {}
 
   async finish(): Promise<void> {
     await this.runJobs();
-    for (let stretch; (stretch = this.state.sweeps[0]);) await this.visit(stretch);
-    await this.resolveDoubts(0);
+    for (let scan; (scan = this.state.sweeps[0]);) await this.visit(scan);
+    await this.runRechecks(0);
     if (this.file !== undefined) await rm(this.file, { force: true });
   }
 
-  private async visit(stretch: Stretch): Promise<void> {
+  private async visit(scan: ScanRange): Promise<void> {
     const { rows, sweeps, report } = this.state;
-    this.current = stretch;
+    this.current = scan;
     await this.pace();
-    const page = await withRetries(() => this.errand.visit(stretch, report));
+    const page = await withRetries(() => this.paged.visit(scan, report));
     const rest = [...(page.next ? [page.next] : []), ...sweeps.slice(1)];
-    const again = stretch.pass === 'confirm' || stretch.pass === 'recheck';
+    const again = scan.pass === 'confirm' || scan.pass === 'recheck';
     this.state = {
       ...this.state,
       rows: rows + (again ? 0 : page.rows),
       jobs: page.jobs ?? [],
       sweeps: page.later ? append(rest, page.later) : rest,
     };
-    const { doubt } = page;
-    const waiting = doubt && { ...doubt, due: Infinity };
-    if (waiting) this.doubts.push(waiting);
-    // A kill can leave a stale write behind, which only running its job again mends.
+    const { recheck } = page;
+    const waiting = recheck && { ...recheck, readyAt: Infinity };
+    if (waiting) this.rechecks.push(waiting);
+    // A killed process can leave a stale write behind, which only running its job again fixes.
     if (this.state.jobs.length > 0) await this.save();
     await this.runJobs();
-    if (waiting) waiting.due = performance.now() + waiting.afterMs;
-    await this.resolveDoubts(MAX_DOUBTS);
+    if (waiting) waiting.readyAt = performance.now() + waiting.afterMs;
+    await this.runRechecks(MAX_PENDING_RECHECKS);
   }
 
   private async runJobs(): Promise<void> {
@@ -133,14 +133,14 @@ class PagedRun<Report> {
     this.state = { ...this.state, jobs: [] };
   }
 
-  /** Resolves those that are due, and waits for more of them while over `most` remain. */
-  private async resolveDoubts(most: number): Promise<void> {
-    for (let doubt; (doubt = this.doubts[0]); this.doubts.shift()) {
-      const wait = doubt.due - performance.now();
-      if (wait > 0 && this.doubts.length <= most) return;
+  /** Runs the rechecks that are ready, and waits for further ones while more than `most` remain. */
+  private async runRechecks(most: number): Promise<void> {
+    for (let recheck; (recheck = this.rechecks[0]); this.rechecks.shift()) {
+      const wait = recheck.readyAt - performance.now();
+      if (wait > 0 && this.rechecks.length <= most) return;
       await this.pace();
-      await sleep(Math.max(0, doubt.due - performance.now()));
-      await withRetries(doubt.resolve);
+      await sleep(Math.max(0, recheck.readyAt - performance.now()));
+      await withRetries(recheck.resolve);
     }
   }
 
@@ -151,7 +151,7 @@ class PagedRun<Report> {
   }
 
   private async save(): Promise<void> {
-    const sweeps = [...this.doubts.map(({ stretch }) => stretch), ...this.state.sweeps];
+    const sweeps = [...this.rechecks.map(({ scan }) => scan), ...this.state.sweeps];
     if (this.file !== undefined) await writeCheckpoint(this.file, { ...this.state, sweeps });
     this.savedAt = performance.now();
   }
@@ -169,12 +169,12 @@ class PagedRun<Report> {
 
 /** Resumes from the task's checkpoint if there is one. A dry run neither reads nor writes one. */
 export async function runPaged<Report>(
-  target: Target,
+  target: CommandContext,
   options: PagedOptions,
-  errand: Errand<Report>,
+  paged: PagedCommand<Report>,
 ): Promise<Summary & { readonly report: Report }> {
   const { projectId, databaseURL, emulators } = target.destination;
-  const { command, only, sweeps, report } = errand;
+  const { command, only, sweeps, report } = paged;
   const { from, to, dryRun = false, restart = false } = options;
   const where = { projectId, databaseURL, databaseId: target.model.options.databaseId };
   const task = {
@@ -198,7 +198,7 @@ export async function runPaged<Report>(
     : { ...head, started, rows: 0, jobs: saved?.jobs ?? [], sweeps, report };
 
   collectGarbageEarly();
-  const run = new PagedRun(target, errand, dryRun ? undefined : file, state);
+  const run = new PagedRun(target, paged, dryRun ? undefined : file, state);
   await run.finish().catch((error: unknown) => {
     if (!dryRun && existsSync(file)) say(`the same command will resume from ${file}`);
     throw error;

@@ -6,7 +6,7 @@ export type Rate = number | 'ramp' | 'none';
 
 /** Firestore's advice for new traffic: start at 500 operations a second, add half every 5 minutes. */
 const RAMP = { start: 500, growth: 1.5, stepMs: 5 * 60_000 };
-/** How much unused time may be made up for. */
+/** After a pause, this much of the unused time may be spent in a burst. */
 const BURST_MS = 1000;
 
 interface Clock {
@@ -48,7 +48,7 @@ export class RateLimiter {
     this.paidAt = from + (operations * 1000) / this.perSecond;
   }
 
-  /** Waits until all that has been spent is paid for. */
+  /** Waits until the operations so far are within the rate. */
   async ready(): Promise<void> {
     while (this.paidAt > this.clock.now()) await this.clock.sleep(this.paidAt - this.clock.now());
   }

@@ -3,7 +3,7 @@ import { UsageError } from '../usage-error.js';
 
 const PAUSES_MS = [200, 2000];
 
-/** Gives a step that is safe to repeat three attempts, so that one dropped request ends no run. */
+/** Tries a step that is safe to repeat three times, so that one dropped request does not end a run. */
 export async function withRetries<Result>(step: () => Promise<Result>): Promise<Result> {
   for (const pause of PAUSES_MS) {
     try {

@@ -2,7 +2,7 @@
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import type { Drift } from './drift.js';
-import type { Sign } from './suspects.js';
+import type { PiiHint } from './suspects.js';
 import { counted, table } from '../wording.js';
 
 /** Past this many suspect fields, further ones are counted together as `*`. */
@@ -20,12 +20,12 @@ export interface ScrubReport {
   /** How many records changed. */
   records: number;
   readonly stripped: FieldCount[];
-  readonly suspects: (FieldCount & { signs?: Sign[] })[];
+  readonly suspects: (FieldCount & { signs?: PiiHint[] })[];
   readonly found: Drift;
 }
 
 export interface Scrub extends Omit<ScrubReport, 'found'> {
-  /** How many of the entries that derive from PII were mended. */
+  /** How many of the entries that derive from PII were fixed. */
   readonly entries: number;
 }
 
@@ -47,7 +47,7 @@ export function addStripped(report: ScrubReport, source: Source, fields: readonl
 export function addSuspects(
   { suspects }: ScrubReport,
   source: Source,
-  found: ReadonlyMap<string, ReadonlySet<Sign>>,
+  found: ReadonlyMap<string, ReadonlySet<PiiHint>>,
 ): void {
   for (const [field, signs] of found) {
     const row: (typeof suspects)[number] = countIn(suspects, source, field, MAX_SUSPECTS);
@@ -65,9 +65,9 @@ export function describeScrub(result: Scrub & { readonly dryRun: boolean }): str
       ]),
       '  ',
     );
-  const [scrubbed, mended] = dryRun ? ['Would scrub', 'mend'] : ['Scrubbed', 'mended'];
+  const [scrubbed, fixed] = dryRun ? ['Would scrub', 'mend'] : ['Scrubbed', 'mended'];
   return [
-    `${scrubbed} ${counted(records, 'record')}, and ${mended} ${counted(entries, 'entry', 'entries')}.`,
+    `${scrubbed} ${counted(records, 'record')}, and ${fixed} ${counted(entries, 'entry', 'entries')}.`,
     ...lines(stripped),
     ...(suspects.length === 0
       ? ['No undeclared field looks like PII.']

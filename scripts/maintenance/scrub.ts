@@ -6,15 +6,15 @@ import type { Model } from '../../functions/toolkit/model/model.js';
 import { piiFields } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import type { Row } from '../../functions/toolkit/stores/store.js';
-import type { Stretch } from './checkpoint.js';
+import type { ScanRange } from './checkpoint.js';
 import { addFindings, noDrift, totalOf } from './drift.js';
 import { runPaged } from './paged-run.js';
-import type { PagedOptions, Summary, Visit } from './paged-run.js';
+import type { PagedOptions, Summary, PageResult } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
 import { addStripped, addSuspects, type Scrub, type ScrubReport } from './scrub-report.js';
-import { logRepairs, repairable, surveyPage } from './survey-page.js';
+import { logRepairs, repairable, scanNextPage } from './next-page.js';
 import { suspectsIn } from './suspects.js';
-import type { Target } from './target.js';
+import type { CommandContext } from './target.js';
 
 const PAGE = 200;
 
@@ -23,8 +23,8 @@ export interface ScrubOptions extends PagedOptions {
 }
 
 /**
- * What may still hold a value from before its field had a policy. No trigger would replace it: to a
- * trigger, the record derives the same before it is scrubbed and after.
+ * The declarations that may still hold a value from before its field had a policy. No trigger
+ * replaces it, because a record derives the same entries before and after it is scrubbed.
  */
 function copiesOf(model: Model, sources: readonly Source[]): string[] {
   const tagged = (source: Source | undefined): boolean =>
@@ -40,7 +40,11 @@ function copiesOf(model: Model, sources: readonly Source[]): string[] {
 }
 
 /** Applies the policies by compare-and-set, and gives the fields that changed, if any did. */
-async function strip(target: Target, source: Source, row: Row): Promise<string[] | undefined> {
+async function strip(
+  target: CommandContext,
+  source: Source,
+  row: Row,
+): Promise<string[] | undefined> {
   const { run } = target;
   let fields: string[] = [];
   const change = (stored: unknown): unknown => {
@@ -55,11 +59,15 @@ async function strip(target: Target, source: Source, row: Row): Promise<string[]
   return fields;
 }
 
-async function scrubPage(target: Target, stretch: Stretch, report: ScrubReport): Promise<Visit> {
+async function scrubPage(
+  target: CommandContext,
+  scan: ScanRange,
+  report: ScrubReport,
+): Promise<PageResult> {
   const { run, limiter } = target;
-  const source = run.find(stretch.of, 'source');
+  const source = run.find(scan.of, 'source');
   const { pattern, shape } = source;
-  const { after, range } = stretch;
+  const { after, range } = scan;
   if (pattern.params.length === 0 && range?.from !== undefined) return { rows: 0 };
   const limit = Math.min(PAGE, limiter.perSecond);
   const store = await run.store(pattern.database);
@@ -74,19 +82,26 @@ async function scrubPage(target: Target, stretch: Stretch, report: ScrubReport):
   for (const { value } of rows) {
     addSuspects(report, source, suspectsIn(shape, decode(pattern.database, shape, value)));
   }
-  const next = rows.length < limit ? undefined : { ...stretch, after: rows.at(-1)?.path };
+  const next = rows.length < limit ? undefined : { ...scan, after: rows.at(-1)?.path };
   return { rows: rows.length, next };
 }
 
-async function refreshPage(target: Target, stretch: Stretch, report: ScrubReport): Promise<Visit> {
-  const { rows, next, jobs, findings } = await surveyPage(target, stretch);
+async function refreshPage(
+  target: CommandContext,
+  scan: ScanRange,
+  report: ScrubReport,
+): Promise<PageResult> {
+  const { rows, next, jobs, findings } = await scanNextPage(target, scan);
   addFindings(report.found, repairable(findings), 0);
   if (!target.writes) return { rows, next };
   logRepairs(target, findings);
   return { rows, next, jobs };
 }
 
-export async function scrub(target: Target, options: ScrubOptions): Promise<Scrub & Summary> {
+export async function scrub(
+  target: CommandContext,
+  options: ScrubOptions,
+): Promise<Scrub & Summary> {
   const { model } = target;
   const only = chooseNames(model, model.all('source'), options.source, '--source');
   const range = chooseRange(model, options);
@@ -95,7 +110,7 @@ export async function scrub(target: Target, options: ScrubOptions): Promise<Scru
     command: 'scrub',
     only,
     sweeps: [
-      ...sources.map((it): Stretch => ({
+      ...sources.map((it): ScanRange => ({
         of: model.nameOf(it),
         part: 'records',
         range,
@@ -104,8 +119,7 @@ export async function scrub(target: Target, options: ScrubOptions): Promise<Scru
       ...scansFor(model, 'verify', { only: copiesOf(model, sources), range }),
     ],
     report: { records: 0, stripped: [], suspects: [], found: noDrift() },
-    visit: (stretch, sofar) =>
-      (stretch.pass === 'scrub' ? scrubPage : refreshPage)(target, stretch, sofar),
+    visit: (scan, soFar) => (scan.pass === 'scrub' ? scrubPage : refreshPage)(target, scan, soFar),
   });
   const { found, ...rest } = report;
   return { ...rest, entries: totalOf(found), ...summary };

@@ -4,9 +4,9 @@ import type { Shape } from '../../functions/toolkit/model/shape.js';
 import { findPii, type PiiKind } from '../../functions/toolkit/privacy/redact/index.js';
 
 /** `name` is for a field that is named like PII. The others are what `redact` finds in its text. */
-export type Sign = 'name' | PiiKind;
+export type PiiHint = 'name' | PiiKind;
 
-const TELLING_NAME = new RegExp(
+const PII_NAME = new RegExp(
   `(^| )(${[
     'e ?mail|(tele)?phone|tel|mobile|fax',
     '(first|last|full|given|family|middle|maiden|real) ?name|surname',
@@ -18,9 +18,9 @@ const TELLING_NAME = new RegExp(
 /** A key is users' text too. One of this form is taken to be a field's name, and may be shown. */
 const FIELD_NAME = /^[A-Za-z_][A-Za-z_-]{0,39}\d{0,2}$/;
 
-function isTelling(key: string): boolean {
+function isNamedLikePii(key: string): boolean {
   const words = key.replace(/([a-z])([A-Z])/g, '$1 $2').replace(/[_\d-]+/g, ' ');
-  return FIELD_NAME.test(key) && TELLING_NAME.test(words.toLowerCase());
+  return FIELD_NAME.test(key) && PII_NAME.test(words.toLowerCase());
 }
 
 function optionsOf(shape: Shape): Shape[] {
@@ -34,11 +34,11 @@ function childrenOf(value: unknown): [key: string | undefined, value: unknown][]
 }
 
 class Search {
-  readonly found = new Map<string, Set<Sign>>();
+  readonly found = new Map<string, Set<PiiHint>>();
 
-  private add(names: readonly string[], sign: Sign): void {
+  private add(names: readonly string[], sign: PiiHint): void {
     const field = names.join('.');
-    this.found.set(field, (this.found.get(field) ?? new Set<Sign>()).add(sign));
+    this.found.set(field, (this.found.get(field) ?? new Set<PiiHint>()).add(sign));
   }
 
   private read(names: readonly string[], text: unknown): void {
@@ -52,11 +52,11 @@ class Search {
     value: unknown,
     nested: boolean,
   ): void {
-    const telling = key !== undefined && isTelling(key);
-    const shown = key !== undefined && (telling || (!nested && FIELD_NAME.test(key)));
+    const piiName = key !== undefined && isNamedLikePii(key);
+    const shown = key !== undefined && (piiName || (!nested && FIELD_NAME.test(key)));
     const names = [...parents, shown ? key : '*'];
     const empty = value === null || value === '' || typeof value === 'boolean';
-    if (telling && !empty) this.add(names, 'name');
+    if (piiName && !empty) this.add(names, 'name');
     this.read(names, key);
     this.read(names, value);
     for (const child of childrenOf(value)) this.undeclared(names, ...child, true);
@@ -81,7 +81,10 @@ class Search {
 }
 
 /** The suspect fields of a decoded record, by dotted name, with `*` for an index or a user's key. */
-export function suspectsIn(shape: Shape, record: unknown): ReadonlyMap<string, ReadonlySet<Sign>> {
+export function suspectsIn(
+  shape: Shape,
+  record: unknown,
+): ReadonlyMap<string, ReadonlySet<PiiHint>> {
   const search = new Search();
   search.declared([], [shape], record);
   return search.found;

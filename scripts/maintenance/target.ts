@@ -35,7 +35,7 @@ interface Needs {
   readonly offlineDryRun?: boolean;
 }
 
-export interface Target {
+export interface CommandContext {
   readonly project: Project;
   readonly model: Model;
   /** Changes whenever the model's code does. */
@@ -48,7 +48,7 @@ export interface Target {
   /** Its log is the audit log, which names `actor` in each line that has none. */
   readonly run: Run;
   readonly actor: Actor;
-  /** The stores of `run` spend from it. Await `ready()` before each batch. */
+  /** Counts the operations of `run`'s stores against the rate. Await `ready()` before each batch. */
   readonly limiter: RateLimiter;
   readonly operations: Readonly<Record<'reads' | 'writes', number>>;
 }
@@ -95,7 +95,7 @@ function openApp({ projectId, databaseURL, emulators }: Destination): App {
 export async function withTarget<Result>(
   options: TargetOptions,
   needs: Needs,
-  action: (target: Target) => Promise<Result>,
+  action: (target: CommandContext) => Promise<Result>,
 ): Promise<Result> {
   const project = loadProject(options);
   const { model, digest: modelDigest, code: modelCode } = await loadModelAndDigest(project);

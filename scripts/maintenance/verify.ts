@@ -1,13 +1,13 @@
 import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { beforeBackfill, isBookkeeping, type BeforeBackfill } from './before-backfill.js';
-import type { Stretch } from './checkpoint.js';
+import type { ScanRange } from './checkpoint.js';
 import { addFindings, describeCounts, describeFindings, noDrift, totalOf } from './drift.js';
 import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
-import type { PagedOptions, Summary, Visit } from './paged-run.js';
+import type { PagedOptions, Summary, PageResult } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
-import { logRepairs, stillFound, surveyPage } from './survey-page.js';
-import type { Target } from './target.js';
+import { logRepairs, stillFound, scanNextPage } from './next-page.js';
+import type { CommandContext } from './target.js';
 import { counted } from '../wording.js';
 
 export interface VerifyOptions extends PagedOptions {
@@ -30,7 +30,7 @@ interface Report {
 }
 
 interface Verification extends Drift, Summary {
-  /** Present after a repair: what is wrong even so. */
+  /** After a repair, what is still wrong. The name is part of the JSON report and of checkpoints. */
   readonly unmended?: Drift;
   /** Present if there are any: the declarations that need bookkeeping and have none at all. */
   readonly notBackfilled?: readonly string[];
@@ -38,41 +38,44 @@ interface Verification extends Drift, Summary {
 
 /**
  * An entry whose trigger is still on its way looks like drift, so a finding counts only if it is still
- * there after `settle`. A repair mends at once, and goes over the pages that it mended a second time,
- * since one mend can clear the way for another.
+ * there after `settle`. A repair fixes it at once, and later scans the same pages a second time,
+ * because one fix can make another possible.
  */
 async function visit(
   { target, lacking }: BeforeBackfill,
   { settle, maxFindings }: VerifyOptions,
-  stretch: Stretch,
+  scan: ScanRange,
   report: Report,
-): Promise<Visit> {
+): Promise<PageResult> {
   const { found, unmended } = report;
-  const whole = await surveyPage(target, stretch);
+  const whole = await scanNextPage(target, scan);
   const names = whole.findings.flatMap((it) => lacking(it) ?? []);
   if (names[0]) report.notBackfilled = [...new Set([...(report.notBackfilled ?? []), ...names])];
   const page = { ...whole, findings: whole.findings.filter((it) => !lacking(it)) };
   const { rows, next, jobs, findings, covered } = page;
   // Spare links are removed without being reported.
   if (findings.length === 0) return { rows, next, jobs: target.writes ? jobs : [] };
-  const doubt = (drift: Drift, pass: Stretch['pass']): Visit['doubt'] => ({
-    stretch: { ...covered, pass },
+  const recheck = (drift: Drift, pass: ScanRange['pass']): PageResult['recheck'] => ({
+    scan: { ...covered, pass },
     afterMs: settle * 1000,
     resolve: async () => addFindings(drift, await stillFound(target, page), maxFindings),
   });
 
   if (target.writes) {
     logRepairs(target, findings);
-    if (stretch.pass === 'recheck') return { rows, next, jobs, doubt: doubt(unmended, 'recheck') };
+    if (scan.pass === 'recheck') return { rows, next, jobs, recheck: recheck(unmended, 'recheck') };
     addFindings(found, findings, maxFindings);
     return { rows, next, jobs, later: { ...covered, pass: 'recheck' } };
   }
-  if (settle > 0) return { rows, next, doubt: doubt(found, 'confirm') };
+  if (settle > 0) return { rows, next, recheck: recheck(found, 'confirm') };
   addFindings(found, findings, maxFindings);
   return { rows, next };
 }
 
-export async function verify(target: Target, options: VerifyOptions): Promise<Verification> {
+export async function verify(
+  target: CommandContext,
+  options: VerifyOptions,
+): Promise<Verification> {
   const { model, writes } = target;
   const views = chooseNames(model, maintainedIn(model), options.view, '--view');
   const checkable = model.all('cascade').filter(({ parent }) => parent.kind === 'source');
@@ -88,7 +91,7 @@ export async function verify(target: Target, options: VerifyOptions): Promise<Ve
     only,
     sweeps: scansFor(model, 'verify', { only, range }),
     report: { found: noDrift({ cascades }), unmended: noDrift({ cascades }) },
-    visit: (stretch, sofar) => visit(reading, options, stretch, sofar),
+    visit: (scan, soFar) => visit(reading, options, scan, soFar),
   });
   const { findings, counts } = report.found;
   const { notBackfilled } = report;

@@ -3,7 +3,7 @@ import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf, type Database } from '../../functions/toolkit/model/path.js';
 import type { Store } from '../../functions/toolkit/stores/store.js';
 
-/** Tells of each change that the engine makes to a record, as the record's trigger will be told. */
+/** Reports each change that the engine makes to a record, as the record's trigger would receive it. */
 export function watched(
   store: Store,
   model: Model,

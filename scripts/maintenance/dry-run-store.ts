@@ -4,7 +4,7 @@ import type { Store } from '../../functions/toolkit/stores/store.js';
 const ALL = 2 ** 31 - 1;
 
 /** Lets cascades run without writing: what they would store is kept in memory, and read back. */
-export function rehearsal(store: Store): Store {
+export function dryRunStore(store: Store): Store {
   const changed = new Map<string, unknown>();
   const read: Store['read'] = async (paths) => {
     const values = await store.read(paths);
