@@ -5,7 +5,7 @@ import { allows, audit, firestore, realtime, summary } from './rules.js';
 const DOCS = '/databases/$(database)/documents';
 const RUNS = {
   seed: 11,
-  numRuns: Number(process.env.FUZZ_RUNS ?? 25),
+  numRuns: Number(process.env.FIREBREAK_AUDIT_RULESETS ?? process.env.FUZZ_RUNS ?? 25),
 };
 
 /** Comparisons between any two values, whether or not that makes sense. */

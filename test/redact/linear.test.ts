@@ -54,6 +54,9 @@ describe('the time that redact takes', () => {
     .map(({ text }) => text)
     .join('\n');
 
+  // The first call loads the libraries, whose own matching must not count as work on a text.
+  before(() => void redact(everything, { region: 'DE' }));
+
   it('grows in step with the text, crafted or not', () => {
     for (const unit of [...CRAFTED, everything]) {
       const text = unit.repeat(Math.ceil(600 / unit.length));
