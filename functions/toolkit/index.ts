@@ -4,23 +4,12 @@ export { accounts, cascade } from './features/cascade/cascade.js';
 export { derivedField } from './features/derived-field/derived-field.js';
 export { bytes, geoPoint, pii, reference, serverTime } from './model/fields.js';
 export type { Grant } from './grants/grant.js';
-export {
-  allOf,
-  anyOf,
-  anyone,
-  caller,
-  claim,
-  field,
-  members,
-  notSelf,
-  owner,
-  param,
-  self,
-  signedIn,
-  together,
-  via,
-  where,
-} from './grants/grants.js';
+export { allOf, anyOf, anyone, claim, members, membersByEmail } from './grants/grants.js';
+export { notSelf, owner, self, signedIn } from './grants/grants.js';
+export { together, via } from './grants/lookups.js';
+export { after, ago, before, caller, field, found, fromNow } from './grants/values.js';
+export { now, param, token } from './grants/values.js';
+export { not, rule, where } from './grants/where.js';
 export { join } from './features/join/join.js';
 export { decodeKey, encodeKey } from './model/key.js';
 export { defineModel } from './model/model.js';

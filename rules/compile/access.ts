@@ -1,7 +1,7 @@
 /** What a model's grants amount to, whichever database enforces them. */
 import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
-import { paramsUsed, usesRecord } from '../../functions/toolkit/grants/condition.js';
+import { hasRawRule, paramsUsed, usesRecord } from '../../functions/toolkit/grants/condition.js';
 import type { Alternative, Change } from '../../functions/toolkit/grants/grant.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
@@ -39,7 +39,11 @@ export function publishedIn(model: Model, database: Database): Published[] {
   const listers = (pattern: Pattern, read: readonly Alternative[]): Alternative[] => {
     const id = idParam(pattern);
     return read.filter(
-      (it) => id !== undefined && !paramsUsed(it).includes(id) && !it.conditions.some(usesRecord),
+      (it) =>
+        id !== undefined &&
+        !paramsUsed(it).includes(id) &&
+        !it.conditions.some(usesRecord) &&
+        !hasRawRule(it),
     );
   };
   const declared = Object.entries(model.declarations).flatMap(([name, it]): Published[] => {

@@ -1,44 +1,21 @@
 /** Turns grants into expressions. A dialect writes them in one database's rules language. */
-import { allConditions, isLookup, needsUser } from '../../functions/toolkit/grants/condition.js';
-import { ownOperands, usesRecord } from '../../functions/toolkit/grants/condition.js';
-import type { Comparison, Condition, Lookup } from '../../functions/toolkit/grants/condition.js';
+import { allConditions, hasLookup, hasRawRule } from '../../functions/toolkit/grants/condition.js';
+import { isLookup, needsUser, ownOperands } from '../../functions/toolkit/grants/condition.js';
+import { usesRecord } from '../../functions/toolkit/grants/condition.js';
+import type { Condition, Lookup, Negation } from '../../functions/toolkit/grants/condition.js';
 import { fieldTests } from '../../functions/toolkit/grants/field-tests.js';
 import type { Alternative } from '../../functions/toolkit/grants/grant.js';
-import { byKind, isField, namesIn } from '../../functions/toolkit/grants/operand.js';
+import { byKind, namesIn } from '../../functions/toolkit/grants/operand.js';
 import type { ByKind } from '../../functions/toolkit/grants/operand.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import type { Published } from './access.js';
+import { comparison } from './comparisons.js';
 import type { Ref, Scope } from './dialect.js';
 import { and, not, or } from './expression.js';
 import type { Expr } from './expression.js';
-import { isText, recordOf, textOf } from './operands.js';
+import { isText, recordOf, recordsExist, textOf } from './operands.js';
 import type { Context } from './operands.js';
-import { inEitherSpelling, isKeyFor } from './spellings.js';
-
-/** The path parameter is a key for this text. */
-function paramIs({ dialect, portable }: Scope, name: string, text: string): Expr {
-  const key = dialect.param(name);
-  if (!portable?.includes(name)) return isKeyFor(dialect, key, text);
-  const escaped = dialect.key(text);
-  return or(
-    `${key} ${dialect.equal} ${escaped}`,
-    and(dialect.isUnescaped(text), `${key} ${dialect.equal} '~~' + ${escaped}`),
-  );
-}
-
-function comparison({ left, operator, right }: Comparison, context: Context): Expr {
-  const { dialect } = context;
-  const [param, other] = left.kind === 'param' ? [left, right] : [right, left];
-  if (param.kind === 'param') {
-    const isSame = paramIs(context, param.name, textOf(other, context));
-    return and(isText(other, context), operator === '==' ? isSame : not(isSame));
-  }
-  if (!isField(left)) return `${textOf(left, context)} ${dialect.equal} ${textOf(right, context)}`;
-  return and(
-    !isField(right) || dialect.hasValue(recordOf(right, context), right.name),
-    dialect.equals(recordOf(left, context), left.name, textOf(right, context)),
-  );
-}
+import { inEitherSpelling } from './spellings.js';
 
 function lookup(condition: Lookup, context: Context): Expr {
   const { dialect, model } = context;
@@ -47,32 +24,52 @@ function lookup(condition: Lookup, context: Context): Expr {
   const inspected = condition.alternatives.every((it) => fieldTests(it, 'found').length > 0);
   const holdsAt = (segment: (param: string) => string): Expr => {
     const found = dialect.find(target, segment, paired ? 'after' : 'before');
+    const foundBefore = dialect.find(target, segment, 'before');
     const inner = condition.alternatives.map(({ conditions }) =>
       and(
         conditions.some(needsUser) ? dialect.signedIn : true,
-        ...conditions.map((it) => byKind(EXPRESSIONS, it, { ...context, found })),
+        ...conditions.map((it) => byKind(EXPRESSIONS, it, { ...context, found, foundBefore })),
       ),
     );
     return and(
       inspected ? dialect.guard(found) : found.exists,
       or(...inner),
-      paired ? dialect.differs(dialect.find(target, segment, 'before'), found) : true,
+      paired ? dialect.differs(foundBefore, found) : true,
     );
   };
   return and(
+    recordsExist(Object.values(condition.keys), context),
     ...Object.values(condition.keys).map((key) => isText(key, context)),
     inEitherSpelling(context, condition, holdsAt),
   );
+}
+
+function negation(condition: Negation, context: Context): Expr {
+  const inner = { ...context, negated: true };
+  const denied = condition.alternatives.map(({ conditions }) =>
+    and(...conditions.map((it) => byKind(EXPRESSIONS, it, inner))),
+  );
+  return and(!usesRecord(condition) || context.field.exists, not(or(...denied)));
 }
 
 /** Each condition as an expression, for a caller who is signed in if the condition needs that. */
 const EXPRESSIONS: ByKind<Condition, Expr, [Context]> = {
   signedIn: () => true,
   comparison,
-  members: ({ group, roles }, context) =>
-    context.dialect.isMember(recordOf(group, context), group.name, roles),
+  members: ({ group, member, roles }, context) =>
+    and(
+      isText(member, context),
+      context.dialect.isMember(
+        recordOf(group, context),
+        group.name,
+        textOf(member, context),
+        roles,
+      ),
+    ),
   via: lookup,
   together: lookup,
+  not: negation,
+  rule: (texts, { dialect }) => dialect.rawRule(texts[dialect.database] as string),
 };
 
 /** The versions of the record for which a condition must hold on update, if it looks at the record. */
@@ -82,6 +79,8 @@ const ON_UPDATE: Record<Condition['kind'], readonly ('before' | 'after')[]> = {
   members: ['before'],
   via: ['before', 'after'],
   together: ['after'],
+  not: ['before', 'after'],
+  rule: ['before'],
 };
 
 function versions({ before, after }: Scope, condition: Condition): Ref[] {
@@ -102,13 +101,14 @@ function allHold(scope: Scope, conditions: readonly Condition[]): Expr {
 }
 
 function signedInFor({ dialect }: Scope, { conditions, only }: Alternative): Expr {
-  const leaves = [...(only?.values() ?? [])].includes('leave');
-  return leaves || conditions.some(needsUser) ? dialect.signedIn : true;
+  const namesCaller = [...(only?.values() ?? [])].some((it) => it === 'leave' || it === 'ownKey');
+  return namesCaller || conditions.some(needsUser) ? dialect.signedIn : true;
 }
 
 /**
  * Any of the alternatives, each with its `extra` checks. Lookups are billed, so they come last in
- * an alternative, and alternatives with fewer come first.
+ * an alternative, and alternatives with fewer come first. Those with a `rule()` come after all others,
+ * since on Realtime Database an error in its text would stop the rest from being tried.
  */
 export function granted(
   scope: Scope,
@@ -117,16 +117,18 @@ export function granted(
 ): Expr {
   return or(
     ...alternatives
-      .toSorted((a, b) => lookupCount(a) - lookupCount(b))
+      .toSorted(
+        (a, b) => Number(hasRawRule(a)) - Number(hasRawRule(b)) || lookupCount(a) - lookupCount(b),
+      )
       .map((it) =>
         and(
           signedInFor(scope, it),
           allHold(
             scope,
-            it.conditions.filter((condition) => !isLookup(condition)),
+            it.conditions.filter((condition) => !hasLookup(condition)),
           ),
           extra(it),
-          allHold(scope, it.conditions.filter(isLookup)),
+          allHold(scope, it.conditions.filter(hasLookup)),
         ),
       ),
   );
@@ -140,10 +142,15 @@ export function mayDeleteAbsent({ model, dialect }: Scope, { allow }: Source): E
   if (!allow.delete.some(({ conditions }) => conditions.some(usesRecord))) return false;
   // A creator can give a field whatever value a condition asks for.
   const isOwnChoice = (it: Condition): boolean =>
-    !isLookup(it) && namesIn(ownOperands(it), 'field').length === 1;
+    (it.kind === 'comparison' || it.kind === 'members') &&
+    namesIn(ownOperands(it), 'field').length === 1 &&
+    ownOperands(it).every(({ kind }) => kind !== 'token');
   const creators = allow.create
     .map((it) => ({ ...it, conditions: it.conditions.filter((one) => !isOwnChoice(one)) }))
-    .filter(({ conditions }) => !conditions.some((it) => usesRecord(it) || it.kind === 'together'));
+    .filter(
+      (by) =>
+        !hasRawRule(by) && !by.conditions.some((it) => usesRecord(it) || it.kind === 'together'),
+    );
   return and(dialect.signedIn, granted({ model, dialect }, creators));
 }
 
@@ -166,12 +173,12 @@ export function entryReaders(
       signedInFor(scope, it),
       allHold(
         scope,
-        it.conditions.filter((one) => !usesRecord(one) && !isLookup(one)),
+        it.conditions.filter((one) => !usesRecord(one) && !hasLookup(one)),
       ),
       dialect.guard(before),
       allHold(
         scope,
-        it.conditions.filter((one) => usesRecord(one) || isLookup(one)),
+        it.conditions.filter((one) => usesRecord(one) || hasLookup(one)),
       ),
     ),
   );

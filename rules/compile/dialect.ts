@@ -12,7 +12,12 @@ export interface Ref {
   readonly exists: Expr;
   /** It stands for every result of a query, so only the query's constraints are known. */
   readonly query?: boolean;
+  /** It is read inside `not`, where a missing field must give false and never an error. */
+  readonly negated?: boolean;
 }
+
+/** The types that rules test a value for, before they use it. */
+export type ValueType = 'string' | 'number' | 'date' | 'list';
 
 export interface Dialect {
   readonly database: Database;
@@ -21,7 +26,15 @@ export interface Dialect {
   readonly signedIn: string;
   readonly uid: string;
   param(name: string): string;
-  claim(name: string): string;
+  claim(keys: readonly string[]): string;
+  /** The claim is set and, if a type is given, has it. */
+  hasClaim(keys: readonly string[], type?: ValueType): Expr;
+  /** The time of the request, as a number. */
+  readonly milliseconds: string;
+  /** The time of the request plus `offset` milliseconds, in the form that dates are stored in. */
+  timestamp(offset: number): string;
+  /** The text of a `rule()`, fit to stand in this place. */
+  rawRule(text: string): Expr;
   /** `encodeKey` of a text that is not empty. */
   key(text: string): string;
   /** `decodeKey`, for the keys whose text the database could also store as it is. */
@@ -36,7 +49,9 @@ export interface Dialect {
   hasText(record: Ref, field: string): Expr;
   /** The field holds something that can be compared. */
   hasValue(record: Ref, field: string): Expr;
-  isMember(record: Ref, field: string, roles: readonly string[]): Expr;
+  hasType(record: Ref, field: string, type: ValueType): Expr;
+  /** `member` is the uid or the address to look for. */
+  isMember(record: Ref, field: string, member: string, roles: readonly string[]): Expr;
   /** What must hold before `value` and the like are safe to use on a record that was looked up. */
   guard(record: Ref): Expr;
   find(source: Source, segment: (param: string) => string, when: 'before' | 'after'): Ref;

@@ -72,6 +72,11 @@ export function literal(value: Scalar | null): string {
   return `'${escaped.replace(/[\u2028\u2029]/g, (it) => `\\u${it.charCodeAt(0).toString(16)}`)}'`;
 }
 
+/** A number plus a constant. */
+export function sum(text: string, added = 0): string {
+  return added === 0 ? text : `${text} ${added < 0 ? '-' : '+'} ${literal(Math.abs(added))}`;
+}
+
 export function listOf(values: Iterable<Scalar | null>): string {
   return `[${Array.from(values, literal).join(', ')}]`;
 }

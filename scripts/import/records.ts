@@ -7,6 +7,7 @@ import { valueKeyOf } from '../../functions/toolkit/derive/record-input.js';
 import { get, isData, mapValues, put } from '../../functions/toolkit/derive/values.js';
 import type { Data } from '../../functions/toolkit/derive/values.js';
 import { variantOf } from '../../functions/toolkit/derive/variant.js';
+import { partsOf } from '../../functions/toolkit/grants/field-path.js';
 import { decodeKey } from '../../functions/toolkit/model/key.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import type { ObjectShape } from '../../functions/toolkit/model/shape.js';
@@ -14,9 +15,9 @@ import type { Source } from '../../functions/toolkit/model/source.js';
 import { printable } from '../../rules/printable.js';
 import { UsageError } from '../usage-error.js';
 import { csvTable } from './csv/table.js';
-import { jsonLinesTable, jsonTable } from './json/table.js';
 import { withMappings } from './json/mapped.js';
 import { inputShape, mappingsOf, recordFields, spelled } from './names.js';
+import { jsonLinesTable, jsonTable } from './json/table.js';
 import { Notes } from './notes.js';
 import type { ReadOptions } from './options.js';
 import { Repeats } from './repeats.js';
@@ -121,8 +122,12 @@ function survey(
       return badRow(row.line, "It has none of the source's fields. Pass --records or --column");
     }
     const { owner } = source;
-    if (cell && owner?.kind === 'field' && value[owner.name] === '')
-      put(value, owner.name, undefined);
+    if (cell && owner?.kind === 'field') {
+      const parts = partsOf(source, owner.name);
+      const name = parts.pop() as string;
+      const holder = parts.reduce<unknown>(get, value);
+      if (isData(holder) && holder[name] === '') put(holder, name, undefined);
+    }
     if (options.idPrefix !== undefined && (value[last] ?? value.id) === undefined) {
       put(value, last, options.idPrefix + position);
     }

@@ -66,12 +66,13 @@ export function fixCases(database: 'realtime' | 'firestore'): FixCase[] {
   const email = { email: f.pii(text, 'subject') };
   const [a, b] = [source('a/{id}'), source('b/{id}')];
   const byOwner = (it) => ({ uid: it.owner });
+  const send = allOf(admin, where(f.before('type'), 'a'), where(f.after('type'), 'b'));
   const checked = z.object(FIELDS).refine((it) => it.note !== 'no');
 
   // prettier-ignore
   return [
     ['"alow" is no option', 'unknown-option', docs({ alow: {} }), { 'schema, allow': allow({}) }],
-    ['takes field, equals', 'unknown-option', allow({ read: where('type', '!=', 'a') }), { 'a grant for each': allow({ read: [where('type', 'b')] }) }],
+    ['takes field, operator, value', 'unknown-option', allow({ read: where('type', '!=', 'a', 'b') }), { 'allOf()': allow({ read: allOf(where('type', '!=', 'a'), where('count', 1)) }) }],
     ['takes field, but', 'unknown-option', allow({ read: owner('owner', 'note') }), { "[owner('a'), owner('b')]": allow({ read: [mine, owner('note')] }) }],
     ['"read" has no value', 'missing-option', view({ read: undefined }), { '`read: []`': view({ read: [] }) }],
     ['but is true', 'wrong-kind', allow({ read: true }), { 'anyone()': allow({ read: anyone() }), '[] for nobody': allow({ read: [] }) }],
@@ -144,6 +145,9 @@ export function fixCases(database: 'realtime' | 'firestore'): FixCase[] {
     ['whose existence', 'forgeable-grant', listed(me), { 'to an admin': listed(admin), 'manages()': listed(me.manages()) }],
     ['delete a record and create it again', 'forgeable-grant', allow({ read: mine, create: mine, delete: signedIn() }), { 'to the owner': allow({ read: mine, create: mine, delete: mine }), "manages('owner')": allow({ read: mine, create: mine, delete: signedIn().manages('owner') }) }],
 
+    ['rule() is not valid', 'invalid-rule', allow({ read: f.rule({ [database]: 'true; true' }) }), { 'one expression': allow({ read: f.rule({ [database]: 'true' }) }) }],
+    ['can be created with any value', 'skipped-step', allow({ create: mine, update: send }), { "where('type', …)": allow({ create: allOf(mine, where('type', 'a')), update: send }), "manages('type')": allow({ create: mine.manages('type'), update: send }) }],
+    ['give it any value', 'skipped-step', allow({ update: [send, mine] }), { "except('type')": allow({ update: [send, mine.except('type')] }), "manages('type')": allow({ update: [send, mine.manages('type')] }) }],
     ["Everyone with claim('plan', 'free')", 'trusted-claim', allow({ update: [mine, free] }), { "manages('owner')": allow({ update: [mine, free.manages('owner')] }), "except('owner')": allow({ update: [mine, free.except('owner')] }) }],
     ['whose existence', 'trusted-claim', listed(free), { 'manages()': listed(free.manages()), 'only admins have': listed(admin) }],
     ['may not update "note"', 'reset-field', resets('note'), { "except('note')": resets('note', { create: mine.except('note') }) }],

@@ -12,6 +12,8 @@ export interface Verdict {
   readonly allowed: boolean;
   /** Some rule raised an error. */
   readonly erred?: boolean;
+  /** Firestore gave up after 1,000 expressions. */
+  readonly overLimit?: boolean;
   /** The lines of the rules that were tried. */
   readonly lines?: readonly number[];
 }
@@ -65,10 +67,11 @@ function firestoreJudge(text: string): Judge {
       documents: { before: from(ask.world), after: from(after) },
     };
     const decisions = authorize(rules, context, operationsOf(ask, after));
-    return verdictOf(
+    const verdict = verdictOf(
       decisions.every(({ allowed }) => allowed),
       decisions.flatMap(({ attempts }) => attempts),
     );
+    return { ...verdict, overLimit: decisions.some((it) => /expressions were/.test(it.reason)) };
   };
 }
 

@@ -4,11 +4,16 @@ import * as f from '../../functions/toolkit/index.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
 import { NOW, REMOVE, type Query, type Write } from '../support/clients.js';
-import { stored, type Ask, type Data, type World } from './ask.js';
+import { randomComparison, randomRule } from './random-conditions.js';
+import { stored, TIME, type Ask, type Data, type World } from './ask.js';
 
 const UIDS = ['ann', 'a/b', 'a~2Fb', '___', 'a__b', 'j~n'];
 const TEAMS = ['t1', '__t.2', 't~x'];
+const EMAILS = ['ann@x.io', 'j~n@x'];
 const PAST = new Date(5000);
+const [HOUR, DAY] = [3_600_000, 86_400_000];
+/** Times on both sides of each that a condition names, and far enough from them for a real clock. */
+const TIMES = [-2 * DAY, -HOUR, HOUR, 2 * DAY].map((offset) => TIME + offset);
 /** The ids with a tilde inside are stored as they are, and the others escaped. */
 const key = (id: string) => (/~[n-z]/.test(id) ? id : f.encodeKey(id));
 
@@ -17,11 +22,21 @@ const FIELDS: Record<string, [z.ZodType, good: unknown[], other: unknown[]]> = {
   owner: [z.string(), UIDS, [7, null]],
   members: [
     z.record(z.string(), z.enum(['editor', 'viewer'])).default({}),
-    UIDS.flatMap((uid) => [{ [key(uid)]: 'editor' }, { [key(uid)]: 'viewer', zed: 'editor' }]),
+    [...UIDS, ...EMAILS].flatMap((uid) => [
+      { [key(uid)]: 'editor' },
+      { [key(uid)]: 'viewer', zed: 'editor' },
+    ]),
     [{ ann: 'boss' }, 'ann', {}],
   ],
   team: [z.string().optional(), TEAMS, ['t3', '', 4]],
   state: [z.enum(['open', 'shut']).optional(), ['open', 'shut'], ['ajar', true]],
+  due: [z.date().optional(), TIMES.map((it) => new Date(it)), ['soon']],
+  rank: [z.int().optional(), [1, 2, 3], ['2']],
+  by: [
+    z.object({ uid: z.string(), at: z.number().optional() }).nullish(),
+    [...UIDS.map((uid, index) => ({ uid, ...(TIMES[index] && { at: TIMES[index] }) })), null],
+    ['ann'],
+  ],
   title: [z.string().min(2).max(4), ['ab', 'abcd', '😀😀😀😀'], ['a', 'abcde', '😀'.repeat(5), 1]],
   code: [
     z
@@ -56,7 +71,7 @@ const FIELDS: Record<string, [z.ZodType, good: unknown[], other: unknown[]]> = {
   total: [z.int().optional(), [undefined], [1, 2]],
   handle: [z.string().optional(), ['Al', 'al', 'b.c'], ['é', '']],
 };
-const COMMON = ['owner', 'members', 'team', 'state'];
+const COMMON = ['owner', 'members', 'team', 'state', 'due', 'rank', 'by'];
 
 export class Cases {
   readonly model: f.Model;
@@ -93,10 +108,31 @@ export class Cases {
   private condition(operation: string): f.Grant {
     const listing = operation === 'list';
     const params = listing ? this.params.slice(0, -1) : this.params;
-    const terms = [...params.map(f.param), ...(listing ? [] : [f.field('team')]), 't1'];
+    const terms = [
+      ...params.map(f.param),
+      ...(listing ? [] : [f.field('team')]),
+      't1',
+      f.token('team'),
+      ...(operation === 'update' ? [f.before('team'), f.after('team')] : []),
+    ];
     const team = () => ({ teamId: this.pick(terms) });
     const inner = () =>
-      this.pick([f.owner('owner'), f.members('members'), f.where('state', 'open'), undefined]);
+      this.pick([
+        f.owner('owner'),
+        f.members('members'),
+        f.where('state', 'open'),
+        undefined,
+        compared('via'),
+        f.not(compared('via')),
+      ]);
+    const compared = (within?: 'via' | 'together') =>
+      randomComparison(this.pick, {
+        database: this.database,
+        operation,
+        params,
+        within,
+        hasCrew: this.hasCrew(),
+      });
     const choices = [
       f.anyone,
       f.signedIn,
@@ -106,6 +142,25 @@ export class Cases {
       () => f.via('teams/{teamId}', team(), inner()),
       () => f.via('users/{uid}', { uid: f.caller }, f.where('team', this.pick(terms))),
       () => f.via('users/{uid}', { uid: f.caller }, f.via('teams/{teamId}', team(), inner())),
+      ...Array.from({ length: 8 }, () => () => compared()),
+      () =>
+        f.via(
+          'users/{uid}',
+          { uid: f.caller },
+          f.via('teams/{teamId}', { teamId: f.found('team') }, inner()),
+        ),
+      () =>
+        f.via('teams/{teamId}', team(), f.via('users/{uid}', { uid: f.found('by.uid') }, inner())),
+      () => f.not(f.via('teams/{teamId}', team(), inner())),
+      () => f.not([f.claim('level', 2), f.via('users/{uid}', { uid: f.caller }, compared('via'))]),
+      () => randomRule(this.pick, operation),
+      ...(listing
+        ? []
+        : [
+            () => f.not(this.pick([compared(), f.members('members'), f.not(compared())])),
+            () => f.allOf(f.anyone(), f.not(compared())),
+            () => f.membersByEmail('members', ...this.pick([[], ['editor']])),
+          ]),
       ...params.flatMap((it) => [() => f.self(it), () => f.notSelf(it)]),
       ...(listing && this.database === 'realtime'
         ? []
@@ -119,7 +174,7 @@ export class Cases {
       ...(this.hasCrew() && !listing ? [() => f.members('crew')] : []),
       ...(listing || operation === 'read'
         ? []
-        : [() => f.together('teams/{teamId}', team(), inner())]),
+        : [() => f.together('teams/{teamId}', team(), this.pick([inner(), compared('together')]))]),
     ];
     return this.pick(choices)();
   }
@@ -135,6 +190,7 @@ export class Cases {
         grant.only(...this.some(field, 3)),
         grant.except(...this.some(field)),
         grant.appends('members'),
+        grant.ownKey('members'),
         grant.leaves('members').only('state'),
         ...(this.names.includes('tags') ? [grant.appends('tags')] : []),
         ...(this.hasCrew() ? [grant.leaves('crew')] : []),
@@ -169,7 +225,7 @@ export class Cases {
       .manages();
     const schema = z.object(fields(COMMON));
     const teams = declare('teams/{teamId}', { schema, allow: { create: open, update: open } });
-    const users = declare('users/{uid}', { schema });
+    const users = declare('users/{uid}', { schema, owner: 'uid' });
     const read = this.some(() => this.condition('read'), 3);
     const ids = () => Object.fromEntries(params.map((it) => [it, 'x']));
     return f.defineModel({
@@ -204,7 +260,10 @@ export class Cases {
     const aged = Object.entries(doc).map(([name, value]) => [name, value === NOW ? PAST : value]);
     const all: [string, unknown][] = [
       [path, Object.fromEntries(aged)],
-      [copy, { value: 1, _owner: this.pick([doc.owner, doc.owner, 'zed']) }],
+      [
+        copy,
+        { value: 1, _owner: this.pick([doc.owner, doc.by?.uid ?? doc.owner, doc.owner, 'zed']) },
+      ],
       ['handles/b~2Ec', { [this.params[0]]: 'zed' }],
       ...TEAMS.map((it): [string, unknown] => [`teams/${key(it)}`, this.record(COMMON)]),
       ...UIDS.map((it): [string, unknown] => [`users/${key(it)}`, this.record(COMMON)]),
@@ -253,8 +312,24 @@ export class Cases {
     const team = `teams/${key(this.pick(TEAMS))}`;
     const state = this.pick(['open', 'shut']);
     if (this.chance(0.3))
-      writes.push({ set: team, to: { ...(world[team] ?? { owner: uid }), state } });
+      writes.push({
+        set: team,
+        to: { ...(world[team] ?? { owner: uid }), state, rank: this.value('rank', 0) },
+      });
     return writes;
+  }
+
+  private claims(): Data {
+    const claims = {
+      level: this.pick([true, 'high', 2, null]),
+      team: this.pick([...TEAMS, ...TEAMS, '', 4, false, undefined]),
+      teams: this.pick([TEAMS.slice(1), ['t1'], { t1: true }, undefined]),
+      app: this.pick([{ plan: 'pro' }, { plan: 'free' }, {}, undefined]),
+      until: this.pick([5000, 2 * TIME, 'soon', undefined]),
+      email: this.pick([...EMAILS, undefined]),
+      email_verified: this.chance(0.8),
+    };
+    return Object.fromEntries(Object.entries(claims).filter(([, value]) => value !== undefined));
   }
 
   ask(): Ask {
@@ -262,9 +337,7 @@ export class Cases {
     const [path, copy] = [this.path('docs', ids), this.path('copies', ids)];
     const world = this.world(path, copy);
     const uid = this.pick(UIDS);
-    const user = this.chance(0.9)
-      ? { uid, claims: { level: this.pick([true, 'high', 2, null]) } }
-      : null;
+    const user = this.chance(0.9) ? { uid, claims: this.claims() } : null;
     if (this.chance(0.65)) return { user, world, writes: this.writes(path, ids[0], uid, world) };
     const target = this.pick([path, copy]);
     if (this.chance(0.5)) return { user, world, get: target };
@@ -273,6 +346,8 @@ export class Cases {
       ['owner', this.pick([uid, 'ann'])],
       ['state', this.pick(['open', 'shut'])],
       ['team', this.pick(TEAMS)],
+      ['by/uid', this.pick([uid, 'ann'])],
+      ['rank', this.pick([1, 2, 3])],
       [`members/${key(uid)}`, this.pick(['editor', 'viewer'])],
     ];
     const query = { where: this.pick(filters), limit: this.pick([undefined, 5, 6]) };

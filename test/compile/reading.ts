@@ -5,9 +5,7 @@ import { decode } from '../../functions/toolkit/derive/codec.js';
 import { tagOf } from '../../functions/toolkit/model/fields.js';
 import type { Condition } from '../../functions/toolkit/grants/condition.js';
 import type { Alternative } from '../../functions/toolkit/grants/grant.js';
-import type { Operand } from '../../functions/toolkit/grants/operand.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
-import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf, pathOf as fill } from '../../functions/toolkit/model/path.js';
@@ -17,17 +15,11 @@ import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
 import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
 import type { Query, Write } from '../support/clients.js';
+import { holds, keysFor, mentions, onRecord, own } from './reading-conditions.js';
 import { applied, isData, pathOf, stored, TIME, type Ask, type Data, type World } from './ask.js';
 
 const CAP = 100_000;
 const keys = (data: unknown) => (isData(data) ? Object.keys(data) : []);
-const own = (data: unknown, key: string) =>
-  isData(data) && Object.hasOwn(data, key) ? data[key] : undefined;
-const mentions = (it: Condition, text: string): boolean =>
-  JSON.stringify(it, (key, value) => (key === 'target' ? undefined : value)).includes(text);
-/** The keys that stand for a text, and for no other text. */
-const keysFor = (text: string) => [encodeKey(text), ...(decodeKey(text) === text ? [text] : [])];
-const onRecord = (it: Condition) => mentions(it, '"kind":"field"');
 
 export function reading(model: Model, database: Database, ask: Ask): boolean {
   const reader = new Reader(model, database, ask);
@@ -78,54 +70,14 @@ class Reader {
     return undefined;
   }
 
-  private value(operand: Operand, accessed?: Data, found?: Data): unknown {
-    if (operand.kind === 'literal') return operand.value;
-    if (operand.kind === 'caller') return this.uid;
-    const holder = { field: accessed, found, token: this.ask.user?.claims, param: this.params };
-    return own(holder[operand.kind], operand.name) ?? undefined;
-  }
-
-  private holds(it: Condition, accessed: Data | undefined, record?: Data): boolean {
-    const { uid, params } = this;
-    if ('keys' in it) {
-      const target = this.model.sourceOf(it.target, this.database) as Source;
-      const [escaped, raw]: Record<string, string>[] = [{}, {}];
-      for (const [name, term] of Object.entries(it.keys)) {
-        const id = this.value(term, accessed);
-        if (term.kind === 'param') escaped[name] = raw[name] = params[term.name];
-        else if (typeof id === 'string' && id !== '') {
-          [escaped[name], raw[name]] = [encodeKey(id), keysFor(id).at(-1) as string];
-        } else return false;
-      }
-      const world = it.kind === 'via' ? this.before : this.after;
-      const paths = [escaped, raw].map((segments) => fill(target.pattern, segments));
-      const path = paths.find((one) => world[one]) ?? paths[0];
-      const found = world[path];
-      if (!found || (it.kind === 'together' && same(found, this.before[path]))) return false;
-      return it.alternatives.some((by) =>
-        by.conditions.every((one) => this.holds(one, accessed, found)),
-      );
-    }
-    if (it.kind === 'comparison') {
-      const [left, right] = [it.left, it.right].map((side) => this.value(side, accessed, record));
-      if (left === undefined || right === undefined) return false;
-      const isKey = (key: unknown, text: unknown) =>
-        typeof text === 'string' && keysFor(text).includes(key as string);
-      if (it.left.kind === 'param') return isKey(left, right) === (it.operator === '==');
-      return it.right.kind === 'param' ? isKey(right, left) : left === right;
-    }
-    if (uid === undefined) return false;
-    if (it.kind === 'signedIn') return true;
-    const value = this.value(it.group, accessed, record);
-    if (Array.isArray(value)) return value.includes(uid);
-    const role = keysFor(uid)
-      .map((key) => own(value, key))
-      .find((one) => one !== undefined);
-    return it.roles.length > 0 ? it.roles.includes(role) : (role ?? false) !== false;
-  }
-
   private any(alternatives: readonly Alternative[], record?: Data) {
     return alternatives.some(({ conditions }) => conditions.every((it) => this.holds(it, record)));
+  }
+
+  /** `written` is the record before and after an update. */
+  private holds(it: Condition, field: Data | undefined, written = { before: field, after: field }) {
+    const { model, database, before, after, params, ask } = this;
+    return holds(it, { model, database, before, after, params, user: ask.user, field, written });
   }
 
   get(path: string): boolean {
@@ -138,7 +90,7 @@ class Reader {
     if (it.kind !== 'view') return this.any(it.read);
     const record = this.before[fill(it.from.pattern, this.params)];
     const [entry, stamp] = [this.before[path], stampedField(it)];
-    const current = !entry || !stamp || entry._owner === record?.[stamp];
+    const current = !entry || !stamp || entry._owner === stamp.split('.').reduce(own, record);
     return it.read.some(
       (by) => (!by.conditions.some(onRecord) || (record && current)) && this.any([by], record),
     );
@@ -153,7 +105,8 @@ class Reader {
     const result = where?.[0]
       .split('/')
       .reduceRight<unknown>((value, key) => ({ [key]: value }), where[1]);
-    const free = (one: Condition) => !onRecord(one) && !mentions(one, `"${id}"}`);
+    const free = (one: Condition) =>
+      !onRecord(one) && !mentions(one, `"${id}"}`) && !mentions(one, '"kind":"rule"');
     const listers =
       it.kind === 'source' ? it.allow.list : it.read.filter((by) => by.conditions.every(free));
     return this.any(
@@ -189,12 +142,15 @@ class Reader {
       );
     }
     const eligible = it.allow.update.filter(
-      ({ only }) => this.uid !== undefined || ![...(only?.values() ?? [])].includes('leave'),
+      ({ only }) =>
+        this.uid !== undefined ||
+        ![...(only?.values() ?? [])].some((how) => how === 'leave' || how === 'ownKey'),
     );
     const updaters = eligible.filter(({ conditions }) =>
       conditions.every((one) => {
-        if (one.kind === 'together') return this.holds(one, next);
-        return this.holds(one, old) && (one.kind === 'members' || this.holds(one, next));
+        const holdsFor = (record: Data) => this.holds(one, record, { before: old, after: next });
+        if (one.kind === 'together') return holdsFor(next);
+        return holdsFor(old) && (one.kind === 'members' || holdsFor(next));
       }),
     );
     return this.database === 'firestore'
@@ -210,8 +166,11 @@ class Reader {
       return false;
     return allow.create.some((by) =>
       by.conditions.every((one) => {
-        if (!('keys' in one) && onRecord(one))
-          return !('right' in one && one.right.kind === 'field');
+        if (mentions(one, '"kind":"rule"')) return false;
+        if ((one.kind === 'comparison' || one.kind === 'members') && onRecord(one)) {
+          const fields = JSON.stringify(one).match(/"kind":"field"/g) ?? [];
+          return fields.length === 1 && !mentions(one, '"kind":"token"');
+        }
         return one.kind !== 'together' && !onRecord(one) && this.holds(one, undefined);
       }),
     );
@@ -239,6 +198,11 @@ class Reader {
       return (
         !old || (isData(next) && keys(old).every((key) => same(own(old, key), own(next, key))))
       );
+    if (change === 'ownKey') {
+      const mine = keysFor(this.uid as string);
+      const others = [...keys(old), ...keys(next)].filter((key) => !mine.includes(key));
+      return others.every((key) => same(own(old, key), own(next, key))) && this.hasOneKey(next);
+    }
     if (change !== 'leave' || this.uid === undefined) return change === 'any';
     if (Array.isArray(old))
       return same(
@@ -251,6 +215,10 @@ class Reader {
     return same(next ?? {}, Object.fromEntries(rest));
   }
 
+  private hasOneKey(map: unknown) {
+    return keys(map).filter((key) => keysFor(this.uid as string).includes(key)).length < 2;
+  }
+
   /** Realtime Database judges each path of a write by itself. */
   private mayWritePath(source: Source, by: Alternative, path: string, old: Data, next: Data) {
     const [name, key] = path.split('/');
@@ -258,6 +226,8 @@ class Reader {
     const change = this.change(source, by, name);
     if (change === 'any' || !change || key === undefined) return change === 'any';
     if (change === 'append') return own(old[name], key) === undefined;
+    if (change === 'ownKey')
+      return keysFor(this.uid as string).includes(key) && this.hasOneKey(next[name]);
     return (
       this.uid !== undefined &&
       keysFor(this.uid).includes(key) &&

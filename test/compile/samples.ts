@@ -1,10 +1,10 @@
 /** A valid record for any source, made from its schema, and the values that test a field's edges. */
 import type { z } from 'zod';
+import { allConditions } from '../../functions/toolkit/grants/condition.js';
 import { tagOf } from '../../functions/toolkit/model/fields.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Shape } from '../../functions/toolkit/model/shape.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import { allConditions } from '../../rules/compile/access.js';
 import { grantsOf } from '../../rules/compile/checks/grant-use.js';
 import { NOW } from '../support/clients.js';
 import type { Data } from './ask.js';
@@ -36,12 +36,12 @@ function schemaOf(source: Source, name: string): z.ZodType {
 export function sampleOf(model: Model, source: Source, uid: string): Data {
   const conditions = conditionsOf(model);
   const valueOf = (name: string, shape: Shape) => {
-    const named = conditions.filter((it) => 'field' in it && it.field === name);
-    const [asked] = named.flatMap((it) =>
-      it.kind === 'where' && it.equals.kind === 'literal' ? [it.equals.value] : [],
-    );
+    const named = conditions
+      .filter((it) => it.kind === 'comparison')
+      .filter(({ left }) => (left.kind === 'field' || left.kind === 'found') && left.name === name);
+    const [asked] = named.flatMap(({ right }) => (right.kind === 'literal' ? [right.value] : []));
     if (asked !== undefined && uid === CHIEF) return asked;
-    if (named.some(({ kind }) => kind === 'owner')) return uid;
+    if (named.some(({ writtenAs }) => writtenAs === 'owner')) return uid;
     if (shape.kind === 'date') return shape.serverTime ? NOW : PAST;
     if (shape.kind === 'enum') return shape.values.find((it) => it !== asked);
     if (shape.kind === 'boolean') return !asked;

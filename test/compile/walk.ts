@@ -33,7 +33,9 @@ export class Walk {
     private readonly database: Database,
   ) {
     const claims = conditionsOf(model).flatMap((it) =>
-      it.kind === 'claim' ? [[it.name, it.value]] : [],
+      it.kind === 'comparison' && it.left.kind === 'token' && it.right.kind === 'literal'
+        ? [[it.left.name, it.right.value]]
+        : [],
     );
     const plain = [STRANGER, VIEWER, EDITOR, OWNER].map((uid) => ({ uid }));
     this.users = [null, ...plain, { uid: CHIEF, claims: Object.fromEntries(claims) }];

@@ -21,4 +21,8 @@ describe("the model's types", () => {
       expect(error.length, error).to.be.below(280);
     }
   });
+
+  it('check operands, nested fields and both sides of a comparison', () => {
+    expect(typeErrors(new URL('fixtures/condition-types.ts', import.meta.url))).to.deep.equal([]);
+  });
 });

@@ -43,8 +43,9 @@ const SCALARS = ['text', 'number', 'boolean'];
 
 /** The places that take more kinds than that of their sample. */
 const ALSO_RIGHT: [RegExp, string[]][] = [
-  [/^(members roles|claim value)$/, SCALARS],
-  [/^(where equals|(via|together) keys\.uid)$/, [...SCALARS, 'operand']],
+  [/^(members(ByEmail)? roles|claim value)$/, SCALARS],
+  [/^(where value|(via|together) keys\.uid)$/, [...SCALARS, 'operand']],
+  [/^where field$/, ['operand']],
   [/^(via|together) target$/, ['text', 'source']],
   // `accounts` is { kind: 'accounts' }, which is also the keys of a path with a {kind} parameter.
   [/^(via|together) keys$/, ['accounts']],
@@ -136,7 +137,7 @@ function expectNamed(sample: Sample, args, option: string, title: string) {
 
 describe('the samples of options', () => {
   it('have every exported function, and every method of a grant', () => {
-    const functions = Object.entries({ ...f, ...f.anyone() })
+    const functions = Object.entries({ ...f, ...f.anyone(), plus: f.before('a').plus })
       .filter(([name, it]) => typeof it === 'function' && !WITHOUT_SIGNATURE.includes(name))
       .map(([name]) => name);
     expect(SIGNATURES.map(({ name }) => name)).to.have.members(functions);

@@ -1,3 +1,4 @@
+import { partsOf } from '../grants/field-path.js';
 import type { Fields } from '../model/fields.js';
 import { decodeKey, encodeKey, portableKey } from '../model/key.js';
 import { keysOf, pathOf } from '../model/path.js';
@@ -7,8 +8,8 @@ import { childShape } from '../model/shape.js';
 import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
 import { withoutPii } from '../privacy/policies.js';
-import { rememberExact } from './exact-copy.js';
 import { plainNumber } from './exact.js';
+import { rememberExact } from './exact-copy.js';
 import { isAddressable } from './limits.js';
 import { get, isData, mapValues, put } from './values.js';
 import type { Data } from './values.js';
@@ -124,5 +125,5 @@ export function pathsFedBy(
 export function ownerOf({ source, params }: Address, record: unknown): unknown {
   return source.owner?.kind === 'param'
     ? params[source.owner.name]
-    : get(record, source.owner?.name ?? '');
+    : partsOf(source, source.owner?.name ?? '').reduce(get, record);
 }

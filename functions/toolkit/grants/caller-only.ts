@@ -9,6 +9,8 @@ const SUITS_INGEST: Record<Condition['kind'], boolean> = {
   members: true,
   via: true,
   together: false,
+  not: true,
+  rule: false,
 };
 
 /** Whether the condition depends only on the caller, and on records that it looks up. */

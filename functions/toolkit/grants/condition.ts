@@ -4,7 +4,17 @@ import type { Alternative } from './grant.js';
 import { byKind, namesIn, originOf } from './operand.js';
 import type { ByKind, FieldOperand, Operand } from './operand.js';
 
-export type Operator = '==' | '!=';
+/** The operators that compare by order. */
+export const ORDERINGS = ['<', '<=', '>', '>='] as const;
+
+/** The operators of `where`, which are those of a Firestore query. */
+export const OPERATORS = ['==', '!=', ...ORDERINGS, 'in', 'not-in', 'array-contains'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+/** Whether the operator compares by order. */
+export function isOrdering(operator: string): operator is (typeof ORDERINGS)[number] {
+  return (ORDERINGS as readonly string[]).includes(operator);
+}
 
 /** Compares two values. It is false if either is missing. */
 export interface Comparison {
@@ -20,6 +30,8 @@ export interface Comparison {
 export interface Membership {
   readonly kind: 'members';
   readonly group: FieldOperand;
+  /** What the caller is listed by: their uid, or the e-mail address in their token. */
+  readonly member: Operand;
   readonly roles: readonly string[];
 }
 
@@ -35,8 +47,24 @@ export interface Lookup {
   readonly alternatives: readonly Alternative[];
 }
 
+/** None of `alternatives` holds. If they look at the accessed record, it must exist. */
+export interface Negation {
+  readonly kind: 'not';
+  readonly alternatives: readonly Alternative[];
+  /** It was combined with `anyone()`. Otherwise the caller must be signed in. */
+  readonly evenSignedOut?: boolean;
+}
+
+/** An expression in a database's own rules language. Nothing is known of what it checks. */
+export interface RawRule {
+  readonly kind: 'rule';
+  readonly firestore?: string;
+  readonly realtime?: string;
+}
+
 /** A condition looks at the incoming record on create, and at an entry's source record on a view. */
-export type Condition = { readonly kind: 'signedIn' } | Comparison | Membership | Lookup;
+export type Condition =
+  { readonly kind: 'signedIn' } | Comparison | Membership | Lookup | Negation | RawRule;
 
 type Replace = (operand: Operand) => Operand;
 
@@ -44,9 +72,18 @@ type Replace = (operand: Operand) => Operand;
 const WITH_OPERANDS: ByKind<Condition, Condition, [Replace]> = {
   signedIn: (it) => it,
   comparison: (it, replace) => ({ ...it, left: replace(it.left), right: replace(it.right) }),
-  members: (it, replace) => ({ ...it, group: replace(it.group) as FieldOperand }),
+  members: (it, replace) => ({
+    ...it,
+    group: replace(it.group) as FieldOperand,
+    member: replace(it.member),
+  }),
   via: withKeys,
   together: withKeys,
+  not: (it, replace) => ({
+    ...it,
+    alternatives: it.alternatives.map((by) => withOperands(by, replace)),
+  }),
+  rule: (it) => it,
 };
 
 function withKeys(lookup: Lookup, replace: Replace): Lookup {
@@ -77,6 +114,16 @@ function withInner(condition: Condition): Condition[] {
   return [condition, ...inner];
 }
 
+/** Whether the condition is a lookup, or has one inside it. */
+export function hasLookup(condition: Condition): boolean {
+  return withInner(condition).some(isLookup);
+}
+
+/** Whether some of the alternative is written in the rules language. */
+export function hasRawRule(alternative: Alternative): boolean {
+  return allConditions(alternative).some(({ kind }) => kind === 'rule');
+}
+
 /** The alternative's conditions, and all those inside them. */
 export function allConditions({ conditions }: Alternative): Condition[] {
   return conditions.flatMap(withInner);
@@ -103,6 +150,10 @@ const NEEDS_USER: ByKind<Condition, boolean> = {
   members: () => true,
   via: lookupNeedsUser,
   together: lookupNeedsUser,
+  not: (it) =>
+    !it.evenSignedOut ||
+    it.alternatives.some((by) => hasRawRule(by) || allConditions(by).some(needsUser)),
+  rule: () => false,
 };
 
 function namesCaller(condition: Condition): boolean {

@@ -2,9 +2,9 @@
 import { either, fieldName, kindOf, listOf, wholeNumber } from '../model/kinds.js';
 import type { Problem } from '../model/model-error.js';
 import { checkedCall, problemsOf, signature, withProblems } from '../model/options.js';
-import type { Signature } from '../model/options.js';
-import type { Condition } from './condition.js';
-import type { SchemaTakes, Takes } from './grant-types.js';
+import type { Call, Signature } from '../model/options.js';
+import type { Comparison, Condition, Operator } from './condition.js';
+import type { DeclarationTakes, Takes } from './grant-types.js';
 import type { Operand } from './operand.js';
 
 declare const uses: unique symbol;
@@ -19,7 +19,7 @@ export interface Uses<Field extends string, Param extends string> {
 export type Term = Operand;
 
 /** How far a grant lets one top-level field change. */
-export type Change = 'any' | 'append' | 'leave';
+export type Change = 'any' | 'append' | 'leave' | 'ownKey';
 
 /** Stands in `manages` for the record as a whole, where a grant trusts that it exists. */
 export const WHOLE_RECORD = '';
@@ -57,6 +57,8 @@ export interface Grant<
   appends<More extends string>(field: More): Grant<Field | More, Param, Compares>;
   /** Users may only remove themselves from these members: `signedIn().leaves('team')`. */
   leaves<More extends string>(field: More): Grant<Field | More, Param, Compares>;
+  /** Users may only add, change or remove their own key in this map: `signedIn().ownKey('stars')`. */
+  ownKey<More extends string>(field: More): Grant<Field | More, Param, Compares>;
   /**
    * Confirms that this grant is meant to write fields that other grants depend on:
    * `members('team', 'admin').manages('team')`. With no argument, it confirms that the grant may
@@ -76,10 +78,35 @@ type OneOrMany<One> = One | readonly One[] | readonly [];
 export type Grants<Field extends string = string, Param extends string = string> =
   Grant<Field, Param> | readonly Grant<Field, Param>[];
 
-/** Grants whose constants and roles fit the fields of a schema. */
-export type GrantsFor<Field extends string, Param extends string, Shape> = OneOrMany<
-  Grant<Field, Param> & { readonly [compares]?: (schema: SchemaTakes<Shape>) => void }
+/** Grants whose comparisons are all taken by `Taker`. See grant-types.ts. */
+export type GrantsTaking<Field extends string, Param extends string, Taker> = OneOrMany<
+  Grant<Field, Param> & { readonly [compares]?: (schema: Taker) => void }
 >;
+
+/** Grants whose fields, parameters, constants and roles fit a declaration. */
+export type GrantsFor<Field extends string, Param extends string, Shape> = GrantsTaking<
+  Field,
+  Param,
+  DeclarationTakes<Shape, Param>
+>;
+
+/** The alternative that asks for nothing. */
+export const UNCONDITIONAL: Alternative = { conditions: [], except: [], manages: [] };
+
+/** The alternatives of a grant that has one condition. */
+export function when(condition: Condition): Alternative[] {
+  return [{ ...UNCONDITIONAL, conditions: [condition] }];
+}
+
+/** The alternatives of a grant that has one comparison. */
+export function comparing(
+  writtenAs: Comparison['writtenAs'],
+  left: Operand,
+  operator: Operator,
+  right: Operand,
+): Alternative[] {
+  return when({ kind: 'comparison', writtenAs, left, operator, right });
+}
 
 /** One grant, as an argument. */
 export const aGrant = kindOf<Grant>({
@@ -99,10 +126,10 @@ export function alternativesOf(given: Grants | undefined): Alternative[] {
 export function checkedGrant<Args extends readonly unknown[]>(
   of: Signature,
   args: Args,
-  make: (args: Args) => readonly Alternative[],
+  make: (args: Args, call: Call) => readonly Alternative[],
   earlier: readonly Problem[] = [],
 ): Grant<never, never> {
-  const alternatives = checkedCall(of, args, (usable) => [...make(usable)]);
+  const alternatives = checkedCall(of, args, (usable, call) => [...make(usable, call)]);
   const problems = [...earlier, ...problemsOf(alternatives)];
   return grantOf(problems.length > 0 ? [] : alternatives, problems);
 }
@@ -114,6 +141,7 @@ const METHODS: Record<Exclude<keyof Grant & string, 'alternatives'>, Signature> 
   manages: signature('manages', FIELDS, { rest: true }),
   appends: signature('appends', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
   leaves: signature('leaves', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
+  ownKey: signature('ownKey', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
   limit: signature('limit', { count: wholeNumber(1) }),
 };
 
@@ -140,6 +168,7 @@ function grantOf(
     only: method(METHODS.only, (old, fields: string[]) => opened(old, fields, 'any')),
     appends: method(METHODS.appends, (old, field: string) => opened(old, [field], 'append')),
     leaves: method(METHODS.leaves, (old, field: string) => opened(old, [field], 'leave')),
+    ownKey: method(METHODS.ownKey, (old, field: string) => opened(old, [field], 'ownKey')),
     except: method(METHODS.except, ({ except }, fields: string[]) => ({
       except: [...except, ...fields],
     })),

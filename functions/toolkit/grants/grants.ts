@@ -1,56 +1,19 @@
-/** The grants that a model is written with. */
-import { either, fieldName, isRecord, isScalar, kindIn, kindOf, listOf } from '../model/kinds.js';
-import { optional, recordOf, scalar, text } from '../model/kinds.js';
-import { checkedCall, signature } from '../model/options.js';
-import type { ParamName } from '../model/path.js';
+/** The grants that say who the caller is, and those that combine grants. */
+import { fieldName, listOf, optional, scalar, text } from '../model/kinds.js';
+import { signature } from '../model/options.js';
 import type { Scalar } from '../model/shape.js';
-import { aSource, pathText } from '../model/source.js';
-import type { FieldName, Source } from '../model/source.js';
-import { withOperands } from './condition.js';
-import type { Comparison, Condition, Lookup, Operator } from './condition.js';
-import { aGrant, alternativesOf, both, checkedGrant, grants } from './grant.js';
-import type { Alternative, Grant, Grants, GrantsFor, Uses } from './grant.js';
-import type { Equals, HasRole } from './grant-types.js';
-import type { FieldOperand, Operand } from './operand.js';
-
-type Value<Field extends string = string, Param extends string = string> = Operand &
-  Uses<Field, Param>;
-type FieldsIn<Used> = Used extends Uses<infer Field, string> & object ? Field : never;
-type ParamsIn<Used> = Used extends Uses<string, infer Param> & object ? Param : never;
-type ComparisonsIn<Part> = Part extends Grant<string, string, infer Compares> ? Compares : never;
-type Combined<Part> = Grant<FieldsIn<Part>, ParamsIn<Part>, ComparisonsIn<Part>>;
-
-const UNCONDITIONAL: Alternative = { conditions: [], except: [], manages: [] };
-
-const paramName = text('uid');
-
-const operand = kindOf<Value | Scalar>({
-  expected: 'a value that rules can compare',
-  fix: 'Use a string, a number, a boolean, caller, field() or param().',
-  accepts: (value) =>
-    isScalar(value) || ['caller', 'field', 'param'].includes(kindIn(value) as string),
-});
-
-function when(condition: Condition): Alternative[] {
-  return [{ ...UNCONDITIONAL, conditions: [condition] }];
-}
-
-function bareField(name: string): FieldOperand {
-  return { kind: 'field', name, bare: true };
-}
-
-function comparing(
-  writtenAs: Comparison['writtenAs'],
-  left: Operand,
-  operator: Operator,
-  right: Operand,
-): Alternative[] {
-  return when({ kind: 'comparison', writtenAs, left, operator, right });
-}
-
-function operandOf(value: Value | Scalar): Operand {
-  return typeof value === 'object' ? value : { kind: 'literal', value };
-}
+import {
+  aGrant,
+  alternativesOf,
+  both,
+  checkedGrant,
+  comparing,
+  UNCONDITIONAL,
+  when,
+} from './grant.js';
+import type { Alternative, Grant } from './grant.js';
+import type { Combined, HasRole } from './grant-types.js';
+import { bareField, caller, operandOf, paramName, tokenOperand } from './values.js';
 
 const ANYONE = signature('anyone', {});
 
@@ -110,14 +73,12 @@ export function owner<Field extends string>(...args: [field: Field]): Grant<Fiel
   return checkedGrant(OWNER, args, ([field]) => comparing('owner', bareField(field), '==', caller));
 }
 
-const MEMBERS = signature(
-  'members',
-  {
-    field: fieldName,
-    roles: listOf({ ...scalar, fix: "Give each role by itself: members('team', 'a', 'b')." }, ''),
-  },
-  { rest: true },
-);
+const MEMBERS_AND_ROLES = {
+  field: fieldName,
+  roles: listOf({ ...scalar, fix: "Give each role by itself: members('team', 'a', 'b')." }, ''),
+};
+
+const MEMBERS = signature('members', MEMBERS_AND_ROLES, { rest: true });
 
 /**
  * Grants the users in a field, which is a map from uid to role or, on Firestore, a list of uids. With `roles`,
@@ -127,20 +88,34 @@ const MEMBERS = signature(
 export function members<Field extends string, const Roles extends readonly string[] = string[]>(
   field: Field,
   ...roles: Roles
-): Grant<Field, never, NoInfer<HasRole<Field, Roles[number]>>> {
+): Grant<Field, never, HasRole<Field, Roles[number]>> {
   return checkedGrant(MEMBERS, [field, ...roles] as unknown[], ([, usable]) =>
-    when({ kind: 'members', group: bareField(field), roles: usable as string[] }),
+    when({ kind: 'members', group: bareField(field), member: caller, roles: usable as string[] }),
   );
 }
 
-const NO_OPERATOR = {
-  extraFix: 'It takes no operator, and tests equality. For several values, give a grant for each.',
-};
+const MEMBERS_BY_EMAIL = signature('membersByEmail', MEMBERS_AND_ROLES, { rest: true });
+
+/**
+ * Like `members`, for a map or list of e-mail addresses. It grants a user whose address is there and
+ * verified, so people can be added before they have an account. Store addresses in lower case.
+ * @example read: membersByEmail('guests', 'viewer')
+ */
+export function membersByEmail<
+  Field extends string,
+  const Roles extends readonly string[] = string[],
+>(field: Field, ...roles: Roles): Grant<Field, never, HasRole<Field, Roles[number]>> {
+  return checkedGrant(MEMBERS_BY_EMAIL, [field, ...roles] as unknown[], ([, usable]) => {
+    const [group, member] = [bareField(field), tokenOperand('email')];
+    const listed = when({ kind: 'members', group, member, roles: usable as string[] });
+    return allAlternatives([claim('email_verified').alternatives, listed]);
+  });
+}
 
 const CLAIM = signature(
   'claim',
   { name: text('admin'), value: { ...optional(scalar), refusesNull: true } },
-  NO_OPERATOR,
+  { extraFix: "It tests equality. For other operators, write where(token('level'), '>', 2)." },
 );
 
 /**
@@ -148,23 +123,13 @@ const CLAIM = signature(
  * @example delete: [claim('admin'), claim('role', 'moderator')]
  */
 export function claim(...args: [name: string, value?: Scalar]): Grant<never, never> {
-  return checkedGrant(CLAIM, args, ([name, value = true]) =>
-    comparing('claim', { kind: 'token', name }, '==', operandOf(value)),
-  );
-}
-
-const WHERE = signature('where', { field: fieldName, equals: operand }, NO_OPERATOR);
-
-/**
- * Grants everyone, for the records whose field has this value.
- * @example read: where('status', 'published')
- */
-export function where<Field extends string, const Given extends Value | Scalar = Value | Scalar>(
-  ...args: [field: Field, equals: Given]
-): Grant<Field, never, NoInfer<[Given] extends [Scalar] ? Equals<Field, Given> : never>> {
-  return checkedGrant(WHERE, args, ([field, equals]) =>
-    comparing('where', bareField(field), '==', operandOf(equals)),
-  );
+  return checkedGrant(CLAIM, args, ([name, value = true]) => {
+    const nested = tokenOperand(name);
+    // A custom claim's own name may have a dot in it, so that counts too.
+    const isOneClaim = nested.keys.length === 1 || nested.keys[0] === 'firebase';
+    const claims = isOneClaim ? [nested] : [{ ...nested, keys: [name] }, nested];
+    return claims.flatMap((it) => comparing('claim', it, '==', operandOf(value)));
+  });
 }
 
 const part = { ...aGrant, fix: `${aGrant.fix} Put a list of grants inside anyOf(...list).` };
@@ -180,6 +145,23 @@ export function anyOf<const Parts extends readonly Grant[]>(
   return checkedGrant(ANY_OF, grants as readonly unknown[], ([parts]) =>
     alternativesOf(parts as Grant[]),
   );
+}
+
+function evenSignedOut(alternative: Alternative): Alternative {
+  const conditions = alternative.conditions.map((it) =>
+    it.kind === 'not' ? { ...it, evenSignedOut: true } : it,
+  );
+  return { ...alternative, conditions };
+}
+
+/** The ways to satisfy one alternative of each list. */
+function allAlternatives(lists: readonly (readonly Alternative[])[]): Alternative[] {
+  const all = lists.reduce<Alternative[]>(
+    (sofar, list) => sofar.flatMap((mine) => list.map((it) => both(mine, it))),
+    [UNCONDITIONAL],
+  );
+  const hasAnyone = lists.some(([first, second]) => !second && first?.conditions.length === 0);
+  return hasAnyone ? all.map(evenSignedOut) : all;
 }
 
 const ALL_OF = signature(
@@ -203,104 +185,6 @@ export function allOf<const Parts extends readonly [Grant, ...Grant[]]>(
   ...grants: Parts
 ): Combined<Parts[number]> {
   return checkedGrant(ALL_OF, grants as readonly unknown[], ([parts]) =>
-    (parts as Grant[]).reduce<Alternative[]>(
-      (sofar, grant) => sofar.flatMap((mine) => grant.alternatives.map((it) => both(mine, it))),
-      [UNCONDITIONAL],
-    ),
+    allAlternatives((parts as Grant[]).map((it) => it.alternatives)),
   );
 }
-
-/**
- * The signed-in user's uid, as a key of a lookup or a value in `where`.
- * @example via(admins, { uid: caller })
- */
-export const caller: Value<never, never> = { kind: 'caller' };
-
-const FIELD = signature('field', { name: fieldName });
-
-/**
- * A field of the record being accessed, as a key of a lookup or a value in `where`.
- * @example via(teams, { teamId: field('team') }, members('staff'))
- */
-export function field<Field extends string>(...args: [name: Field]): Value<Field, never> {
-  return checkedCall(FIELD, args, ([name]) => ({ kind: 'field' as const, name }));
-}
-
-const PARAM = signature('param', { name: paramName });
-
-/**
- * A parameter of the path being accessed, as a key of a lookup or a value in `where`.
- * @example via(rooms, { roomId: param('roomId') }, members('members'))
- */
-export function param<Param extends string>(...args: [name: Param]): Value<never, Param> {
-  return checkedCall(PARAM, args, ([name]) => ({ kind: 'param' as const, name }));
-}
-
-type PathOf<Target> = Target extends Source ? Target['path'] : Extract<Target, string>;
-
-type GrantsOn<Target> = Target extends Source
-  ? GrantsFor<FieldName<Target>, never, Target['schema']['shape']>
-  : Grants<string, never>;
-
-type LookupGrant = <
-  Target extends Source | string,
-  Keys extends Record<ParamName<PathOf<Target>>, Value | string>,
->(
-  target: Target,
-  keys: Keys,
-  grant?: NoInfer<GrantsOn<Target>>,
-) => Grant<FieldsIn<Keys[keyof Keys]>, ParamsIn<Keys[keyof Keys]>>;
-
-const LOOKUP = {
-  target: either(
-    (value) => typeof value === 'string',
-    { ...pathText, expected: 'a path' },
-    aSource,
-  ),
-  keys: {
-    ...recordOf(operand, '{ uid: caller }'),
-    // A path may have a parameter that is named `kind`, which `isRecord` would take for a declaration.
-    accepts: (keys: unknown) =>
-      isRecord(keys) ||
-      (kindIn(keys) !== undefined &&
-        !operand.accepts(keys) &&
-        Object.values(keys as object).every(operand.accepts)),
-  },
-  grant: optional(grants),
-};
-
-/** Inside a lookup, a field that is named by plain text belongs to the record that was found. */
-function onFound(operand: Operand): Operand {
-  return operand.kind === 'field' && operand.bare ? { ...operand, kind: 'found' } : operand;
-}
-
-function lookup(kind: Lookup['kind']): LookupGrant {
-  const of = signature(kind, LOOKUP, { extraFix: 'Combine its grants with allOf() or anyOf().' });
-  return (...args) =>
-    checkedGrant(of, args, ([target, keys, grant]) =>
-      when({
-        kind,
-        target,
-        keys: Object.fromEntries(
-          Object.entries<Value | string>(keys).map(([name, key]) => [name, operandOf(key)]),
-        ),
-        alternatives: grant
-          ? alternativesOf(grant).map((it) => withOperands(it, onFound))
-          : [UNCONDITIONAL],
-      }),
-    );
-}
-
-/**
- * Grants access if another record exists and, if a grant is given, satisfies it. Name the
- * source by its path when it is declared later, or is the one being declared.
- * @example read: via(rooms, { roomId: param('roomId') }, members('members'))
- */
-export const via: LookupGrant = lookup('via');
-
-/**
- * Grants a write if the same batch or multi-path update creates or changes another record, and
- * leaves it satisfying the grant, if one is given.
- * @example create: together(receipts, { orderId: param('orderId') }, owner('buyer'))
- */
-export const together: LookupGrant = lookup('together');

@@ -1,20 +1,36 @@
 /** Operands: the values that conditions compare, and that lookups take as keys. */
 import type { Scalar } from '../model/shape.js';
 
+/** A record as it is stored, or as a write leaves it. */
+export type Version = 'before' | 'after';
+
 /** `field` is a field of the record being accessed, and `found` one of the record that a lookup found. */
 export interface FieldOperand {
   readonly kind: 'field' | 'found';
   readonly name: string;
   /** It was named by plain text, as in `owner('uid')`. Inside a lookup, it becomes a `found`. */
   readonly bare?: boolean;
+  /** It is read from this version alone. Without one, a comparison must hold in both on update. */
+  readonly when?: Version;
+  /** A number that is added to its value. */
+  readonly added?: number;
 }
 
-/** `param` is a parameter of the path being accessed, and `token` a claim of the caller's ID token. */
+/** A claim of the caller's ID token, at `keys`. */
+export interface TokenOperand {
+  readonly kind: 'token';
+  readonly name: string;
+  readonly keys: readonly string[];
+}
+
+/** `param` is a parameter of the path being accessed. `time` is `offset` milliseconds from now. */
 export type Operand =
   | FieldOperand
   | { readonly kind: 'caller' }
   | { readonly kind: 'param'; readonly name: string }
-  | { readonly kind: 'token'; readonly name: string }
+  | TokenOperand
+  | { readonly kind: 'time'; readonly offset: number }
+  | { readonly kind: 'list'; readonly values: readonly Scalar[] }
   | { readonly kind: 'literal'; readonly value: Scalar };
 
 /** A function for each kind of a union. A table of this type does not compile if it lacks a kind. */
@@ -41,7 +57,21 @@ const ORIGINS: Record<Operand['kind'], Origin> = {
   field: 'target',
   found: 'lookup',
   literal: 'constant',
+  list: 'constant',
+  time: 'constant',
 };
+
+/** Whether a value is one of the operands that a model can name. */
+export function isOperand(value: unknown): boolean {
+  const { kind, name, offset } = (value ?? {}) as Record<string, unknown>;
+  if (typeof kind !== 'string' || !Object.hasOwn(ORIGINS, kind)) return false;
+  return kind === 'caller' || typeof name === 'string' || typeof offset === 'number';
+}
+
+/** How many milliseconds one unit of a claim is. Firebase's own times are in seconds. */
+export function timeUnitOf(operand: Operand): number {
+  return operand.kind === 'token' && ['auth_time', 'iat', 'exp'].includes(operand.name) ? 1000 : 1;
+}
 
 /** Where the operand's value comes from. */
 export function originOf({ kind }: Operand): Origin {
@@ -56,4 +86,10 @@ export function isField(operand: Operand): operand is FieldOperand {
 /** The names of the operands of one kind. */
 export function namesIn(operands: readonly Operand[], kind: 'field' | 'found' | 'param'): string[] {
   return operands.flatMap((it) => (it.kind === kind ? [it.name] : []));
+}
+
+/** The values of a constant or of a list of constants. Undefined for any other operand. */
+export function constantsOf(operand: Operand): readonly Scalar[] | undefined {
+  if (operand.kind === 'list') return operand.values;
+  return operand.kind === 'literal' ? [operand.value] : undefined;
 }

@@ -22,6 +22,7 @@ export type ProblemCode =
   | 'forgeable-grant'
   | 'platform-limit'
   | 'invalid-fragment'
+  | 'invalid-rule'
   | 'invalid-model';
 
 /** One thing that is wrong with a model. */

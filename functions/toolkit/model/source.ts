@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { callerFields, callerParams } from '../grants/field-tests.js';
 import { alternativesOf, grants } from '../grants/grant.js';
 import type { Alternative, Grants, GrantsFor } from '../grants/grant.js';
+import type { FieldPaths } from '../grants/grant-types.js';
 import type { FieldOperand } from '../grants/operand.js';
 import type { SeenBy } from './fields.js';
 import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
@@ -32,9 +33,11 @@ interface SourceOptions<Schema extends RecordSchema, Field extends string, Param
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
    * and grants `read` of the same records too.
    */
-  readonly allow?: Partial<Record<Operation, NoInfer<GrantsFor<Field, Param, Schema['shape']>>>>;
+  readonly allow?: Partial<
+    Record<Operation, NoInfer<GrantsFor<FieldPaths<Schema['shape']>, Param, Schema['shape']>>>
+  >;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
-  readonly owner?: Field | Param;
+  readonly owner?: NoInfer<FieldPaths<Schema['shape']>> | Param;
   /** Fields that no client can change or remove once they have a value. */
   readonly writeOnce?: readonly Field[];
   /** The grants also cover all that lies below a record. They may not depend on its fields. */

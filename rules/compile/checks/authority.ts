@@ -1,19 +1,20 @@
 /** What a grant proves about a user who writes: that they are an admin, or own what they write. */
-import { allConditions, operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import { operandsOf } from '../../../functions/toolkit/grants/condition.js';
 import type { Condition, Lookup } from '../../../functions/toolkit/grants/condition.js';
 import { callerParams, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import { testsOf } from '../../../functions/toolkit/grants/field-tests.js';
 import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
-import { originOf } from '../../../functions/toolkit/grants/operand.js';
+import { constantsOf, isField, originOf } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Scalar } from '../../../functions/toolkit/model/shape.js';
 import { isOwner } from '../../../functions/toolkit/model/source.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
+import { dependenciesOf, isRestriction, lookupsIn } from './dependencies.js';
 
 /** Claims that any user can get. */
-const COMMON_CLAIMS = ['email_verified', 'aud', 'iss'];
+const COMMON_CLAIMS = /^(email_verified|aud|iss|provider_id|firebase\..*)$/;
 
 /** Words in a claim's name or value that mark an administrator. */
 const ADMIN_WORDS = /^(admin|administrator|superadmin|sysadmin|superuser|root|staff|moderator)s?$/;
@@ -39,20 +40,20 @@ export function targetOf(model: Model, from: Source['pattern'], { target }: Look
 
 interface Claim {
   readonly name: string;
-  readonly value: Scalar;
+  /** The claim is one of these, or is a list that holds the one. */
+  readonly values: readonly Scalar[];
 }
 
 /** The claims that the alternative requires to have a given value. */
 export function claimsOf(by: Pick<Alternative, 'conditions'>): Claim[] {
-  return testsOf(by, 'token').flatMap(({ subject, operator, other }) =>
-    operator === '==' && other.kind === 'literal'
-      ? [{ name: subject.name, value: other.value }]
-      : [],
-  );
+  return testsOf(by, 'token').flatMap(({ subject, operator, other }) => {
+    const values = ['==', 'in', 'array-contains'].includes(operator) && constantsOf(other);
+    return values ? [{ name: subject.name, values }] : [];
+  });
 }
 
 /** Whether the claim names one person, or says that its holder is an administrator. */
-function marksAdmin({ name, value }: Claim): boolean {
+function marksAdmin(name: string, value: Scalar): boolean {
   if (['email', 'sub', 'user_id', 'phone_number'].includes(name)) return true;
   const label = value === true || value === 1 || value === 'true' ? name : String(value);
   const words = label.split(/[^A-Za-z]+|(?<=[a-z])(?=[A-Z])/).map((it) => it.toLowerCase());
@@ -62,14 +63,22 @@ function marksAdmin({ name, value }: Claim): boolean {
 /** Whether the grant asks for a claim that lets its holder write what grants trust. */
 export function hasClaim(model: TrustModel, by: Alternative): boolean {
   return claimsOf(by).some(
-    (it) => !COMMON_CLAIMS.includes(it.name) && (!model.onlyAdminClaims || marksAdmin(it)),
+    (it) =>
+      !COMMON_CLAIMS.test(it.name) &&
+      (!model.onlyAdminClaims || it.values.every((value) => marksAdmin(it.name, value))),
   );
 }
 
 /** The fields of the target that a lookup compares, or the record as a whole if it compares none. */
 export function trustedIn(inner: Alternative): string[] {
-  const fields = fieldTests(inner, 'found').map(({ field }) => field);
+  const fields = dependenciesOf(inner, 'found').map(({ field }) => field);
   return fields.length > 0 ? fields : [WHOLE_RECORD];
+}
+
+/** Whether a record that satisfies this says who the caller is, and not just that nothing bars them. */
+function confersRole(inner: Alternative): boolean {
+  const all = dependenciesOf(inner, 'found');
+  return all.length === 0 || all.some((it) => it.test && !isRestriction(it));
 }
 
 /** The lookups that show the caller to have an app-wide role, which users cannot give themselves. */
@@ -87,7 +96,12 @@ export function globalRoles(model: TrustModel, source: Source, by: Alternative):
         !it.conditions.some(isVia),
     );
     const constant = operandsOf(via).every((it) => originOf(it) !== 'target');
-    return constant && (keyed || via.alternatives.every(names)) && !selfServed;
+    return (
+      constant &&
+      (keyed || via.alternatives.every(names)) &&
+      via.alternatives.every(confersRole) &&
+      !selfServed
+    );
   });
 }
 
@@ -100,7 +114,9 @@ export function ownedParents(model: TrustModel, source: Source, by: Alternative)
   return by.conditions.filter(isVia).filter((via) => {
     const kinds = Object.values(via.keys).map(({ kind }) => kind);
     const parent = targetOf(model, source.pattern, via);
-    const named = kinds.includes('param') || kinds.includes('field');
+    // The owner of the parent that a write names next has no say over the record yet.
+    const isNext = Object.values(via.keys).some((it) => isField(it) && it.when === 'after');
+    const named = (kinds.includes('param') || kinds.includes('field')) && !isNext;
     return (
       named &&
       !kinds.includes('caller') &&
@@ -119,6 +135,9 @@ export function openCreators(model: TrustModel, source: Source): Alternative[] {
   );
 }
 
+/** The `via` lookups, however deep, that let a request pass by finding a record. */
 export function viasIn(alternative: Alternative): Lookup[] {
-  return allConditions(alternative).filter(isVia);
+  return lookupsIn(alternative).flatMap(({ lookup, wanted }) =>
+    wanted && isVia(lookup) ? [lookup] : [],
+  );
 }

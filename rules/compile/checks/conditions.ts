@@ -1,166 +1,157 @@
-/** Every name in a grant exists, and every condition means something where it stands. */
+/** Every condition means something where it stands, and the two sides of a comparison fit each other. */
+import { isOrdering } from '../../../functions/toolkit/grants/condition.js';
 import type { Comparison, Condition, Lookup } from '../../../functions/toolkit/grants/condition.js';
+import type { Negation, Operator, RawRule } from '../../../functions/toolkit/grants/condition.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
-import { byKind, isField } from '../../../functions/toolkit/grants/operand.js';
+import { byKind, constantsOf, isField } from '../../../functions/toolkit/grants/operand.js';
 import type { ByKind, FieldOperand, Operand } from '../../../functions/toolkit/grants/operand.js';
-import { Checker } from '../../../functions/toolkit/model/checks/checker.js';
-import type { Model } from '../../../functions/toolkit/model/model.js';
-import type { Problem, ProblemCode } from '../../../functions/toolkit/model/model-error.js';
-import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
-import { piiFields, type Shape } from '../../../functions/toolkit/model/shape.js';
-import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, isLimited } from '../access.js';
+import type { Scalar, Shape } from '../../../functions/toolkit/model/shape.js';
+import { RulesSyntaxError } from '../../request.js';
+import { idParam, isLimited } from '../access.js';
 import { admit, isScalar, Site, valuesOf } from '../admitted.js';
+import { variable } from '../firestore/dialect.js';
+import { checkFirestoreRule } from '../firestore/raw-rule.js';
+import { operandTypes, typesOf } from '../operands.js';
+import { checkRealtimeRule, inlineRealtimeRule } from '../realtime/raw-rule.js';
 import { claimsOf } from './authority.js';
-import { optionOf } from './grant-use.js';
-import type { GrantUse } from './grant-use.js';
+import { OperandChecker, type Nesting } from './operands.js';
 
-/** Parts of an ID token that its user can set. */
-const SELF_SET_CLAIMS = ['name', 'picture'];
+const holdsText = (shape: Shape): boolean => typesOf(shape).includes('string');
 
-function holdsText(shape: Shape): boolean {
-  const { options } = admit({ ...shape, admits: 'declared' }, new Site([]));
-  return options.some(
-    (it) => it.kind === 'string' || (it.kind === 'enum' && typeof it.values[0] === 'string'),
+function canHold(shape: Shape, value: Scalar): boolean {
+  const { options } = admit({ ...shape, admits: 'declared', unchecked: [] }, new Site([]));
+  return options.some((it) =>
+    it.kind === 'enum' ? it.values.includes(value) : it.kind === typeof value,
   );
 }
 
-export class ConditionChecker extends Checker {
-  constructor(
-    model: Model,
-    protected readonly use: GrantUse,
-  ) {
-    super(model, use.name, optionOf(use), []);
-  }
+/** An operand as a model would write it. */
+function written(operand: Operand): string {
+  if (!('name' in operand)) return operand.kind === 'time' ? 'now' : operand.kind;
+  const { name } = operand;
+  if (!isField(operand)) return `${operand.kind}('${name}')`;
+  return operand.bare ? `'${name}'` : `${operand.when ?? operand.kind}('${name}')`;
+}
 
-  protected override problem(code: ProblemCode, problem: string, fix: string): Problem {
-    return super.problem(code, `in ${this.use.operation}, ${problem}`, fix);
-  }
+/** An operand, with its shape if it is a field. */
+interface Side {
+  readonly operand: Operand;
+  readonly shape?: Shape;
+}
 
-  /** `found` is the source that the enclosing lookup names. */
-  protected conditions(alternative: Alternative, found?: Source): void {
+export class ConditionChecker extends OperandChecker {
+  protected conditions(alternative: Alternative, outer: Nesting = {}): void {
+    // Inside not(), asking for a verified address would let in whoever has not verified theirs.
+    const verifies = claimsOf(alternative).some(
+      (it) => it.name === 'email_verified' && it.values.every(Boolean),
+    );
+    const nesting = { ...outer, verified: outer.verified || (verifies && !outer.negated) };
     const checks: ByKind<Condition, void> = {
       signedIn: () => undefined,
-      comparison: (it) => this.comparison(it, alternative, found),
-      members: ({ group, roles }) => {
-        const source = this.recordFor(found ?? this.use.record);
-        this.members(source, group.name, this.trusted(source, group.name, true), roles);
+      comparison: (it) => this.comparison(it, nesting),
+      members: ({ group, member, roles }) => {
+        this.operand(member, nesting);
+        this.members(group.name, this.operand(group, nesting) as Shape, roles);
       },
-      via: (it) => this.lookup(it),
-      together: (it) => this.lookup(it),
+      via: (it) => this.lookup(it, nesting),
+      together: (it) => this.lookup(it, nesting),
+      not: (it) => this.negation(it, nesting),
+      rule: (it) => this.rawRule(it, nesting),
     };
     for (const condition of alternative.conditions) this.step(() => byKind(checks, condition));
   }
 
-  private recordFor(record: Source | undefined): Source {
+  private comparison(condition: Comparison, nesting: Nesting): void {
+    const { left, operator, right, writtenAs } = condition;
+    const excludes = nesting.negated || operator === '!=' || operator === 'not-in';
+    // A correction does no harm to a value that had to equal a constant.
+    const exact = excludes || isOrdering(operator) || ![left, right].some(constantsOf);
+    const [first, second] = [left, right].map((operand) => {
+      const shape = this.operand(operand, nesting, exact);
+      if (shape) this.comparable(operand as FieldOperand, shape, excludes);
+      return { operand, shape };
+    }) as [Side, Side];
+    if (operator === 'array-contains') this.searchable(first);
+    const elements = operator === 'array-contains' && first.shape?.kind === 'list';
+    const subject = elements ? { ...first, shape: first.shape.element } : first;
     this.require(
-      record,
+      !isOrdering(operator) ||
+        (![left, right].some(({ kind }) => kind === 'param') &&
+          [left, right].some(({ kind }) => kind !== 'token')),
       'unenforceable-grant',
-      `a grant looks at a record, yet no one record stands behind a ${this.use.kind}`,
-      'Use self(), claim(), or via() with a path parameter as the key.',
+      `rules cannot put ${written(left)} and ${written(right)} in order`,
+      'Compare a field or a claim with a constant, a time or another field.',
     );
     this.require(
-      record.pattern.database === this.use.pattern.database,
-      'unenforceable-grant',
-      `a grant looks at ${record.path}, which is in the other database, where rules cannot see it`,
-      'Keep both in one database, or give each reader an entry of their own and use self().',
-    );
-    return record;
-  }
-
-  private claim(name: string, alternative: Alternative): void {
-    this.require(name !== '', 'invalid-name', 'a claim has no name', 'Give it one.');
-    const verified = claimsOf(alternative).some((it) => it.name === 'email_verified' && it.value);
-    this.require(
-      !SELF_SET_CLAIMS.includes(name) && (name !== 'email' || verified),
-      'forgeable-grant',
-      `users choose the "${name}" in their own token`,
-      "Use a custom claim. An address needs allOf(claim('email', …), claim('email_verified')).",
-    );
-  }
-
-  private param(name: string): void {
-    const { params, text } = this.use.pattern;
-    this.require(
-      params.includes(name),
-      'unknown-parameter',
-      `${text} has no parameter {${name}}`,
-      'Name one that it has.',
-    );
-  }
-
-  /** A field that a grant compares. With `exact`, it must also be stored just as rules saw it. */
-  private trusted(source: Source, name: string, exact: boolean): Shape {
-    const shape = this.field(source, name);
-    this.require(
-      !derivedFields(this.model, source).includes(name),
-      'unsuitable-field',
-      `a grant trusts the derived field "${name}", which lags behind its source`,
-      'Look at that source with via().',
-    );
-    this.require(
-      piiFields(shape).length === 0 || shape.privacy?.policy === 'subject',
-      'unsuitable-field',
-      `a grant trusts "${name}", which a PII policy rewrites`,
-      'Use a field that has none.',
-    );
-    this.require(
-      !exact || !correctionsOf(source.schema.shape[name]).rewrites,
-      'unsuitable-field',
-      `a grant trusts "${name}", and a correction could turn the id that rules saw into another`,
-      'Remove trim(), toLowerCase() and the like from that field.',
-    );
-    return shape;
-  }
-
-  /** Checks the right side of a comparison or, with `text`, a key of a lookup. */
-  private operand(operand: Operand, text: boolean): void {
-    const field = ({ name }: FieldOperand): void => {
-      const shape = this.trusted(this.recordFor(this.use.record), name, true);
-      const problem = `field('${name}') is not ${text ? 'a string' : 'a single value'}`;
-      const fits = text ? holdsText(shape) : isScalar({ ...shape, admits: 'declared' });
-      this.require(fits, 'unsuitable-field', problem, 'Name one that is.');
-    };
-    const checks: ByKind<Operand, void> = {
-      caller: () => undefined,
-      literal: () => undefined,
-      token: ({ name }) => this.claim(name, this.use.alternative),
-      param: ({ name }) => this.param(name),
-      field,
-      found: field,
-    };
-    byKind(checks, operand);
-  }
-
-  private comparison(condition: Comparison, alternative: Alternative, found?: Source): void {
-    const { left, right: right } = condition;
-    if (left.kind === 'token') return this.claim(left.name, alternative);
-    if (!isField(left)) return this.operand(left, false);
-    const source = this.recordFor(found ?? this.use.record);
-    const shape = this.trusted(source, left.name, right.kind !== 'literal');
-    this.operand(right, false);
-    const declared: Shape = { ...shape, admits: 'declared', unchecked: [] };
-    const { options } = admit(declared, new Site([]));
-    const fits =
-      right.kind === 'literal'
-        ? options.some((it) =>
-            it.kind === 'enum' ? it.values.includes(right.value) : it.kind === typeof right.value,
-          )
-        : right.kind === 'field'
-          ? isScalar(declared)
-          : holdsText(shape);
-    this.require(
-      fits,
+      this.fit(subject, operator, second),
       'never-passes',
-      `${condition.writtenAs}('${left.name}') can never hold, given that field's schema`,
+      subject.shape
+        ? `${writtenAs}(${written(left)}) can never ${excludes ? 'fail' : 'hold'}, given that field's schema`
+        : `${writtenAs}(${written(left)}) compares values of different types`,
       'Compare it with a value that it can have. For several users, use members().',
     );
   }
 
-  protected members(source: Source, name: string, shape: Shape, roles: readonly string[]): void {
+  private comparable({ name, added }: FieldOperand, shape: Shape, excludes: boolean): void {
+    this.require(
+      added === undefined || typesOf(shape).includes('number'),
+      'unsuitable-field',
+      `plus() adds to "${name}", which is not a number`,
+      'Use it on a field that is declared with z.number() or z.int().',
+    );
+    this.require(
+      !excludes || shape.admits !== 'scalar',
+      'unsuitable-field',
+      `a grant excludes values of "${name}", yet coercion could turn another value into one of them`,
+      'Remove coerce from that field.',
+    );
+  }
+
+  private searchable({ operand, shape }: Side): void {
+    this.require(
+      operand.kind === 'token' || shape?.kind === 'list',
+      'unsuitable-field',
+      `${written(operand)} is not a list`,
+      'Name a field that is declared with z.array(). For the keys of a map, use members().',
+    );
+    this.require(
+      this.use.pattern.database === 'firestore',
+      'unenforceable-grant',
+      `Realtime Database rules cannot search the list ${written(operand)}`,
+      "Store a map instead. Then use members(), or name one key, as in where('tags.news', true).",
+    );
+  }
+
+  /** Whether the two sides share a type, and each constant is one that the other side can have. */
+  private fit(first: Side, operator: Operator, second: Side): boolean {
+    const types = ({ operand, shape }: Side): string[] =>
+      operandTypes(operand, () => typesOf(shape as Shape)).map((type) =>
+        // Realtime Database stores a date as a number.
+        type === 'date' && this.use.pattern.database === 'realtime' && first.shape && second.shape
+          ? 'number'
+          : type,
+      );
+    const usable = ['string', 'number', 'date', ...(isOrdering(operator) ? [] : ['boolean'])];
+    const takes = (side: Side, other: Side): boolean =>
+      (constantsOf(other.operand) ?? []).every((value) =>
+        side.shape && !isOrdering(operator) && !('added' in side.operand)
+          ? canHold(side.shape, value)
+          : types(side).includes(typeof value),
+      );
+    const isSingle = ({ shape }: Side): boolean =>
+      !shape || isScalar({ ...shape, admits: 'declared' });
+    return (
+      types(first).some((it) => usable.includes(it) && types(second).includes(it)) &&
+      takes(first, second) &&
+      takes(second, first) &&
+      (!first.shape || !second.shape || (isSingle(first) && isSingle(second)))
+    );
+  }
+
+  protected members(name: string, shape: Shape, roles: readonly string[]): void {
     const isList = shape.kind === 'list' && holdsText(shape.element);
     this.require(
-      shape.kind === 'map' || (isList && source.pattern.database === 'firestore' && !roles[0]),
+      shape.kind === 'map' || (isList && this.use.pattern.database === 'firestore' && !roles[0]),
       'unsuitable-field',
       isList
         ? `rules cannot find ${roles[0] ? 'a role' : 'a uid'} in the list "${name}" here`
@@ -178,7 +169,8 @@ export class ConditionChecker extends Checker {
     );
   }
 
-  private lookup({ kind, target, keys, alternatives }: Lookup): void {
+  private lookup(lookup: Lookup, nesting: Nesting): void {
+    const { kind, target, keys } = lookup;
     const { operation, pattern } = this.use;
     const source = this.model.sourceOf(target, pattern.database);
     this.require(
@@ -187,12 +179,18 @@ export class ConditionChecker extends Checker {
       `${kind}() names ${typeof target === 'string' ? target : target.path}, which is no source of the model in this database`,
       'Pass the source to defineModel(), and spell its path as it is declared.',
     );
-    this.recordFor(source);
+    this.visible(source);
     this.require(
       kind === 'via' || ['create', 'update', 'delete'].includes(operation),
       'unenforceable-grant',
       'together() needs a write',
       'Use via().',
+    );
+    this.require(
+      kind === 'via' || !nesting.negated,
+      'unenforceable-grant',
+      'not(together()) forbids nothing, since a client can make the two writes one after the other',
+      'Use not(via()).',
     );
     const { params } = source.pattern;
     this.require(
@@ -201,7 +199,33 @@ export class ConditionChecker extends Checker {
       `the keys of ${kind}() are not the parameters of ${source.path}`,
       `Give exactly these: ${params.join(', ') || 'none'}.`,
     );
-    for (const key of Object.values(keys)) this.step(() => this.operand(key, true));
+    for (const key of Object.values(keys)) this.step(() => this.key(key, nesting));
+    this.inside(lookup, { ...nesting, found: source });
+  }
+
+  private key(key: Operand, nesting: Nesting): void {
+    const shape = this.operand(key, nesting);
+    this.require(
+      key.kind !== 'time' && !('added' in key) && (!shape || holdsText(shape)),
+      'unsuitable-field',
+      `${written(key)} is not a string`,
+      'Name one that is.',
+    );
+  }
+
+  private negation(negation: Negation, nesting: Nesting): void {
+    const admitsAll = ({ conditions }: Alternative): boolean =>
+      conditions.every(({ kind }) => kind === 'signedIn');
+    this.require(
+      !negation.alternatives.some(admitsAll),
+      'never-passes',
+      'not() lets in only signed-in users, and its grant covers all of them',
+      'To grant nobody, write [].',
+    );
+    this.inside(negation, { ...nesting, negated: true });
+  }
+
+  private inside({ kind, alternatives }: Lookup | Negation, nesting: Nesting): void {
     for (const inner of alternatives) {
       this.require(
         !isLimited(inner) && inner.limit === undefined && inner.manages.length === 0,
@@ -209,7 +233,43 @@ export class ConditionChecker extends Checker {
         `a limit inside ${kind}() limits nothing`,
         `Put it on the whole grant: ${kind}(…).only(…).`,
       );
-      this.conditions(inner, source);
+      this.conditions(inner, nesting);
     }
+  }
+
+  private rawRule(rule: RawRule, { found }: Nesting): void {
+    const { operation, pattern } = this.use;
+    const text = rule[pattern.database];
+    this.require(
+      text !== undefined,
+      'missing-option',
+      `rule() has no text for ${pattern.database}`,
+      `Write rule({ ${pattern.database}: '…' }).`,
+    );
+    this.require(
+      !found,
+      'unenforceable-grant',
+      'rule() cannot name the record that a lookup found',
+      'Put it beside the lookup: allOf(via(…), rule(…)).',
+    );
+    const reads = operation === 'read' || operation === 'list';
+    try {
+      if (pattern.database === 'firestore') return checkFirestoreRule(text, pattern, variable);
+      checkRealtimeRule(text, pattern, reads ? 'read' : 'write');
+    } catch (error) {
+      if (!(error instanceof RulesSyntaxError)) throw error;
+      const fix = `Give one expression in the rules language, for a record at ${pattern.text}.`;
+      this.require(false, 'invalid-rule', `rule() is not valid at ${error.message}`, fix);
+    }
+    if (operation !== 'list') return;
+    inlineRealtimeRule(text, (name) => {
+      this.require(
+        name !== 'data' && name !== `$${idParam(pattern)}`,
+        'unenforceable-grant',
+        `rule() uses ${name}, which would be another for each result`,
+        'Test the query instead, as in query.orderByChild and query.equalTo, or grant read.',
+      );
+      return name;
+    });
   }
 }

@@ -1,4 +1,5 @@
 /** A grant that lets a user write what another grant trusts, and what to do about that. */
+import { topField } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
@@ -6,6 +7,7 @@ import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { requiredFields } from '../admitted.js';
+import { defaultOf } from './field-schema.js';
 import type { GrantUse } from './grant-use.js';
 
 /** One grant that may write something which `reliant` trusts. */
@@ -23,8 +25,12 @@ export interface Forgery {
 /** Whether a create grant can still pass once it may not write the field. */
 export function canLeaveOut(source: Source, by: Alternative, field: string): boolean {
   return (
-    !requiredFields(source.pattern.database, source.shape.fields).includes(field) &&
-    !fieldTests(by).some((it) => it.field === field)
+    !requiredFields(source.pattern.database, source.shape.fields).includes(
+      topField(source, field),
+    ) &&
+    !fieldTests(by, 'field', 'after').some(
+      (it) => topField(source, it.field) === topField(source, field),
+    )
   );
 }
 
@@ -41,9 +47,9 @@ function fixOf(forgery: Forgery): string {
     return `Grant it to an admin or to the owner of what it opens, ${confirm}`;
   if (operation === 'delete') return `Grant delete to the owner or an admin alone, ${confirm}`;
   if (operation === 'ingest' || source.subtree) return `Grant it to an admin alone, ${confirm}`;
-  const filled = source.schema.shape[field]?.safeParse(undefined).data !== undefined;
+  const filled = defaultOf(source, field) !== undefined;
   return operation === 'update' || (canLeaveOut(source, by, field) && !filled)
-    ? `Add except('${field}') to that grant, grant it to an admin alone, ${confirm}`
+    ? `Add except('${topField(source, field)}') to that grant, grant it to an admin alone, ${confirm}`
     : `Require a safe value with owner() or where(), grant it to an admin alone, ${confirm}`;
 }
 

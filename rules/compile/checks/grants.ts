@@ -1,8 +1,11 @@
 /** Each grant can be enforced, as it is written, for its operation and in its database. */
-import { operandsOf, paramsUsed, usesRecord } from '../../../functions/toolkit/grants/condition.js';
+import { hasRawRule, isLookup, operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import { paramsUsed, usesRecord } from '../../../functions/toolkit/grants/condition.js';
+import { topField } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Change } from '../../../functions/toolkit/grants/grant.js';
+import { namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
@@ -21,12 +24,12 @@ export class GrantChecker extends ConditionChecker {
       writes || !isLimited(alternative),
       'unenforceable-grant',
       'rules cannot limit this operation to some fields',
-      'Remove only(), except(), appends() and leaves(). To hide a field, leave it out of a view.',
+      'Remove only(), except(), appends(), leaves() and ownKey(). To hide a field, leave it out of a view.',
     );
     if (alternative.limit !== undefined) this.step(() => this.limit());
     if (kind !== 'source' || !record) return this.problems;
     for (const name of alternative.manages) {
-      if (name !== WHOLE_RECORD) this.step(() => this.field(record, name));
+      if (name !== WHOLE_RECORD) this.step(() => this.nestedField(record, name));
     }
     this.expect(
       !record.subtree || !(isLimited(alternative) || alternative.conditions.some(usesRecord)),
@@ -48,7 +51,10 @@ export class GrantChecker extends ConditionChecker {
   private limit(): void {
     const { alternative, kind, operation } = this.use;
     const viewed =
-      kind !== 'unique' && !alternative.conditions.some(usesRecord) && this.isListable();
+      kind !== 'unique' &&
+      !alternative.conditions.some(usesRecord) &&
+      !hasRawRule(alternative) &&
+      this.isListable();
     this.require(
       kind === 'source' ? operation === 'list' : viewed,
       'unenforceable-grant',
@@ -67,7 +73,15 @@ export class GrantChecker extends ConditionChecker {
       'End the path in a parameter that the grant does not use, or grant read.',
     );
     this.require(
-      alternative.conditions.flatMap(operandsOf).every((it) => it.kind !== 'field' || it.bare),
+      !alternative.conditions.some((it) => it.kind === 'not' && usesRecord(it)),
+      'unenforceable-grant',
+      'no query can prove not() of a field, since it holds for records that lack the field',
+      "Give every record that field, and compare it with '==', '!=' or 'not-in'. Or grant read.",
+    );
+    this.require(
+      alternative.conditions.every(
+        (it) => namesIn(operandsOf(it), 'field').length <= (isLookup(it) ? 0 : 1),
+      ),
       'unenforceable-grant',
       'field() would have another value for each result',
       'Put that id in the path, and use param().',
@@ -81,7 +95,7 @@ export class GrantChecker extends ConditionChecker {
       viaView,
     );
     this.require(
-      filter.operator === '==' && filter.other.kind !== 'param',
+      ['==', 'in'].includes(filter.operator) && !['param', 'time'].includes(filter.other.kind),
       'unenforceable-grant',
       `Realtime Database has no indexed query that proves this ${filter.operator === 'has-member' ? 'members' : 'where'}() grant`,
       viaView,
@@ -109,10 +123,11 @@ export class GrantChecker extends ConditionChecker {
       'Leave it out of the grant.',
     );
     if (change === 'any') return;
+    const method = change === 'ownKey' ? change : `${change}s`;
     this.require(
       this.use.operation === 'update',
       'unenforceable-grant',
-      `${change}s() needs a stored record`,
+      `${method}() needs a stored record`,
       'Use only().',
     );
     this.require(
@@ -120,15 +135,23 @@ export class GrantChecker extends ConditionChecker {
         shape.admits === 'declared' &&
         !source.writeOnce.includes(name),
       'unsuitable-field',
-      `${change}s() needs a list or a map that is neither writeOnce nor replaced whole by a correction, and "${name}" is not one`,
+      `${method}() needs a list or a map that is neither writeOnce nor replaced whole by a correction, and "${name}" is not one`,
       'Declare it with z.array() or z.record(), and put any catch() on its elements.',
     );
-    if (change === 'leave') this.members(source, name, shape, []);
+    this.require(
+      change !== 'ownKey' || shape.kind === 'map',
+      'unsuitable-field',
+      `ownKey() needs a map, and "${name}" is a list`,
+      'Declare it with z.record(), keyed by uid.',
+    );
+    if (change === 'leave') this.members(name, shape, []);
   }
 
   private create(source: Source): void {
     const allowed = writable(this.model, source, this.use.alternative);
-    const compared = fieldTests(this.use.alternative).map(({ field }) => field);
+    const compared = fieldTests(this.use.alternative, 'field', 'after').map(({ field }) =>
+      topField(source, field),
+    );
     const derived = derivedFields(this.model, source);
     const required = requiredFields(source.pattern.database, source.shape.fields);
     for (const name of new Set([...required, ...compared])) {

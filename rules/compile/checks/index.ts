@@ -1,5 +1,6 @@
 /** Runs the checks that only `build` makes, and gathers all that they find. */
 import { allConditions, isLookup } from '../../../functions/toolkit/grants/condition.js';
+import { findField } from '../../../functions/toolkit/grants/field-path.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { collect } from '../../../functions/toolkit/model/model-error.js';
@@ -43,8 +44,8 @@ function isSameWrite(first: Forgery, second: Forgery): boolean {
 }
 
 /** Until a misspelt owner is corrected, every grant of the source would look like a stranger's. */
-function hasUnknownOwner({ owner, shape }: Source): boolean {
-  return owner?.kind === 'field' && !shape.fields.has(owner.name);
+function hasUnknownOwner(source: Source): boolean {
+  return source.owner?.kind === 'field' && !findField(source, source.owner.name);
 }
 
 function looksUp(alternative: Alternative, paths: readonly string[]): boolean {

@@ -14,10 +14,12 @@ import type { ByKind, Operand } from '../../../functions/toolkit/grants/operand.
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { idParam } from '../access.js';
-import { globalRoles, hasClaim, ownedParents, targetOf, trustedIn, viasIn } from './authority.js';
+import { globalRoles, hasClaim, isVia, ownedParents, targetOf } from './authority.js';
+import { dependenciesOf, dependsOn, isRestriction, lookupsIn } from './dependencies.js';
+import type { Dependency } from './dependencies.js';
 import type { Forgery } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
-import { canChange, canCreate } from './trust.js';
+import { canCreate, canUpdate, isChosen, isTransition, manages } from './reach.js';
 
 /** Whom or what a key or a compared value stands for. */
 type Role = 'caller' | 'subject' | 'constant';
@@ -38,25 +40,72 @@ class Link {
     this.target = targetOf(model, reliant.pattern, via);
   }
 
+  /** The grants that let a user make the lookup succeed. */
   *forgeries(): Generator<Forgery> {
-    const { model, target, inner } = this;
-    for (const by of target.allow.create) {
-      if (!fieldTests(inner, 'found').every((it) => canCreate(model, target, by, it))) continue;
-      if (!this.isEntitled(by) && !this.isFirstComer())
-        yield* this.unconfirmed(by, 'create', trustedIn(inner));
+    const { model, target } = this;
+    // A `together` asks for the state that the write leaves. Only its `before()` depends on what is stored.
+    const all = dependenciesOf(this.inner, 'found').filter(
+      (it) => isVia(this.via) || it.test?.subject.when,
+    );
+    if (!isVia(this.via) && all.length === 0) return;
+    const trusted = all.length > 0 ? all.map(({ field }) => field) : [WHOLE_RECORD];
+    const creators = target.allow.create.filter(
+      (by) => all.every((it) => canCreate(model, target, by, it)) && !this.isEntitled(by),
+    );
+    for (const by of this.isFirstComer() ? [] : creators) {
+      // Everyone may start out unrestricted, as long as they do not choose by how much.
+      const isFreshStart = (it: Dependency): boolean =>
+        isRestriction(it) && (!it.wanted || !isChosen(model, target, by, it.field));
+      if (all.length === 0 || !all.every(isFreshStart))
+        yield* this.unconfirmed(by, 'create', trusted);
     }
-    for (const by of target.allow.update) {
-      if (this.isEntitled(by) || (isOwner(target, by) && !this.isRelation())) continue;
-      const fields = fieldTests(inner, 'found').map(({ field }) => field);
+    yield* this.updates(all);
+    for (const by of creators.length > 0 ? target.allow.delete : []) {
+      const reset = all.filter((it) => isRestriction(it) && !dependsOn(by, it.field));
+      if (!this.mayDecide(by))
+        yield* this.unconfirmed(
+          by,
+          'delete',
+          reset.map(({ field }) => field),
+        );
+    }
+    yield* this.ingests(trusted);
+  }
+
+  /** The grants that let a user make the lookup fail, and so lift a ban. */
+  *evasions(): Generator<Forgery> {
+    const all = dependenciesOf(this.inner, 'found', false);
+    yield* this.updates(all);
+    for (const by of this.target.allow.delete) {
+      const isGuarded = all.some(({ field }) => dependsOn(by, field));
+      if (!this.mayDecide(by) && !isGuarded) yield* this.unconfirmed(by, 'delete', [WHOLE_RECORD]);
+    }
+    yield* this.ingests(all.map(({ field }) => field));
+  }
+
+  private *updates(dependencies: readonly Dependency[]): Generator<Forgery> {
+    const { model, target } = this;
+    for (const by of target.allow.update.filter((it) => !this.mayDecide(it))) {
+      const open = dependencies.filter(
+        (it) => canUpdate(model, target, by, it) && !isTransition(by, it.field),
+      );
       yield* this.unconfirmed(
         by,
         'update',
-        fields.filter((field) => canChange(model, target, by, field)),
+        open.map(({ field }) => field),
       );
     }
-    for (const by of target.ingest?.allow ?? []) {
-      if (!this.isEntitled(by)) yield* this.unconfirmed(by, 'ingest', trustedIn(inner));
+  }
+
+  private *ingests(trusted: readonly string[]): Generator<Forgery> {
+    for (const by of this.target.ingest?.allow ?? []) {
+      if (!this.isEntitled(by)) yield* this.unconfirmed(by, 'ingest', trusted);
     }
+  }
+
+  /** Whether the grant's users may change what a stored record says about who has access. */
+  private mayDecide(by: Alternative): boolean {
+    return this.isEntitled(by) || (isOwner(this.target, by) && !this.isRelation());
   }
 
   private unconfirmed(
@@ -64,11 +113,13 @@ class Link {
     operation: Forgery['operation'],
     subjects: readonly string[],
   ): Forgery[] {
-    const grant = `${operation === 'create' ? 'a' : 'an'} ${operation} grant`;
+    const grant = `${/^[aeiou]/.test(operation) ? 'an' : 'a'} ${operation} grant`;
+    const [ofRecord, ofField] =
+      operation === 'delete' ? ['remove', 'start again with a new'] : ['make', 'choose their own'];
     return subjects
-      .filter((field) => !by.manages.includes(field))
+      .filter((field) => !manages(by, field))
       .map((field) => {
-        const act = `${grant} lets a user ${field === WHOLE_RECORD ? 'make' : 'choose their own'}`;
+        const act = `${grant} lets a user ${field === WHOLE_RECORD ? ofRecord : ofField}`;
         return { source: this.target, operation, by, field, reliant: this.reliant, act };
       });
   }
@@ -77,12 +128,15 @@ class Link {
   private roleOf(key: Operand | undefined): Role {
     const ownIf = (names: string[], { name }: { name: string }): Role =>
       names.includes(name) ? 'caller' : 'subject';
-    const { alternative } = this.reliant;
+    const { alternative, operation } = this.reliant;
+    const version = operation === 'create' ? 'after' : 'before';
     const roles: ByKind<Operand, Role> = {
       literal: () => 'constant',
+      list: () => 'constant',
+      time: () => 'constant',
       caller: () => 'caller',
       token: () => 'caller',
-      field: (it) => ownIf(callerFields(alternative), it),
+      field: (it) => ownIf(callerFields(alternative, 'field', it.when ?? version), it),
       param: (it) => ownIf(callerParams(alternative), it),
       found: () => 'subject',
     };
@@ -132,7 +186,7 @@ class Link {
     const isSubject = (kind: Operand['kind'], name: string): boolean =>
       kind === 'param'
         ? this.roleOf(via.keys[name]) === 'subject'
-        : this.subjectFields().includes(name);
+        : kind === 'field' && this.subjectFields().includes(name);
     const parentKeys = ownedParents(model, target, by).flatMap(({ keys }) => Object.values(keys));
     return (
       hasClaim(model, by) ||
@@ -162,7 +216,10 @@ class Link {
 
 /** The grants that let a user write what the lookups of `reliant` find. */
 export function* checkLinks(model: Model, reliant: GrantUse): Generator<Forgery> {
-  for (const via of viasIn(reliant.alternative)) {
-    for (const inner of via.alternatives) yield* new Link(model, reliant, via, inner).forgeries();
+  for (const { lookup, wanted } of lookupsIn(reliant.alternative)) {
+    for (const inner of lookup.alternatives) {
+      const link = new Link(model, reliant, lookup, inner);
+      yield* wanted ? link.forgeries() : link.evasions();
+    }
   }
 }

@@ -1,55 +1,23 @@
 /** Finds the grants that let a user write a field which another grant depends on, without the right to. */
-import { operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import { hasLookup, operandsOf } from '../../../functions/toolkit/grants/condition.js';
 import { callerFields, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
-import type { FieldTest } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
-import { namesIn } from '../../../functions/toolkit/grants/operand.js';
+import { constantsOf, isField, namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, type Source } from '../../../functions/toolkit/model/source.js';
-import { writable } from '../access.js';
-import { isAdmin, isVia, openCreators, ownedParents, targetOf, viasIn } from './authority.js';
+import { idParam } from '../access.js';
+import { isAdmin, openCreators, ownedParents, targetOf, viasIn } from './authority.js';
+import { dependenciesOf, dependsOn, isRestriction } from './dependencies.js';
+import type { Dependency } from './dependencies.js';
 import type { Forgery } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
+import { canChange, canCreate, canUpdate, isChosen, isTransition, manages } from './reach.js';
+import { mayWrite } from './reach.js';
 
-/** The fields of its own record that a grant relies on. What a create checks once is not relied on. */
-function trustedBy({ alternative, operation }: GrantUse): string[] {
-  if (operation === 'create') return callerFields(alternative);
-  const operands = alternative.conditions
-    .filter(({ kind }) => kind !== 'together')
-    .flatMap(operandsOf);
-  return [...fieldTests(alternative).map(({ field }) => field), ...namesIn(operands, 'field')];
-}
-
-/** Whether an update under this grant can give the field a value of the user's choice. */
-export function canChange(model: Model, source: Source, by: Alternative, field: string): boolean {
-  const change = writable(model, source, by).get(field);
-  const pinned = fieldTests(by).some(
-    (it) => it.field === field && it.operator === '==' && it.other.kind !== 'field',
-  );
-  const settled = source.writeOnce.includes(field) && !source.shape.fields.get(field)?.optional;
-  return change !== undefined && change !== 'leave' && !pinned && !settled;
-}
-
-/** Whether a record that is created under this grant can satisfy the condition. */
-export function canCreate(
-  model: Model,
-  source: Source,
-  by: Alternative,
-  wanted: FieldTest,
-): boolean {
-  const { field } = wanted;
-  const constant = wanted.other.kind === 'literal' && wanted.other;
-  if (!writable(model, source, by).has(field)) {
-    const filled: unknown = source.schema.shape[field].safeParse(undefined).data;
-    return constant !== false && filled === constant.value;
-  }
-  return !fieldTests(by).some(
-    (it) =>
-      constant &&
-      it.field === field &&
-      it.other.kind === 'literal' &&
-      it.other.value !== constant.value,
-  );
+/** What a grant depends on in its own record. What a create checks once, it does not depend on. */
+function trustedBy({ alternative, operation }: GrantUse): Dependency[] {
+  if (operation !== 'create') return dependenciesOf(alternative);
+  return callerFields(alternative, 'field', 'after').map((field) => ({ field, wanted: true }));
 }
 
 /** Each grant of one operation for which `lets` is true. */
@@ -61,16 +29,18 @@ function forgeries(
 }
 
 function* checkWrites(model: Model, source: Source, reliant: GrantUse): Generator<Forgery> {
-  const identities = callerFields(reliant.alternative);
-  for (const field of trustedBy(reliant)) {
+  const version = reliant.operation === 'create' ? 'after' : 'before';
+  const identities = callerFields(reliant.alternative, 'field', version);
+  for (const dependency of trustedBy(reliant)) {
+    const { field } = dependency;
     const identity = identities.includes(field);
     const entitled = (by: Alternative): boolean =>
-      by.manages.includes(field) ||
+      manages(by, field) ||
       isOwner(source, by) ||
       isAdmin(model, source, by) ||
       (!identity && ownedParents(model, source, by).length > 0);
     const forges = (by: Alternative): boolean =>
-      writable(model, source, by).has(field) && !callerFields(by).includes(field);
+      mayWrite(model, source, by, field) && !callerFields(by, 'field', 'after').includes(field);
     const about = { source, field, reliant };
     yield* forgeries(
       { ...about, operation: 'create', act: 'a create grant lets a user put anyone in' },
@@ -79,9 +49,14 @@ function* checkWrites(model: Model, source: Source, reliant: GrantUse): Generato
     const act = 'an update grant lets someone other than the owner change';
     yield* forgeries(
       { ...about, operation: 'update', act },
-      (by) => canChange(model, source, by, field) && !entitled(by),
+      (by) => canUpdate(model, source, by, dependency) && !isTransition(by, field) && !entitled(by),
     );
   }
+}
+
+/** Whether the dependency makes a user wait: a stored time must lie far enough in the past. */
+function isWait({ test, wanted }: Dependency): boolean {
+  return test?.other.kind === 'time' && test.operator.startsWith(wanted ? '<' : '>');
 }
 
 /** A condition that only narrows what the owner may do is void if the owner can make it true. */
@@ -89,36 +64,64 @@ function* checkOwnConditions(model: Model, source: Source, reliant: GrantUse): G
   const { alternative, operation } = reliant;
   if (operation === 'create' || !isOwner(source, alternative)) return;
   const reads = operation === 'read' || operation === 'list';
-  for (const wanted of fieldTests(alternative)) {
-    const { field } = wanted;
-    if (wanted.other.kind !== 'literal') continue;
+  const isOnePerUser =
+    source.owner?.kind === 'param' && source.owner.name === idParam(source.pattern);
+  for (const dependency of dependenciesOf(alternative)) {
+    const { field, test, wanted } = dependency;
+    const restricts = isRestriction(dependency);
+    if (!test || !(restricts || constantsOf(test.other))) continue;
     const own = (by: Alternative): boolean =>
-      isOwner(source, by) && !isAdmin(model, source, by) && !by.manages.includes(field);
+      isOwner(source, by) && !isAdmin(model, source, by) && !manages(by, field);
+    const creates = (by: Alternative): boolean => canCreate(model, source, by, dependency);
+    const choosesOnCreate = (by: Alternative): boolean =>
+      (reads || (isWait(dependency) && isOnePerUser)) &&
+      wanted &&
+      (!restricts || isChosen(model, source, by, field));
     const about = { source, field, reliant };
     yield* forgeries(
       { ...about, operation: 'create', act: 'a create grant lets the owner choose their own' },
-      (by) => reads && own(by) && canCreate(model, source, by, wanted),
+      (by) => own(by) && choosesOnCreate(by) && creates(by),
     );
     yield* forgeries(
       { ...about, operation: 'update', act: 'an update grant lets the owner choose their own' },
-      (by) => own(by) && canChange(model, source, by, field),
+      (by) => own(by) && canUpdate(model, source, by, dependency) && !isTransition(by, field),
+    );
+    const startsAfresh = source.allow.create.some(
+      (by) => !isAdmin(model, source, by) && (operation === 'update' || creates(by)),
+    );
+    yield* forgeries(
+      {
+        ...about,
+        operation: 'delete',
+        act: 'the owner can delete their record and create it again, to reset',
+      },
+      (by) => restricts && isOnePerUser && startsAfresh && own(by) && !dependsOn(by, field),
     );
   }
 }
 
-/** A record may be created only where a lookup allows, so an update may not move it unchecked. */
+/** The fields that decide where a record belongs: those in a `via`, and those compared with a claim. */
+function placingFields({ conditions }: Alternative): string[] {
+  const lookups = conditions.filter((it) => hasLookup(it) && it.kind !== 'together');
+  const operands = lookups.flatMap(operandsOf).filter((it) => isField(it) && it.when !== 'before');
+  const claimed = fieldTests({ conditions }, 'field', 'after').filter(
+    ({ other }) => other.kind === 'token',
+  );
+  return [...namesIn(operands, 'field'), ...claimed.map(({ field }) => field)];
+}
+
+/** A record may be created only where a lookup or a claim allows, so an update may not move it unchecked. */
 function* checkMoves(model: Model, source: Source, reliant: GrantUse): Generator<Forgery> {
   if (reliant.operation !== 'create') return;
-  const moving = (by: Alternative): string[] =>
-    namesIn(by.conditions.filter(isVia).flatMap(operandsOf), 'field');
-  const act = 'an update grant with no via() of its own lets a user change';
-  for (const field of moving(reliant.alternative)) {
+  const check = reliant.alternative.conditions.some(hasLookup) ? 'via()' : 'where()';
+  const act = `an update grant with no ${check} of its own lets a user change`;
+  for (const field of placingFields(reliant.alternative)) {
     yield* forgeries(
       { source, field, reliant, operation: 'update', act },
       (by) =>
         canChange(model, source, by, field) &&
-        !moving(by).includes(field) &&
-        !by.manages.includes(field) &&
+        !placingFields(by).includes(field) &&
+        !manages(by, field) &&
         !isAdmin(model, source, by),
     );
   }
@@ -131,13 +134,13 @@ function checkReplacement(
   field: string,
   reliant: GrantUse,
 ): Forgery[] {
-  const creates = openCreators(model, source).some((by) => writable(model, source, by).has(field));
+  const creates = openCreators(model, source).some((by) => mayWrite(model, source, by, field));
   const act = 'someone other than the owner can delete a record and create it again with another';
   return forgeries(
     { source, field, reliant, operation: 'delete', act },
     (by) =>
       creates &&
-      !by.manages.includes(field) &&
+      !manages(by, field) &&
       !isOwner(source, by) &&
       !isAdmin(model, source, by) &&
       ownedParents(model, source, by).length === 0,
@@ -155,7 +158,7 @@ export function* checkTrust(model: Model, reliant: GrantUse): Generator<Forgery>
     for (const field of owners) yield* checkReplacement(model, record, field, reliant);
   }
   for (const via of viasIn(alternative)) {
-    for (const { field } of via.alternatives.flatMap((it) => fieldTests(it, 'found'))) {
+    for (const { field } of via.alternatives.flatMap((it) => dependenciesOf(it, 'found'))) {
       yield* checkReplacement(model, targetOf(model, pattern, via), field, reliant);
     }
   }

@@ -1,14 +1,19 @@
 /** What a model allows that its author may not have meant. None of it stops a build. */
 import { readsSource, stampedField } from '../../../functions/toolkit/features/view/view.js';
+import { topField } from '../../../functions/toolkit/grants/field-path.js';
 import { callerFields, fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { serverTimeFields, uniquesOf, writable } from '../access.js';
 import type { Deferred } from '../admitted.js';
+import { literal } from '../expression.js';
 import { claimsOf, hasClaim, isAdmin, openCreators, targetOf, viasIn } from './authority.js';
+import { dependenciesOf } from './dependencies.js';
 import { canLeaveOut, confirmationOf, problemOf } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
 import { forgeriesIn } from './index.js';
+import { canChange, isChosen, isGuided, limitsOn, manages } from './reach.js';
 import { checkResults } from './results.js';
 
 /** The stable name of a kind of warning. docs/errors.md explains each. */
@@ -21,6 +26,7 @@ export type WarningCode =
   | 'expression-limit'
   | 'failing-call'
   | 'trusted-claim'
+  | 'skipped-step'
   | 'ignored-key';
 
 export interface Warning {
@@ -85,13 +91,33 @@ function resetting(model: Model, source: Source): string[] {
       (by) =>
         fieldsOf(by).includes(name) &&
         !by.manages.includes(name) &&
-        !fieldTests(by).some(({ field }) => field === name),
+        limitsOn(by, name).length === 0,
     );
     if (choosers.length === 0 || open.includes(name) || stamps.includes(name)) return [];
     const fix = choosers.every((by) => canLeaveOut(source, by, name))
       ? `Add except('${name}') to the create grant`
       : 'Remove the delete grant';
     return `the owner may not update "${name}", yet can delete the record and create it with another value. ${fix}, or confirm it with manages('${name}') on the create grant.`;
+  });
+}
+
+/** A field that one grant moves step by step can be given any value under another. */
+function skippedSteps(model: Model, source: Source): string[] {
+  const { create, update } = source.allow;
+  const guided = update.flatMap((by) =>
+    fieldTests(by, 'field', 'after').filter(({ field }) => isGuided(by, field)),
+  );
+  return [...new Set(guided.map(({ field }) => field))].flatMap((field) => {
+    const isFree = (by: Alternative): boolean =>
+      limitsOn(by, field).length === 0 && !manages(by, field) && !isAdmin(model, source, by);
+    const start = `an update grant lets "${field}" change only in certain steps, yet`;
+    const confirm = `or confirm it with manages('${field}').`;
+    return [
+      create.some((by) => isFree(by) && isChosen(model, source, by, field)) &&
+        `${start} a record can be created with any value there. Add where('${field}', …) with its first value to the create grant, ${confirm}`,
+      update.some((by) => isFree(by) && canChange(model, source, by, field)) &&
+        `${start} another lets a user give it any value. Add except('${topField(source, field)}') to that grant, ${confirm}`,
+    ].filter((message) => message !== false);
   });
 }
 
@@ -122,7 +148,7 @@ function capturedViews(model: Model): Warning[] {
 function capturedLookups(model: Model, { name, pattern, alternative }: GrantUse): Warning[] {
   return viasIn(alternative).flatMap((via) => {
     const target = targetOf(model, pattern, via);
-    const compares = via.alternatives.some((it) => fieldTests(it, 'found').length > 0);
+    const compares = via.alternatives.some((it) => dependenciesOf(it, 'found').length > 0);
     const aboutCaller = Object.values(via.keys).some(({ kind }) => kind === 'caller');
     const takable = isDeletable(model, target) && openCreators(model, target).length > 0;
     if (!compares || aboutCaller || !takable) return [];
@@ -137,13 +163,13 @@ function trustedClaims(model: Model, grants: readonly GrantUse[]): Warning[] {
     .filter(({ by }) => hasClaim(model, by))
     .map((forgery) => {
       const { declaration, problem } = problemOf(model, forgery);
-      const claims = claimsOf(forgery.by).map(
-        ({ name, value }) => `claim('${name}', ${JSON.stringify(value).replaceAll('"', "'")})`,
+      const claims = claimsOf(forgery.by).map(({ name, values }) =>
+        values.map((value) => `claim('${name}', ${literal(value)})`).join(' or '),
       );
       const { operation, field, source } = forgery;
       const limit =
         operation === 'update' && !source.subtree
-          ? `add except('${field}')`
+          ? `add except('${topField(source, field)}')`
           : 'use a claim that only admins have';
       const message = `${problem}. Everyone with ${claims.join(' and ')} can do that. If that is meant, confirm it with ${confirmationOf(forgery)} on that grant. If not, ${limit}.`;
       return { declaration, code: 'trusted-claim', message };
@@ -164,6 +190,7 @@ export function warningsOf(
   const all = [
     ...ofSources('hidden-record', (it) => hiding(model, it, deferred.get(it) ?? [])),
     ...ofSources('reset-field', (it) => resetting(model, it)),
+    ...ofSources('skipped-step', (it) => skippedSteps(model, it)),
     ...ofSources('subtree-grants', subtreeDeletes),
     ...trustedClaims(model, grants),
     ...checkResults(model).warnings,

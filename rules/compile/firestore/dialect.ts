@@ -1,10 +1,13 @@
 /** How Firestore rules say things. */
+import { findField } from '../../../functions/toolkit/grants/field-path.js';
+import type { FieldPath } from '../../../functions/toolkit/grants/field-path.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { RESERVED_VARIABLES } from '../../firestore/syntax/reserved.js';
-import type { Dialect, Ref } from '../dialect.js';
+import type { Dialect, Ref, ValueType } from '../dialect.js';
 import { and, commentText, listOf, literal, or, renderLines } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { HELPER_NAMES, indent } from './helpers.js';
+import { inlineFirestoreRule } from './raw-rule.js';
 
 /** Keywords, types, namespaces and globals of the language, and the words that it reserves. */
 const RESERVED = new Set([
@@ -32,10 +35,32 @@ export function documentPath({ segments }: Pattern, segment: (param: string) => 
   return `/databases/$(database)/documents/${steps.join('/')}`;
 }
 
+function nestedOrElse(map: string, keys: readonly string[], fallback = 'null'): string {
+  return keys[1] === undefined
+    ? orElse(map, keys[0] as string, fallback)
+    : `${map}.get(${listOf(keys)}, ${fallback})`;
+}
+
 /** A query proves nothing through a fallback, so its fields are read directly. */
-function value({ source, text, query }: Ref, field: string, fallback?: string): string {
-  const optional = !query && source.shape.fields.get(field)?.optional;
-  return optional ? orElse(text, field, fallback) : member(text, field);
+function value({ source, text, query, negated }: Ref, field: string, fallback?: string): string {
+  const { keys, shapes } = findField(source, field) as FieldPath;
+  const mayBeMissing = !query && (negated || shapes.some(({ optional }) => optional));
+  return mayBeMissing ? nestedOrElse(text, keys, fallback) : keys.reduce(member, text);
+}
+
+const claim = (keys: readonly string[]): string => nestedOrElse('request.auth.token', keys);
+
+function isOfType(text: string, type: ValueType): string {
+  return `${text} is ${type === 'date' ? 'timestamp' : type}`;
+}
+
+function timestamp(offset: number): string {
+  if (offset === 0) return 'request.time';
+  const length = Math.abs(offset) / 1000;
+  const [unit, seconds] = Object.entries({ d: 86_400, h: 3600, m: 60 }).find(
+    ([, it]) => length % it === 0,
+  ) ?? ['s', 1];
+  return `request.time ${offset < 0 ? '-' : '+'} duration.value(${length / seconds}, '${unit}')`;
 }
 
 const UID = 'request.auth.uid';
@@ -43,18 +68,27 @@ const OWN_KEY = `key(${UID})`;
 /** A list of the map keys that stand for the caller. */
 export const OWN_KEYS = `isUnescaped(${UID}) ? [${OWN_KEY}, ${UID}] : [${OWN_KEY}]`;
 
-function isMember(this: Dialect, record: Ref, field: string, roles: readonly string[]): Expr {
-  if (record.source.shape.fields.get(field)?.kind === 'list') {
-    return `${UID} in ${value(record, field, '[]')}`;
-  }
-  const map = value(record, field, '{}');
+function isMember(
+  this: Dialect,
+  record: Ref,
+  field: string,
+  who: string,
+  roles: readonly string[],
+): Expr {
+  const isList = findField(record.source, field)?.shape.kind === 'list';
+  const group = value(record, field, isList ? '[]' : '{}');
+  const isGroup = !record.negated || `${group} is ${isList ? 'list' : 'map'}`;
+  if (isList) return and(isGroup, `${who} in ${group}`);
   const hasRole = (key: string): string => {
-    const role = map + (record.query ? `[${key}]` : `.get(${key}, null)`);
+    const role = group + (record.query ? `[${key}]` : `.get(${key}, null)`);
     return roles.length > 0 ? `${role} in ${listOf(roles)}` : `!(${role} in [null, false])`;
   };
   // A query cannot show that a key is absent, so there either spelling counts.
-  const notOverruled = record.query || `!(${OWN_KEY} in ${map})`;
-  return or(hasRole(OWN_KEY), and(this.isUnescaped(UID), notOverruled, hasRole(UID)));
+  const notOverruled = record.query || `!(${this.key(who)} in ${group})`;
+  return and(
+    isGroup,
+    or(hasRole(this.key(who)), and(this.isUnescaped(who), notOverruled, hasRole(who))),
+  );
 }
 
 export const dialect: Dialect = {
@@ -64,7 +98,11 @@ export const dialect: Dialect = {
   signedIn: 'request.auth != null',
   uid: UID,
   param: variable,
-  claim: (name) => orElse('request.auth.token', name),
+  claim,
+  hasClaim: (keys, type) => (type ? isOfType(claim(keys), type) : `${claim(keys)} != null`),
+  milliseconds: 'request.time.toMillis()',
+  timestamp,
+  rawRule: inlineFirestoreRule,
   key: (text) => `key(${text})`,
   unescape: (key) => `unescaped(${key})`,
   isUnescaped: (text) => `isUnescaped(${text})`,
@@ -74,6 +112,8 @@ export const dialect: Dialect = {
   hasText: (record, field) =>
     and(`${value(record, field)} is string`, `${value(record, field)} != ''`),
   hasValue: (record, field) => `${value(record, field)} != null`,
+  // A query's filter proves no type, and a comparison that it proves needs none.
+  hasType: (record, field, type) => record.query || isOfType(value(record, field), type),
   isMember,
   guard: (record) => record.exists,
   find(source, segment, when) {

@@ -1,6 +1,8 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
 import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
+import { isOrdering } from '../../../functions/toolkit/grants/condition.js';
+import { fieldKeys, findField } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
@@ -59,21 +61,37 @@ function declaredFields(pattern: Pattern, index: Index): IndexField[] {
   return fields;
 }
 
-/** A query must carry its list grant's filters, so each index is also made with those in front. */
-function indexesOf({ pattern, indexes, allow, shape }: Source): object[] {
+type Filter = IndexField & { readonly isRange: boolean };
+
+/**
+ * A query must carry its list grant's filters, so each index is also made with those: equalities in
+ * front, and ranges behind.
+ */
+function indexesOf(source: Source): object[] {
+  const { pattern, indexes, allow } = source;
   const filters = allow.list.map((alternative) =>
-    fieldTests(alternative).flatMap(({ field }): IndexField[] => {
-      const { kind } = shape.fields.get(field) ?? {};
+    fieldTests(alternative).flatMap(({ field, operator }): Filter[] => {
+      const { kind } = findField(source, field)?.shape ?? {};
+      const isRange = isOrdering(operator) || operator === '!=' || operator === 'not-in';
       return kind === 'map'
         ? []
-        : [{ path: [field], mode: kind === 'list' ? 'CONTAINS' : 'ASCENDING' }];
+        : [
+            {
+              path: [...fieldKeys(source, field)],
+              mode: kind === 'list' ? 'CONTAINS' : 'ASCENDING',
+              isRange,
+            },
+          ];
     }),
   );
   return indexes.flatMap((index) => {
     const fields = declaredFields(pattern, index);
     return [[], ...filters].flatMap((filter) => {
       const lacking = filter.filter(({ path }) => !fields.some((it) => `${it.path}` === `${path}`));
-      const all = [...distinct(lacking), ...fields];
+      const [equalities, ranges] = [false, true].map((wanted) =>
+        lacking.filter(({ isRange }) => isRange === wanted),
+      ) as [Filter[], Filter[]];
+      const all = distinct([...equalities, ...fields, ...ranges]);
       // A query can have only one array-contains filter, so no query needs such an index.
       return arrayFieldsIn(all).length > 1 ? [] : composite(pattern, all);
     });

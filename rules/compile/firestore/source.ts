@@ -33,7 +33,7 @@ export class SourceRules {
     private readonly source: Source,
     private readonly dialect: Dialect,
   ) {
-    this.before = { source, text: OLD, exists: true };
+    this.before = { source, text: OLD, exists: 'resource != null' };
     this.after = { source, text: NEXT, exists: true };
     this.derived = derivedFields(model, source);
     this.required = requiredFields('firestore', source.shape.fields);
@@ -136,6 +136,7 @@ export class SourceRules {
       return `${isMap ? 'addsKeys' : 'addsElements'}(${orElse(OLD, name)}, ${orElse(NEXT, name)})`;
     }
     const [old, next] = [OLD, NEXT].map((data) => orElse(data, name, isMap ? '{}' : '[]'));
+    if (change === 'ownKey') return or(untouched(name), `changesKey(${old}, ${next}, ${OWN_KEYS})`);
     return or(
       untouched(name),
       isMap

@@ -1,4 +1,5 @@
 /** How Realtime Database rules say things. An error fails a whole rule, so nothing here can raise one. */
+import { fieldKeys, findField } from '../../../functions/toolkit/grants/field-path.js';
 import {
   encodeKey,
   ESCAPED_FORM,
@@ -7,12 +8,14 @@ import {
 } from '../../../functions/toolkit/model/key.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import { childShape, type Shape } from '../../../functions/toolkit/model/shape.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
 import { isScalar, valuesOf } from '../admitted.js';
 import { segmentsOf } from '../dialect.js';
-import type { Dialect, Ref } from '../dialect.js';
-import { and, literal, or } from '../expression.js';
+import type { Dialect, Ref, ValueType } from '../dialect.js';
+import { and, literal, or, sum } from '../expression.js';
 import type { Expr } from '../expression.js';
-import type { TreePosition, RuleTree } from './tree.js';
+import { inlineRealtimeRule } from './raw-rule.js';
+import type { RuleTree, TreePosition } from './tree.js';
 
 export function child(snapshot: string, name: string): string {
   return `${snapshot}.child(${literal(name)})`;
@@ -90,27 +93,57 @@ function differs(before: Ref, after: Ref): Expr {
   return or(`!${before.text}.exists()`, ...changes);
 }
 
-function isMember({ source, text }: Ref, field: string, roles: readonly string[]): Expr {
-  const values = valuesOf(childShape(source.shape.fields.get(field), '') as Shape);
+/** The path of a field within its record. */
+export function childPath(source: Source, field: string): string {
+  return fieldKeys(source, field).join('/');
+}
+
+const fieldOf = ({ source, text }: Ref, field: string): string =>
+  child(text, childPath(source, field));
+
+function isMember(record: Ref, field: string, who: string, roles: readonly string[]): Expr {
+  const values = valuesOf(childShape(findField(record.source, field)?.shape, '') as Shape);
   const hasRole = (seat: string): Expr =>
     roles.length > 0
       ? or(...roles.map((role) => `${seat}.val() === ${literal(role)}`))
       : and(`${seat}.exists()`, values?.includes(false) === false || `${seat}.val() !== false`);
-  const escaped = `${child(text, field)}.child(${key('auth.uid')})`;
+  const escaped = `${fieldOf(record, field)}.child(${key(who)})`;
   return or(
     hasRole(escaped),
     and(
-      isOddSegment('auth.uid'),
-      isUnescaped('auth.uid'),
+      isOddSegment(who),
+      isUnescaped(who),
       `!${escaped}.exists()`,
-      hasRole(`${child(text, field)}.child(auth.uid)`),
+      hasRole(`${fieldOf(record, field)}.child(${who})`),
     ),
   );
 }
 
+function claim(keys: readonly string[]): string {
+  const step = (name: string): string =>
+    /^[A-Za-z_]\w*$/.test(name) ? `.${name}` : `[${literal(name)}]`;
+  return `auth.token${keys.map(step).join('')}`;
+}
+
+/** Rules have no test for the type of a claim. But adding '' changes a number, and not a string. */
+function hasClaim(keys: readonly string[], type?: ValueType): Expr {
+  const text = claim(keys);
+  if (!type) return `${text} !== null`;
+  return and(
+    ...[null, true, false].map((it) => `${text} !== ${it}`),
+    `${text} + '' ${type === 'string' ? '===' : '!=='} ${text}`,
+  );
+}
+
 /** The dialect of the rules at `node`, which lies at, above or below a position. */
-export function dialectAt({ variables }: TreePosition, node: RuleTree): Dialect {
-  const value = (record: Ref, field: string): string => `${child(record.text, field)}.val()`;
+export function dialectAt(position: TreePosition, node: RuleTree): Dialect {
+  const { variables } = position;
+  const depth = node.path.length - position.node.path.length;
+  const inPlace = (name: string): string => {
+    if (name === 'data' || name === 'newData') return up(name, depth);
+    return (name.startsWith('$') && variables.get(name.slice(1))) || name;
+  };
+  const value = (record: Ref, field: string): string => `${fieldOf(record, field)}.val()`;
   return {
     database: 'realtime',
     equal: '===',
@@ -118,7 +151,11 @@ export function dialectAt({ variables }: TreePosition, node: RuleTree): Dialect 
     signedIn: 'auth !== null',
     uid: 'auth.uid',
     param: (name) => variables.get(name) as string,
-    claim: (name) => `auth.token${/^[A-Za-z_]\w*$/.test(name) ? `.${name}` : `[${literal(name)}]`}`,
+    claim,
+    hasClaim,
+    milliseconds: 'now',
+    timestamp: (offset) => sum('now', offset),
+    rawRule: (text) => inlineRealtimeRule(text, inPlace),
     key,
     unescape,
     isUnescaped,
@@ -126,12 +163,17 @@ export function dialectAt({ variables }: TreePosition, node: RuleTree): Dialect 
     value,
     equals: (record, field, wanted) =>
       record.query
-        ? and(`query.orderByChild === ${literal(field)}`, `query.equalTo === ${wanted}`)
+        ? and(
+            `query.orderByChild === ${literal(childPath(record.source, field))}`,
+            `query.equalTo === ${wanted}`,
+          )
         : `${value(record, field)} === ${wanted}`,
     hasText: (record, field) =>
-      and(`${child(record.text, field)}.isString()`, `${value(record, field)} !== ''`),
-    hasValue: ({ text }, field) =>
-      and(`${child(text, field)}.exists()`, `!${child(text, field)}.hasChildren()`),
+      and(`${fieldOf(record, field)}.isString()`, `${value(record, field)} !== ''`),
+    hasValue: (record, field) =>
+      and(`${fieldOf(record, field)}.exists()`, `!${fieldOf(record, field)}.hasChildren()`),
+    hasType: (record, field, type) =>
+      `${fieldOf(record, field)}.${type === 'string' ? 'isString' : 'isNumber'}()`,
     isMember,
     guard: () => true,
     find(source, segment, when) {

@@ -13,10 +13,10 @@ import { writable } from '../access.js';
 import { isScalar, requiredFields, type Site } from '../admitted.js';
 import { granted, mayDeleteAbsent } from '../conditions.js';
 import type { Ref, Scope } from '../dialect.js';
-import { and, literal, or, render } from '../expression.js';
+import { and, literal, not, or, render } from '../expression.js';
 import type { Expr } from '../expression.js';
-import { hasNoTwin, isKeyFor } from '../spellings.js';
-import { child, dialectAt, up, withinLimit } from './dialect.js';
+import { hasNoTwin, hasSecondKey, isKeyFor } from '../spellings.js';
+import { child, childPath, dialectAt, up, withinLimit } from './dialect.js';
 import { isOneVariant, validateValue } from './record.js';
 import { validate } from './schema.js';
 import type { TreePosition, RuleTree } from './tree.js';
@@ -85,7 +85,8 @@ export class SourceRules {
     if (list.length === 0) return;
     const results = { ...(scope.before as Ref), query: true };
     parent.read = granted({ ...scope, before: results }, list, withinLimit);
-    for (const { field } of list.flatMap((it) => fieldTests(it))) parent.indexOn.add(field);
+    for (const { field } of list.flatMap((it) => fieldTests(it)))
+      parent.indexOn.add(childPath(this.source, field));
   }
 
   private addRecordWrites(updaters: readonly Alternative[]): void {
@@ -129,6 +130,7 @@ export class SourceRules {
       const once = this.fixed.includes(name) && !this.isComparable(name);
       if (may('any')[0]) grant(node.child(name), may('any'), !once || '!data.exists()');
       if (may('append')[0]) grant(each(), may('append'), '!data.exists()');
+      if (may('ownKey')[0]) grant(each(), may('ownKey'), this.isOwnKey(each()));
       if (may('leave')[0]) {
         grant(
           each(),
@@ -144,6 +146,15 @@ export class SourceRules {
     if (unlimited.length === 0) return;
     for (const name of this.derived) node.child(name);
     grant(node.wildcard('other'), unlimited, true);
+  }
+
+  /** The key at `node` is the caller's, and the map does not end up with both spellings of it. */
+  private isOwnKey(node: RuleTree): Expr {
+    const dialect = dialectAt(this.position, node);
+    const { uid } = dialect;
+    const isSet = (key: string): string => `newData.parent().hasChild(${key})`;
+    const hasBoth = and(hasSecondKey(dialect, uid, true), isSet(uid), isSet(dialect.key(uid)));
+    return and(isKeyFor(dialect, node.key, uid), not(hasBoth));
   }
 
   private addValidation(site: Site): void {

@@ -1,4 +1,5 @@
 import { usesRecord } from '../../grants/condition.js';
+import type { FieldPaths } from '../../grants/grant-types.js';
 import type { Fields } from '../../model/fields.js';
 import { flag, optional, optionsOf, pureFunction } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
@@ -12,7 +13,7 @@ import type {
   ReadOptions,
 } from '../../model/placement.js';
 import { pathText } from '../../model/source.js';
-import type { FieldName, SharedRecord, Source, StoredRecord } from '../../model/source.js';
+import type { SharedRecord, Source, StoredRecord } from '../../model/source.js';
 import { namedJoins } from '../join/join.js';
 import type { JoinKey, Joins, WithJoins } from '../join/join.js';
 import type { Naming, NotAsync, Requires, RequiresKeys } from '../../model/type-errors.js';
@@ -40,7 +41,7 @@ type ViewOptions<
   With extends Joins,
   ForSubject extends boolean,
 > = PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
-  NoInfer<ReadOptions<FieldName<From>, Path, From['schema']['shape']>> & {
+  NoInfer<ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>> & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
     /** Joins, whose results are set beside the value's fields. */

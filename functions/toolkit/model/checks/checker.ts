@@ -1,6 +1,8 @@
+import { findField, partsOf } from '../../grants/field-path.js';
+import type { FieldPath } from '../../grants/field-path.js';
+import type { Model } from '../model.js';
 import { collect, ModelError } from '../model-error.js';
 import type { Problem, ProblemCode } from '../model-error.js';
-import type { Model } from '../model.js';
 import type { Shape } from '../shape.js';
 import type { Source } from '../source.js';
 
@@ -37,6 +39,22 @@ export class Checker {
     const shape = source.shape.fields.get(name);
     if (shape) return shape;
     const fix = `Its fields are: ${[...source.shape.fields.keys()].join(', ')}.`;
+    throw new ModelError([
+      this.problem('unknown-field', `${source.path} has no field "${name}"`, fix),
+    ]);
+  }
+
+  /** A field that may be nested, as in `author.uid`. It is required to exist. */
+  nestedField(source: Source, name: string): FieldPath {
+    const found = findField(source, name);
+    if (found) return found;
+    const parent = partsOf(source, name).slice(0, -1).join('.');
+    const holder = parent === '' ? source.shape : this.nestedField(source, parent).shape;
+    const names = holder.kind === 'object' ? [...holder.fields.keys()] : [];
+    const fix =
+      names[0] === undefined && parent
+        ? `A dot leads only into a z.object() or a z.record(), and "${parent}" is neither.`
+        : `Its fields are: ${names.map((it) => (parent ? `${parent}.${it}` : it)).join(', ')}.`;
     throw new ModelError([
       this.problem('unknown-field', `${source.path} has no field "${name}"`, fix),
     ]);

@@ -5,11 +5,10 @@ import { allConditions } from '../../grants/condition.js';
 import { callerFields } from '../../grants/field-tests.js';
 import type { Problem } from '../model-error.js';
 import type { Declaration, Model } from '../model.js';
-import { walkShape } from '../shape.js';
+import { piiFields, walkShape } from '../shape.js';
 import { OPERATIONS } from '../source.js';
 import type { Source } from '../source.js';
 import { Checker } from './checker.js';
-import { plainField } from './uses.js';
 import type { CheckOption } from './uses.js';
 
 /** The option that names a source's owner: a grant if one does, and otherwise `owner`. */
@@ -31,7 +30,7 @@ function checkSource(at: CheckOption, source: Source): void {
     ),
   );
   if (owner?.kind === 'field') {
-    at(ownerOption(source, owner.name), (check) => plainField(check, source, owner.name));
+    at(ownerOption(source, owner.name), (check) => checkOwnerField(check, source, owner.name));
   }
   for (const name of source.writeOnce) at('writeOnce', (check) => check.field(source, name));
   if (ingest) at('ingest', (check) => checkIngest(check, ingest));
@@ -42,6 +41,16 @@ function checkSource(at: CheckOption, source: Source): void {
     const fix = 'Declare it with strings and numbers, or move the source to Firestore.';
     at(`schema.${name}`, (check) => check.expect(false, 'invalid-schema', problem, fix));
   }
+}
+
+function checkOwnerField(check: Checker, source: Source, name: string): void {
+  const { shape, shapes } = check.nestedField(source, name);
+  check.require(
+    piiFields(shape).length === 0 && shapes.every(({ privacy }) => !privacy),
+    'unsuitable-field',
+    `the field "${name}" is tagged as PII`,
+    'Use a field that is not.',
+  );
 }
 
 function checkIngest(check: Checker, { secret, allow }: NonNullable<Source['ingest']>): void {
@@ -62,8 +71,8 @@ function checkIngest(check: Checker, { secret, allow }: NonNullable<Source['inge
       (it) => allConditions(it).every(isAboutCaller) && !it.only && it.except.length === 0,
     ),
     'unenforceable-grant',
-    'an ingest grant lets its caller replace any record whole, so it cannot depend on one or limit fields',
-    'Use claim(), or via() with caller as the key.',
+    'an ingest grant lets its caller replace any record whole, so it cannot depend on one, limit fields or use rule()',
+    'Use claim(), where() with token(), or via() with caller or token() as the key.',
   );
 }
 

@@ -1,0 +1,97 @@
+/** The grants that depend on another record: `via` and `together`. */
+import { either, isRecord, kindIn, optional, recordOf } from '../model/kinds.js';
+import { signature } from '../model/options.js';
+import type { ParamName } from '../model/path.js';
+import { aSource, pathText } from '../model/source.js';
+import type { Source } from '../model/source.js';
+import { withOperands } from './condition.js';
+import type { Lookup } from './condition.js';
+import { alternativesOf, checkedGrant, grants, UNCONDITIONAL, when } from './grant.js';
+import type { Grant, Grants, GrantsTaking } from './grant.js';
+import type { ElementOf, FieldPaths, FieldsIn, LookedUp, Outside, Pairing } from './grant-types.js';
+import type { ParamsIn, SchemaTakes } from './grant-types.js';
+import { isOperand } from './operand.js';
+import type { Operand } from './operand.js';
+import { anOperand, operandOf } from './values.js';
+import type { Value } from './values.js';
+
+type PathOf<Target> = Target extends Source ? Target['path'] : Extract<Target, string>;
+
+/** The fields that a lookup's grant takes for its own. The others belong to the accessed record. */
+type Inside<Kind> = 'bare' | 'found' | (Kind extends 'together' ? 'written' : never);
+
+type GrantsOn<Target, Kind> = Target extends Source
+  ? GrantsTaking<
+      FieldPaths<Target['schema']['shape']>,
+      string,
+      SchemaTakes<Target['schema']['shape'], Inside<Kind>, Outside<Inside<Kind>> | Pairing>
+    >
+  : Grants;
+
+type LookupGrant<Kind> = <
+  Target extends Source | string,
+  Keys extends Record<ParamName<PathOf<Target>>, Value | string>,
+  const Inner extends Grants = Grants<never, never>,
+>(
+  target: Target,
+  keys: Keys,
+  grant?: Inner & NoInfer<GrantsOn<Target, Kind>>,
+) => Grant<
+  FieldsIn<Keys[keyof Keys]>,
+  ParamsIn<Keys[keyof Keys]> | NoInfer<ParamsIn<ElementOf<Inner>>>,
+  LookedUp<Keys[keyof Keys], ElementOf<Inner>, Inside<Kind>>
+>;
+
+const LOOKUP = {
+  target: either(
+    (value) => typeof value === 'string',
+    { ...pathText, expected: 'a path' },
+    aSource,
+  ),
+  keys: {
+    ...recordOf(anOperand, '{ uid: caller }'),
+    // A path may have a parameter that is named `kind`, which `isRecord` would take for a declaration.
+    accepts: (keys: unknown) =>
+      isRecord(keys) ||
+      (kindIn(keys) !== undefined &&
+        !isOperand(keys) &&
+        Object.values(keys as object).every(anOperand.accepts)),
+  },
+  grant: optional(grants),
+};
+
+function lookup<Kind extends Lookup['kind']>(kind: Kind): LookupGrant<Kind> {
+  const of = signature(kind, LOOKUP, { extraFix: 'Combine its grants with allOf() or anyOf().' });
+  // A field named by plain text belongs to the found record. In `together`, so do before() and after().
+  const onFound = (it: Operand): Operand =>
+    it.kind === 'field' && (it.bare || (kind === 'together' && it.when))
+      ? { ...it, kind: 'found' }
+      : it;
+  return (...args) =>
+    checkedGrant(of, args, ([target, keys, grant]) =>
+      when({
+        kind,
+        target,
+        keys: Object.fromEntries(
+          Object.entries<Value | string>(keys).map(([name, key]) => [name, operandOf(key)]),
+        ),
+        alternatives: grant
+          ? alternativesOf(grant).map((it) => withOperands(it, onFound))
+          : [UNCONDITIONAL],
+      }),
+    );
+}
+
+/**
+ * Grants access if another record exists and, if a grant is given, satisfies it. Name the
+ * source by its path when it is declared later, or is the one being declared.
+ * @example read: via(rooms, { roomId: param('roomId') }, members('members'))
+ */
+export const via = lookup('via');
+
+/**
+ * Grants a write if the same batch or multi-path update creates or changes another record, and
+ * leaves it satisfying the grant, if one is given.
+ * @example create: together(receipts, { orderId: param('orderId') }, owner('buyer'))
+ */
+export const together = lookup('together');
