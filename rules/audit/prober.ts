@@ -50,6 +50,12 @@ export interface Probe {
   readonly condition?: Formula;
   /** Lets the request be sent at another time than now. */
   readonly anyTime?: boolean;
+  /** Stands in for what makes a request one of its method, such as that a create has a parent. */
+  readonly meaning?: Formula;
+  /** Lets data outside of the requested path change too. `respell` must then write it. */
+  readonly writesOthers?: boolean;
+  /** Changes each request before the evaluator judges it. */
+  readonly respell?: (request: Request, world: World) => Request;
   readonly accept?: (witness: Witness) => boolean;
 }
 
@@ -176,7 +182,7 @@ export class Prober {
       reach === 'any' || reach === 'member'
         ? validation
         : withoutMembership(validation, target.segments),
-      this.meaning(grant, target, method),
+      probe.meaning ?? this.meaning(grant, target, method),
     ]);
     // That a missing uid equals a missing field is a finding of its own.
     const formula = only(needs, (leaf) => {
@@ -197,14 +203,16 @@ export class Prober {
     let gaveUp = false;
     const confirm = (solution: Assumptions): Witness | undefined => {
       const world = worldOf(solution.cells, path);
-      const request = rules.request(target, method, world);
+      const plain = rules.request(target, method, world);
+      const request = probe.respell?.(plain, world) ?? plain;
       const witness = { request, world, method, solution };
       this.effort.spend(20 + solution.cells.size ** 2 / 50);
-      const allowed = rules.allows(request, [grant]) && rules.allows(request);
+      const allowed =
+        (probe.writesOthers || rules.allows(request, [grant])) && rules.allows(request);
       gaveUp ||= !allowed && atomsOf(formula).some(({ term }) => isOpaque(term));
       return allowed && (probe.accept?.(witness) ?? true) ? witness : undefined;
     };
-    const start = new Assumptions(cells, written);
+    const start = new Assumptions(cells, probe.writesOthers ? [] : written);
     const witness = search(formula, start, this.effort, confirm, () => (gaveUp = true));
     return witness ? { witness } : { gaveUp: gaveUp || !this.effort.remains };
   }

@@ -23,7 +23,7 @@ export class RulesFile {
   constructor(
     readonly source: string,
     private readonly effort: Effort,
-    private readonly now: number,
+    readonly now: number,
   ) {
     this.explainer = explainerFor(source);
   }

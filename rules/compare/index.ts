@@ -21,7 +21,7 @@ interface Access {
   readonly path: string;
   /** As `explain` spells it. */
   readonly method: string;
-  /** The same, except that a Realtime Database `set` is a `create`, an `update` or a `delete`. */
+  /** The same, except that a Realtime Database write is a `create`, an `update` or a `delete`. */
   readonly operation: string;
 }
 
@@ -60,6 +60,9 @@ const STEPS = 2_000_000;
 const MAX_SEARCH_STEPS = 60_000;
 const MIN_SEARCH_STEPS = 8000;
 const OUT_OF_STEPS = 'The conditions differ, and the search reached its limit before it got here.';
+const ONLY_UNUSUAL_IDS = 'It is the same for all ids without a special character, such as . or ~.';
+const ORDINARY_UIDS =
+  'It changes for an unusual uid, and a change for other users was neither found nor ruled out.';
 
 function regionsOf(old: string, next: string): Region[] {
   if (languageOf(next) === 'realtime') {
@@ -86,25 +89,33 @@ export function compareRules(
   const files = [new RulesFile(old, effort, now), new RulesFile(next, effort, now)] as const;
   const isRealtime = languageOf(next) === 'realtime';
   const open = (old === next ? [] : regionsOf(old, next)).flatMap((region) =>
-    [...region.open()].map(([kind, reason]) => ({ region, kind, reason })),
+    [...region.open(false)].map(([kind, reason]) => ({ region, kind, reason })),
   );
   const changes = new Map<string, Change>();
   const undecided = new Map<string, Undecided>();
+  /** The changes that were shown only for an unusual uid, and so say nothing of other users. */
+  const unusual = new Set<Change>();
   let left = steps;
   open.forEach(({ region, kind, reason }, index) => {
     const access = accessOf(region, kind, isRealtime);
     const keyAt = (path: string, operation = access.operation): string =>
       `${kind} ${operation} ${path}`;
     const key = keyAt(access.path);
+    const above = (...operations: string[]): string[] =>
+      (region.inherits ?? []).flatMap((path) =>
+        access.method === 'set' ? operations.map((it) => keyAt(path, it)) : keyAt(path),
+      );
     // Creating or deleting a field updates the record above it.
-    const above = (region.inherits ?? []).flatMap((path) =>
-      access.method === 'set' ? [keyAt(path), keyAt(path, 'update')] : keyAt(path),
+    const covering = [key, ...above(access.operation, 'update')].flatMap(
+      (it) => changes.get(it) ?? [],
     );
-    if ([key, ...above].some((it) => changes.has(it))) return;
+    const plainIdsAgree = covering.every((it) => unusual.has(it)) && !region.open(true).has(kind);
+    if (covering.some((it) => plainIdsAgree || !unusual.has(it))) return;
     const share = Math.max(MIN_SEARCH_STEPS, (3 * left) / (open.length - index));
     const allowance = Math.min(left, share, MAX_SEARCH_STEPS);
     effort.renew(allowance);
-    const found = allowance > 0 ? new WitnessSearch(files, kind, region, effort).run() : [];
+    const found =
+      allowance > 0 ? new WitnessSearch(files, kind, region, effort).run(plainIdsAgree) : [];
     left -= allowance - effort.renew(0);
     const differs = (request: Request): boolean =>
       files.every(
@@ -115,11 +126,23 @@ export function compareRules(
       reason: `${kind === 'gained' ? 'The old' : 'The new'} rules deny it: ${cause}.`,
       witness: request,
     }));
-    if (first) {
-      changes.set(key, { ...access, ...first, others });
-      undecided.delete(key);
-    } else if (![key, ...above].some((it) => undecided.has(it))) {
-      undecided.set(key, { ...access, reason: allowance > 0 ? reason : OUT_OF_STEPS });
+    const isOrdinary = found.length > 0 && !found[0]?.needsUnusualUid;
+    if (first && (isOrdinary || covering.length === 0)) {
+      const change = { ...access, method: first.witness.method, ...first, others };
+      changes.set(key, change);
+      if (!isOrdinary) unusual.add(change);
+    }
+    const related = [key, ...above('create', 'update', 'delete')];
+    const isListed = (it: string): boolean =>
+      undecided.has(it) || (changes.has(it) && !unusual.has(changes.get(it) as Change));
+    if (isOrdinary) undecided.delete(key);
+    else if (plainIdsAgree && first) return;
+    else if (!related.some(isListed)) {
+      const why = plainIdsAgree ? ONLY_UNUSUAL_IDS : first ? ORDINARY_UIDS : reason;
+      undecided.set(key, {
+        ...access,
+        reason: allowance > 0 || plainIdsAgree ? why : OUT_OF_STEPS,
+      });
     }
   });
   return { changes: [...changes.values()], undecided: [...undecided.values()] };

@@ -8,12 +8,12 @@ export interface Region {
   /** Several regions can share its label, such as those of each depth under a recursive wildcard. */
   readonly target: Target;
   readonly method: Method;
-  /** For a collection-group query: how many segments of the target name the parent document. */
-  readonly groupParent?: number;
+  /** Set for collection-group queries. */
+  readonly isGroup?: boolean;
   /** The labels of the paths above, whose changes reach down here, if this path's own rules are unchanged. */
   readonly inherits?: readonly string[];
-  /** The kinds of change that could not be ruled out, each with the reason. */
-  open(): Map<Kind, string>;
+  /** The kinds of change that could not be ruled out, each with the reason. See plain-ids.ts. */
+  open(plainIds: boolean): Map<Kind, string>;
 }
 
 export const NO_PROOF = 'The conditions differ, and no request was found that tells them apart.';

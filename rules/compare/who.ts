@@ -34,7 +34,12 @@ export function whoSends(
   if (byStranger(auth.token)) return traits[0] ? `a user ${traits[0]}` : 'any signed-in user';
   if (/[.~]/.test(auth.uid)) return 'a user whose uid has a special character, such as . or ~';
   const names = [auth.uid];
-  const wildcard = target.names[request.path.split('/').filter(Boolean).indexOf(auth.uid)];
+  // In an update of several paths, the first is the one that the change is about.
+  const path =
+    request.path === '/' && target.names.length > 0
+      ? Object.keys(request.data ?? {})[0]
+      : request.path;
+  const wildcard = target.names[path?.split('/').filter(Boolean).indexOf(auth.uid) ?? -1];
   const spell = (path: string[]): string =>
     path.map((key) => (key === auth.uid ? '<uid>' : key)).join('/');
   const [stored, sent] = [pathTo(request.existing, names), pathTo(request.data, names)];

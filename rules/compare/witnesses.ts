@@ -1,13 +1,25 @@
 /** Looks for requests in a region that one file allows and the other denies. */
 import type { Caller } from '../audit/caller.js';
 import type { Effort } from '../audit/logic/effort.js';
-import { all, any, leavesOf, not, only, spelled, through } from '../audit/logic/formula.js';
+import {
+  all,
+  any,
+  leavesOf,
+  not,
+  only,
+  present,
+  spelled,
+  through,
+} from '../audit/logic/formula.js';
 import type { Formula, Leaf } from '../audit/logic/formula.js';
+import { inSpace } from '../audit/logic/term.js';
 import { valueAt, type World } from '../audit/logic/world.js';
 import type { Probe, Prober, Witness } from '../audit/prober.js';
+import type { Ruleset } from '../audit/ruleset.js';
 import type { Request } from '../request.js';
 import { causeOf, type RulesFile } from './file.js';
 import type { Kind, Region } from './region.js';
+import { asCollectionGroup, byDocumentId, withOtherWrites } from './spellings.js';
 import { inputsOf, nearbyWorlds, oversizedWorlds, withUnusualUids } from './variants.js';
 
 /** A request that the evaluator has judged under both files. */
@@ -15,7 +27,14 @@ export interface Difference {
   readonly request: Request;
   /** Why the one file denies it. */
   readonly cause: string;
+  /** Set if nothing was found for an ordinary uid. */
+  readonly needsUnusualUid?: boolean;
 }
+
+/** A kind of request to ask the prober for. */
+type Form = Pick<Probe, 'meaning' | 'respell' | 'writesOthers'>;
+/** An allowed request, from which variants are made. */
+type Seed = Witness & Pick<Probe, 'respell'>;
 
 /** The least privileged first. */
 const CALLERS: readonly Caller[] = ['signed out', 'stranger', 'insider', 'privileged'];
@@ -40,10 +59,24 @@ function fits(world: World, { method }: Region, isFirestore: boolean): boolean {
   return method !== 'update' || (!!before && !!after);
 }
 
+/** The kinds of request in a region, the simplest first. */
+function formsOf({ method, isGroup, target }: Region, rules: Ruleset): Form[] {
+  if (isGroup) return [{ respell: asCollectionGroup }];
+  if (method === 'list') return [{}, { respell: byDocumentId }];
+  if (rules.language === 'firestore' || method === 'get' || target.segments.length === 0)
+    return [{}];
+  const before = rules.stored(target.segments);
+  const [was, is] = [present(before), present(inSpace('after', before))];
+  const meaning = method === 'delete' ? not(is) : all([is, method === 'create' ? not(was) : was]);
+  return [{}, { meaning }, { meaning, writesOthers: true, respell: withOtherWrites }];
+}
+
 /** The search for one kind of change in one region. */
 export class WitnessSearch {
   private readonly found = new Map<string, Difference>();
-  private readonly seeds = new Map<string, Witness>();
+  private readonly seen = new Set<string>();
+  /** Set if the rules may read the clock, so that a witness still holds tomorrow. */
+  private readonly time?: string;
   private readonly allows: RulesFile;
   private readonly denies: RulesFile;
 
@@ -54,93 +87,82 @@ export class WitnessSearch {
     private readonly effort: Effort,
   ) {
     [this.allows, this.denies] = kind === 'gained' ? [next, old] : [old, next];
+    const readsClock = /\b(time|now)\b/.test(`${old.source} ${next.source}`);
+    this.time = readsClock ? new Date(old.now).toJSON() : undefined;
   }
 
-  /** Each has another cause. `isDifferent` has confirmed all of them. */
-  run(): Difference[] {
+  /** Each has another cause. With `plainIdsAgree`, no effort goes into ordinary callers' variants. */
+  run(plainIdsAgree: boolean): Difference[] {
     const { allows, denies, region } = this;
     const [granted, other] = [permission(allows.prober, region), permission(denies.prober, region)];
     const [added, dropped] = [without(granted, other), without(other, granted)];
+    const changed = inputsOf([...dropped, ...added]);
+    const unchanged = inputsOf([...dropped, ...added, other, granted]).slice(changed.length);
     const denied = not(only(other, () => true));
-    for (const caller of CALLERS) {
-      this.ask({ caller });
-      if (this.found.size === 0) this.ask({ caller, facts: [denied] }, true);
-    }
-    for (const leaf of added.slice(0, MAX_NEW_TESTS)) {
-      const facts = [through(granted, (atom) => atom === leaf)];
-      if (leaf.kind === 'atom') this.ask({ caller: 'privileged', facts });
-    }
-    const changes = inputsOf([...dropped, ...added]);
-    const inputs = inputsOf([...dropped, ...added, other, granted]);
-    const seeds = [...this.seeds.values()];
     const { rules } = allows.prober;
-    for (const seed of seeds) this.tryWorlds(nearbyWorlds(seed, changes, rules));
-    const lastResorts = [
-      (seed: Witness) => this.tryWorlds(nearbyWorlds(seed, inputs.slice(changes.length), rules)),
-      (seed: Witness) => this.tryWorlds(oversizedWorlds(seed, inputs)),
-      (seed: Witness) => withUnusualUids(seed.request).forEach((it) => this.tryRequest(it)),
-    ];
-    // The first is the dearest, and the others find only what few users would run into.
-    for (const resort of [...lastResorts.slice(1), ...lastResorts.slice(0, 1)]) {
-      for (const seed of seeds) if (this.found.size === 0) resort(seed);
+    const isDone = (): boolean => this.found.size > 0;
+    const seeds: Seed[] = [];
+    for (const form of formsOf(region, rules)) {
+      if (isDone()) break;
+      const fresh = CALLERS.flatMap((caller) => [
+        ...this.ask({ ...form, caller }),
+        ...(isDone() || plainIdsAgree ? [] : this.ask({ ...form, caller, facts: [denied] }, true)),
+      ]);
+      for (const leaf of plainIdsAgree ? [] : added.slice(0, MAX_NEW_TESTS)) {
+        const facts = [through(granted, (atom) => atom === leaf)];
+        if (leaf.kind === 'atom') fresh.push(...this.ask({ ...form, caller: 'privileged', facts }));
+      }
+      for (const seed of plainIdsAgree ? [] : fresh) {
+        this.tryWorlds(seed, nearbyWorlds(seed, changed, rules));
+      }
+      seeds.push(...fresh);
     }
-    return [...this.found.values()];
+    for (const seed of seeds) {
+      if (!isDone()) this.tryWorlds(seed, oversizedWorlds(seed, [...changed, ...unchanged]));
+    }
+    for (const seed of plainIdsAgree ? [] : seeds) {
+      if (!isDone()) this.tryWorlds(seed, nearbyWorlds(seed, unchanged, rules));
+    }
+    if (isDone()) return [...this.found.values()];
+    seeds.flatMap(({ request }) => withUnusualUids(request)).some((it) => this.tryRequest(it));
+    return [...this.found.values()].map((it) => ({ ...it, needsUnusualUid: true }));
   }
 
-  /** Asks each grant for a request. Whatever it gives is kept as a start for variants. */
-  private ask(probe: Pick<Probe, 'caller' | 'facts'>, mustDiffer = false): void {
+  /** Asks each grant for a request, and returns those that are new, as starts for variants. */
+  private ask(probe: Form & Pick<Probe, 'caller' | 'facts'>, mustDiffer = false): Seed[] {
     const { prober } = this.allows;
     const { target, method } = this.region;
     const accept = (witness: Witness): boolean => this.tryRequest(witness.request) || !mustDiffer;
-    for (const grant of prober.covering(target, method)) {
-      const left = this.effort.renew(0);
-      const steps = Math.min(left, PROBE_STEPS);
-      this.effort.renew(steps);
-      const { witness } = prober.ask({
-        ...probe,
-        ...{ grant, target, method, accept, reach: 'any', anyTime: true },
-      });
-      this.effort.renew(left - steps + this.effort.renew(0));
-      if (witness) this.seeds.set(JSON.stringify(witness.request), witness);
-    }
+    return prober.covering(target, method).flatMap((grant) => {
+      const whole: Probe = { ...probe, grant, target, method, accept, reach: 'any', anyTime: true };
+      const { witness } = this.effort.upTo(PROBE_STEPS, () => prober.ask(whole));
+      const text = JSON.stringify(witness?.request);
+      if (!witness || this.seen.has(text)) return [];
+      this.seen.add(text);
+      return [{ ...witness, respell: probe.respell }];
+    });
   }
 
-  private tryWorlds(worlds: Iterable<World>): void {
+  private tryWorlds({ respell }: Seed, worlds: Iterable<World>): void {
     const { rules } = this.allows.prober;
     const { target, method } = this.region;
     for (const world of this.effort.over(worlds)) {
       if (this.found.size >= MAX_DIFFERENCES) return;
       if (!fits(world, this.region, rules.language === 'firestore')) continue;
-      this.tryRequest(rules.request(target, method, world), world.path.at(-1));
+      const request = rules.request(target, method, world);
+      this.tryRequest(respell?.(request, world) ?? request);
     }
   }
 
-  private tryRequest(request: Request, id?: string): boolean {
-    return this.spellings(request, id).some((spelling) => {
-      const cause = this.causeIfDifferent(spelling);
-      if (cause === undefined) return false;
-      if (this.found.has(cause) || this.found.size >= MAX_DIFFERENCES) return true;
-      const simple = this.simplified(spelling, cause);
-      this.found.set(cause, { request: simple, cause });
-      return true;
-    });
-  }
-
-  /** The request as JSON would carry it, at a fixed time, and as the region's kinds of query. */
-  private spellings(request: Request, id?: string): Request[] {
-    const { groupParent, target, method } = this.region;
-    const readsClock = [this.allows, this.denies].some((it) => /\b(time|now)\b/.test(it.source));
-    const time =
-      request.time ?? (readsClock ? new Date(this.allows.prober.now).toJSON() : undefined);
-    const plain = JSON.parse(JSON.stringify({ ...request, time })) as Request;
-    if (method !== 'list') return [plain];
-    const { query = {} } = plain;
-    if (groupParent !== undefined)
-      return [{ ...plain, query: { ...query, collectionGroup: true } }];
-    const last = target.segments.at(-1);
-    const name = last?.kind === 'constant' ? last.value : id;
-    const where = [...((query.where as unknown[]) ?? []), ['__name__', '==', name]];
-    return name === undefined ? [plain] : [plain, { ...plain, query: { ...query, where } }];
+  /** Whether the files differ on a request, as JSON would carry it and at a fixed time. */
+  private tryRequest(request: Request): boolean {
+    const time = request.time ?? this.time;
+    const sent = JSON.parse(JSON.stringify({ ...request, time })) as Request;
+    const cause = this.causeIfDifferent(sent);
+    if (cause !== undefined && !this.found.has(cause) && this.found.size < MAX_DIFFERENCES) {
+      this.found.set(cause, { request: this.simplified(sent, cause), cause });
+    }
+    return cause !== undefined;
   }
 
   private causeIfDifferent(request: Request): string | undefined {

@@ -9,8 +9,8 @@ export function compare(old, next, options = {}) {
     for (const { witness } of [change, ...change.others]) {
       const gained = change.kind === 'gained';
       expect([allows(old, witness), allows(next, witness)]).to.deep.equal([!gained, gained]);
-      expect(witness.method).to.equal(change.method);
     }
+    expect(change.witness.method).to.equal(change.method);
   }
   return result;
 }

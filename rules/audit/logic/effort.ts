@@ -25,6 +25,15 @@ export class Effort {
     return unused;
   }
 
+  /** Lets some work use only a part of what is left. */
+  upTo<T>(steps: number, work: () => T): T {
+    const reserved = Math.max(0, this.left - steps);
+    this.left -= reserved;
+    const result = work();
+    this.left += reserved;
+    return result;
+  }
+
   /** The items, for as long as any effort is left. */
   *over<T>(items: Iterable<T>): Generator<T> {
     for (const item of items) {

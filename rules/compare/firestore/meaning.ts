@@ -44,8 +44,9 @@ export class FirestoreRequests extends FirestoreOperations {
   constructor(
     private readonly verb: Method,
     private readonly target: RequestedPaths,
+    plainIds: boolean,
   ) {
-    super();
+    super(plainIds);
     const none = this.only(this.constant(null));
     const orNull = (term: Term, when: Bit): Cases =>
       this.choose([when, this.only(term)], [-when, none]);

@@ -4,6 +4,7 @@ import { callFunction } from '../../firestore/library/functions.js';
 import { toMillis } from '../../firestore/library/time.js';
 import type { BinaryOperator } from '../../firestore/syntax/tree.js';
 import type { Timestamp } from '../../firestore/value.js';
+import { findsOddId, isEscaping } from '../plain-ids.js';
 import { NO, YES, type Bit } from '../proof/circuit.js';
 import { isOrder, Theory } from '../proof/theory.js';
 import { ERROR, type Cases, type Term } from '../proof/values.js';
@@ -27,6 +28,10 @@ export class FirestoreOperations extends Theory {
   /** The lists that each set of keys was tested against with `hasOnly`. */
   private readonly allowLists = new Map<Term, Map<Bit, readonly Term[]>>();
   private readonly filtered = new Map<Term, boolean>();
+
+  constructor(private readonly plainIds: boolean) {
+    super();
+  }
 
   /** A map with these fields and no others. */
   record(name: string, args: readonly Term[], fields: Record<string, Cases>): Term {
@@ -133,6 +138,8 @@ export class FirestoreOperations extends Theory {
 
   method(name: string, self: Term, args: readonly Term[]): Cases {
     const [first, second] = args;
+    if (this.plainIds && isEscaping(name, args)) return this.only(self, this.is(self, 'string'));
+    if (this.plainIds && findsOddId(name, args)) return this.bool(NO, this.is(self, 'string'));
     const isMap = (): Bit => this.is(self, 'map');
     if (name === 'keys' && !first) return this.only(this.term(name, [self], 'list'), isMap());
     if (name === 'diff' && first && !second) {

@@ -108,13 +108,19 @@ function blanksFor(matches: readonly Match[]): RequestedPaths[] {
   return blanks;
 }
 
-function openKinds(files: Files, method: Method, shape: Shape, all: Shape[]): Map<Kind, string> {
+function openKinds(
+  files: Files,
+  method: Method,
+  shape: Shape,
+  all: Shape[],
+  plainIds: boolean,
+): Map<Kind, string> {
   const { segments } = shape;
   const open = new Map<Kind, string>();
   // A query names no id, or one in a filter on the document's name.
   const anyId = method === 'list' && isFree(segments.at(-1)) ? [segments.with(-1, ANY_ID)] : [];
   for (const target of [segments, ...anyId]) {
-    const requests = new FirestoreRequests(method, target);
+    const requests = new FirestoreRequests(method, target, plainIds);
     const [old, next] = [requests.meaningOf(files[0]), requests.meaningOf(files[1])];
     if (old.allowed && next.allowed && old.steps === next.steps) continue;
     const elsewhere = all.flatMap((other) => {
@@ -166,17 +172,17 @@ export function firestoreRegions(...files: Files): Region[] {
   const regions = blanksFor(matches).flatMap((blank) => {
     const shapes = shapesOf(matches, blank);
     if (!shapes) return unprovable('/{document=**}', 'Too many matches overlap.');
-    const group = blank.indexOf(ANY_PATH);
+    const isGroup = blank.includes(ANY_PATH);
     return shapes.flatMap((shape) => {
       const parts = shape.segments.flatMap((it, at): (string | { name: string })[] => {
         if (at < ROOT.length || typeof it !== 'string') return [];
         return [isFree(it) ? { name: shape.names[at] ?? (at % 2 ? 'other' : 'doc') } : it];
       });
-      return (group < 0 ? METHODS : (['list'] as const)).map((method) => ({
+      return (isGroup ? (['list'] as const) : METHODS).map((method) => ({
         target: targetOf(shape.label, parts),
         method,
-        groupParent: group < 0 ? undefined : group - ROOT.length,
-        open: () => openKinds(files, method, shape, shapes),
+        isGroup,
+        open: (plainIds: boolean) => openKinds(files, method, shape, shapes, plainIds),
       }));
     });
   });

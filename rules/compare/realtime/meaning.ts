@@ -2,6 +2,7 @@
 import { splitPath } from '../../realtime/data/path.js';
 import { subexpressions } from '../../realtime/syntax/tree.js';
 import type { Expression, Rule, RuleNode } from '../../realtime/syntax/tree.js';
+import { findsOddId, isEscaping } from '../plain-ids.js';
 import { NO, YES, type Bit } from '../proof/circuit.js';
 import { isOrder, Theory } from '../proof/theory.js';
 import { ERROR, type Cases, type Term } from '../proof/values.js';
@@ -25,6 +26,10 @@ const isKey = ({ name, value }: Term): boolean =>
 /** Nothing links the data before a write to the data after it, so a proof covers updates of many paths. */
 export class RealtimeRequests extends Theory {
   private readonly linked = new Set<Term>();
+
+  constructor(private readonly plainIds: boolean) {
+    super();
+  }
 
   /** Any key below a path. */
   wildcard(parent: readonly Term[]): Term {
@@ -164,6 +169,14 @@ export class RealtimeRequests extends Theory {
     }
     const texts = method === 'matches' && terms[1]?.type === 'regex' ? terms.slice(0, 1) : terms;
     const defined = this.and(...texts.map((it) => this.is(it, 'string')));
+    const [self, ...args] = terms as [Term, ...Term[]];
+    if (this.plainIds && isEscaping(method, args)) return this.only(self, defined);
+    if (this.plainIds && findsOddId(method, args)) return this.bool(NO, defined);
+    // Escaping marks the start of an id with a slash, and removes that at the end.
+    const [mark, id, more] = self.name === 'joined' ? self.args : [];
+    const unmarks = method === 'replace' && args[0]?.value === '/' && args[1]?.value === '';
+    if (this.plainIds && unmarks && mark?.value === '/' && id && !more)
+      return this.only(id, defined);
     return STRING_TESTS.has(method)
       ? this.bool(this.test(method, ...terms), defined)
       : this.only(this.term(method, terms, 'string'), defined);

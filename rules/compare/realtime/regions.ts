@@ -43,7 +43,7 @@ const labelOf = ({ parts }: Place): string =>
   `/${parts.map((it) => (typeof it === 'string' ? it : it.name)).join('/')}`;
 
 /** The rules that matter to requests at one place, in both files. */
-class Comparison extends RealtimeRequests {
+class TreeProof extends RealtimeRequests {
   private readonly rules = new Map<Place, Map<string, Bit>>();
 
   private pathOf({ parts }: Place): Term[] {
@@ -108,13 +108,13 @@ class Comparison extends RealtimeRequests {
 /** Every read, and every path of a write, lies in one of the regions. Parents come first. */
 export function realtimeRegions(old: RealtimeRules, next: RealtimeRules): Region[] {
   const top = grow({ parts: [], nodes: [old.root, next.root], children: [] });
-  const comparison = new Comparison();
+  const [exact, plain] = [new TreeProof(false), new TreeProof(true)];
   return allBelow(top).flatMap((place) =>
     METHODS.map((method) => ({
       target: targetOf(labelOf(place), place.parts),
       method,
-      inherits: comparison.hasSameRules(place, method) ? lineOf(place.parent).map(labelOf) : [],
-      open: () => comparison.open(place, method),
+      inherits: exact.hasSameRules(place, method) ? lineOf(place.parent).map(labelOf) : [],
+      open: (plainIds: boolean) => (plainIds ? plain : exact).open(place, method),
     })),
   );
 }
