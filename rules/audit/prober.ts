@@ -43,6 +43,8 @@ export interface Probe {
   readonly target?: Target;
   readonly method: Method;
   readonly caller: Caller;
+  /** The uid of a signed-in caller, for rules that name one. */
+  readonly uid?: string;
   readonly reach: Reach;
   /** What else must hold of the request and the data. */
   readonly facts?: readonly Formula[];
@@ -262,7 +264,8 @@ export class Prober {
     });
   }
 
-  private domain({ caller, anyTime }: Probe, address: Address): Domain {
+  private domain({ caller, uid, anyTime }: Probe, address: Address): Domain {
+    if (uid && address.space === 'caller' && address.path[0] === 'uid') return exactly(uid);
     const now = this.rules.time(this.now);
     const isStored = address.space === 'before' || address.space === 'after';
     if (isStored && address.path.length === 1 && this.rules.language === 'firestore') {

@@ -2,8 +2,16 @@
 import { encodeKey } from '../../functions/toolkit/model/key.js';
 import { CALLER, neighbours, SAMPLE, SPARE_KEY, VICTIM } from '../audit/logic/candidates.js';
 import type { Address } from '../audit/logic/cells.js';
-import { leavesOf, type Formula, type Leaf } from '../audit/logic/formula.js';
-import { below, constant, inSpace, partsOf, placesIn, type Place } from '../audit/logic/term.js';
+import { atomsOf, leavesOf, sidesOf, type Formula, type Leaf } from '../audit/logic/formula.js';
+import {
+  below,
+  constant,
+  inSpace,
+  partsOf,
+  placesIn,
+  UID,
+  type Place,
+} from '../audit/logic/term.js';
 import { valueAt, withValue, type World } from '../audit/logic/world.js';
 import type { Witness } from '../audit/prober.js';
 import type { Ruleset } from '../audit/ruleset.js';
@@ -20,6 +28,7 @@ export interface Input {
 
 const MAX_SIZE = 1_100_000;
 const MAX_VALUES = 24;
+const MAX_UIDS = 4;
 const MAX_DEPTH = 3;
 
 function spelledOut(formula: Formula, depth = 0): Leaf[] {
@@ -55,6 +64,17 @@ export function inputsOf(leaves: readonly Formula[]): Input[] {
     }
   }
   return [...inputs.values()];
+}
+
+/** The first few ordinary uids that rules name, as in `auth.uid == 'abc'`. */
+export function uidsIn(formulas: readonly Formula[]): string[] {
+  const named = formulas.flatMap(atomsOf).flatMap((atom) => {
+    const sides = sidesOf(atom);
+    if (!sides.some(({ key }) => key === UID.key)) return [];
+    return sides.flatMap((it) => (it.kind === 'constant' ? it.value : []));
+  });
+  const texts = named.filter((it) => typeof it === 'string');
+  return [...new Set(texts)].filter((it) => /^[a-z\d][\w:|@-]*$/i.test(it)).slice(0, MAX_UIDS);
 }
 
 function changed(world: World, { space, path }: Address, value: Value | undefined): World {

@@ -20,7 +20,7 @@ import type { Request } from '../request.js';
 import { causeOf, type RulesFile } from './file.js';
 import type { Kind, Region } from './region.js';
 import { asCollectionGroup, byDocumentId, withOtherWrites } from './spellings.js';
-import { inputsOf, nearbyWorlds, oversizedWorlds, withUnusualUids } from './variants.js';
+import { inputsOf, nearbyWorlds, oversizedWorlds, uidsIn, withUnusualUids } from './variants.js';
 
 /** A request that the evaluator has judged under both files. */
 export interface Difference {
@@ -101,12 +101,20 @@ export class WitnessSearch {
     const denied = not(only(other, () => true));
     const { rules } = allows.prober;
     const isDone = (): boolean => this.found.size > 0;
+    const callers = [
+      ...CALLERS.map((caller) => ({ caller })),
+      ...uidsIn([...added, ...dropped, granted]).map(
+        (uid) => ({ caller: 'privileged', uid }) as const,
+      ),
+    ];
     const seeds: Seed[] = [];
     for (const form of formsOf(region, rules)) {
       if (isDone()) break;
-      const fresh = CALLERS.flatMap((caller) => [
-        ...this.ask({ ...form, caller }),
-        ...(isDone() || plainIdsAgree ? [] : this.ask({ ...form, caller, facts: [denied] }, true)),
+      const fresh = callers.flatMap((caller) => [
+        ...this.ask({ ...form, ...caller }),
+        ...(isDone() || plainIdsAgree
+          ? []
+          : this.ask({ ...form, ...caller, facts: [denied] }, true)),
       ]);
       for (const leaf of plainIdsAgree ? [] : added.slice(0, MAX_NEW_TESTS)) {
         const facts = [through(granted, (atom) => atom === leaf)];
@@ -129,7 +137,7 @@ export class WitnessSearch {
   }
 
   /** Asks each grant for a request, and returns those that are new, as starts for variants. */
-  private ask(probe: Form & Pick<Probe, 'caller' | 'facts'>, mustDiffer = false): Seed[] {
+  private ask(probe: Form & Pick<Probe, 'caller' | 'uid' | 'facts'>, mustDiffer = false): Seed[] {
     const { prober } = this.allows;
     const { target, method } = this.region;
     const accept = (witness: Witness): boolean => this.tryRequest(witness.request) || !mustDiffer;

@@ -99,6 +99,12 @@ const CHANGES = {
     ['gained get /a/{id}'],
     'a user whose token has admin: true',
   ],
+  'a named admin': [
+    on('get', "request.auth.uid == 'ann'"),
+    on('get', "request.auth.uid in ['ann', 'bob']"),
+    ['gained get /a/{id}'],
+    'a user with a uid such as "bob"',
+  ],
   'a missing field': [
     on('get', 'resource.data.a != 1'),
     on('get', "resource.data.get('a', 0) != 1"),
