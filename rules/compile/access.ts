@@ -35,6 +35,20 @@ export function sourcesIn(model: Model, database: Database): Source[] {
   return model.all('source').filter(({ pattern }) => pattern.database === database);
 }
 
+/** The parameters of a view whose keys are copied from a path in the other database. */
+function portableParams(
+  it: { from: Source; through?: { from: Source } },
+  database: Database,
+): string[] {
+  const own = it.from.pattern;
+  const second = it.through?.from.pattern;
+  const ofReader = second?.database === database ? [] : (second?.params ?? []);
+  return [
+    ...(own.database === database ? [] : own.params),
+    ...ofReader.filter((name) => !own.params.includes(name)),
+  ];
+}
+
 export function publishedIn(model: Model, database: Database): Published[] {
   const listers = (pattern: Pattern, read: readonly Alternative[]): Alternative[] => {
     const id = idParam(pattern);
@@ -49,7 +63,7 @@ export function publishedIn(model: Model, database: Database): Published[] {
   const declared = Object.entries(model.declarations).flatMap(([name, it]): Published[] => {
     if (!('read' in it) || it.pattern.database !== database) return [];
     const { pattern, read, indexes } = it;
-    const portable = it.from.pattern.database === database ? [] : it.from.pattern.params;
+    const portable = portableParams(it, database);
     const common = { name, pattern, read, indexes, portable, list: listers(pattern, read) };
     if (it.kind === 'unique') return [{ ...common, list: [], unique: it }];
     return [it.kind === 'view' ? { ...common, from: it.from, stamp: stampedField(it) } : common];

@@ -88,7 +88,7 @@ export function inEitherSpelling(
   );
 }
 
-/** The parameters of a source that hold a uid, or that a lookup, join, cascade or total finds it by. */
+/** The parameters of a source that hold a uid, or that a lookup or another declaration finds it by. */
 function identifyingParams(model: Model, source: Source): string[] {
   const { database, params } = source.pattern;
   const grants = Object.values(model.declarations).flatMap((it) => {
@@ -104,9 +104,15 @@ function identifyingParams(model: Model, source: Source): string[] {
     model.joinSites.some(({ join }) => join.source === source) ||
     model.all('cascade').some(({ parent }) => parent === source) ||
     model.all('derivedField').some(({ host, value }) => host === source && value.kind === 'tally');
+  const matched = model
+    .all('view')
+    .flatMap(({ through }) => (through?.from === source ? through.on.map(([name]) => name) : []));
   return params.filter(
     (name) =>
-      holdsUid(source, name) || lookedUp.includes(name) || (isReferredTo && name === params.at(-1)),
+      holdsUid(source, name) ||
+      lookedUp.includes(name) ||
+      matched.includes(name) ||
+      (isReferredTo && name === params.at(-1)),
   );
 }
 

@@ -89,12 +89,12 @@ function recordOf({ source, id, fields }, time: number) {
   return { ...fields, title: title[fields.title] };
 }
 
-function storedIn(database: string, value: unknown) {
+export function storedIn(database: string, value: unknown) {
   const json = JSON.parse(JSON.stringify(value ?? null));
   return database === 'realtime' ? toTree(json) : (json ?? undefined);
 }
 
-function rowsOf(world: World, pattern) {
+export function rowsOf(world: World, pattern) {
   const rows = [...world.memories[pattern.database].rows].flatMap(([path, value]) => {
     const keys = keysOf(pattern, path);
     return keys ? [[Object.values(keys).join('/'), value]] : [];
@@ -181,7 +181,7 @@ function checkViews(world: World, model: Model, records) {
 }
 
 /** What `verify` would repair, bookkeeping included. */
-async function driftIn(world: World, model: Model) {
+export async function driftIn(world: World, model: Model) {
   const stores = {};
   const store = async (it) => (stores[it] ??= world.memories[it].store(async (call) => call()));
   const run = new Run({ model, store, hashKey: 'key', log: () => {} });

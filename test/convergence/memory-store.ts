@@ -44,7 +44,7 @@ export class Memory {
     }
   }
 
-  private scan({ pattern, after, through, where, limit }: ScanQuery) {
+  private scan({ pattern, after, through, where, range, limit }: ScanQuery) {
     const refers = (value) => {
       const field = value[where.field];
       if (where.test === 'equals') return field === where.id;
@@ -52,10 +52,15 @@ export class Memory {
         ? field?.includes(where.id)
         : field?.[where.id] !== undefined;
     };
+    const isInRange = (path) => {
+      const key = range && keysOf(pattern, path)[pattern.params[0]];
+      return !(key < range?.from) && !(key >= range?.to);
+    };
     const prefix = pattern.text.split('{')[0];
     return [...this.rows.keys()]
       .filter((path) => path.startsWith(prefix) && keysOf(pattern, path))
       .filter((path) => (!after || path > after) && (!through || path <= through))
+      .filter(isInRange)
       .sort()
       .map((path) => ({ path, value: this.rows.get(path) }))
       .filter(({ value }) => !where || refers(value))

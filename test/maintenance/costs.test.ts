@@ -72,6 +72,59 @@ const CASES = {
     ['c/1', { name: 'x' }, 'follow', { entries: 2, records: 2, joined: 3, between: 1 }],
     ['b/1', { ids: ['1', '3'] }, 'relink follow', { entries: 2, records: 2, joined: 3, links: 2 }],
   ],
+  'a view through a path': [
+    ({ a, d, path, shown }) =>
+      view(path('{reader}/{id}'), {
+        ...{ ...shown, from: a, value: nameOf },
+        through: {
+          source: d,
+          on: { key: 'owner', id: 'name' },
+          keys: (it) => it.keys.map((reader) => ({ reader })),
+        },
+      }),
+    ['d/ann/rows/x', { keys: ['p', 'q', 'r'] }],
+    ['a/1', { owner: 'ann', name: 'x' }, 'write', { entries: 3, connections: 1, batches: 1 }],
+    ['a/1', { owner: 'ann', name: 'x', n: 1 }, 'none'],
+    ['a/2', { owner: 'ann', name: 'x' }],
+    ['d/ann/rows/x', { keys: ['p', 'q', 'r'], n: 1 }, 'none'],
+    [
+      'd/ann/rows/x',
+      { keys: ['p', 'q', 'r', 's'] },
+      'connect',
+      { entries: 2, matching: 2, batches: 1 },
+    ],
+    [
+      'd/ann/rows/x',
+      { keys: ['p', 'q', 'r'] },
+      'disconnect',
+      { entries: 2, matching: 2, batches: 1 },
+    ],
+    ['a/1', undefined, 'remove', { entries: 3, connections: 1, batches: 1 }],
+  ],
+  'a view through a field, with a join': [
+    ({ a, b, c, path, shown }) =>
+      view(path('{bId}/{id}'), {
+        ...{ ...shown, from: a, value: nameOf },
+        through: { source: b, on: { name: 'owner' } },
+        join: { c: join(c, { by: 'ids', value: nameOf }) },
+      }),
+    ...['p', 'q', 'r'].map((id) => [`b/${id}`, { name: 'ann' }]),
+    [
+      'a/1',
+      { owner: 'ann', ids: ['1'] },
+      'write',
+      { entries: 3, connections: 3, batches: 1, joined: 1, links: 1 },
+    ],
+    [
+      'c/1',
+      { name: 'x' },
+      'follow',
+      { entries: 3, connections: 3, batches: 1, joined: 1, records: 1 },
+    ],
+    ['b/s', { name: 'ann' }, 'connect', { entries: 1, matching: 1, batches: 1, joined: 1 }],
+    ['b/s', undefined, 'disconnect', { entries: 1, matching: 1, batches: 1, joined: 1 }],
+    ['a/1', undefined, 'remove', { entries: 3, connections: 3, batches: 1, links: 1 }],
+  ],
   'a total': [
     ({ a, path, shown }) => total(path('{key}'), { ...shown, from: a, keys }),
     ['a/1', { keys: ['p', 'q'] }, 'count', { groups: 2 }],

@@ -70,6 +70,24 @@ export const SAMPLES: Sample[] = [
     ['v/{uid}/{id}', { ...placed, value: () => ({}), join: { titleOf }, forSubject: true }],
     declared,
   ),
+  of(
+    'view',
+    [
+      'v/{member}/{id}',
+      {
+        from: docs,
+        through: {
+          source: users,
+          on: { uid: 'owner' },
+          where: () => true,
+          keys: (user) => ({ member: user.owner }),
+        },
+        value: title,
+        read: f.self('member'),
+      },
+    ],
+    declared,
+  ),
   of('total', ['t/{uid}/{shard}', { ...placed, sum: { one: () => 1 }, shards: 2 }], declared),
   of('latest', ['l/{uid}', { ...placed, by: () => 1, count: 3, value: title }], declared),
   of('unique', ['names/{name}', { from: docs, field: 'title', read: f.anyone() }], declared),

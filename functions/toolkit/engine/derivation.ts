@@ -40,6 +40,7 @@ export function derive(
     model,
     address,
     stored: cleaned.stored,
+    uncorrected: stored,
     origin: cleaned.record === undefined ? undefined : originOf(address, cleaned.record),
     outputs: new Map(),
     effects: new Map(),

@@ -33,8 +33,11 @@ export interface Output extends Draft {
   readonly version?: bigint;
   /** The output exists only for other records to look up, and is verified from their side. */
   readonly passive?: boolean;
-  /** The jobs to run once a change to the output is stored. `removed` says that it has gone. */
-  readonly followUp?: (removed: boolean) => Job[];
+  /**
+   * The jobs to run once a change to the output is stored. `removed` says that it has gone, and `old`
+   * is the output before the change, if an event gave one.
+   */
+  readonly followUp?: (removed: boolean, old?: Output) => Job[];
   /** What those jobs should have stored. */
   readonly expected?: () => Expectation[];
   /** Checks what those jobs should have stored, where that takes reading other data. */

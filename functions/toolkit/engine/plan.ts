@@ -42,8 +42,9 @@ export class Plan {
     output: Output,
     links: readonly string[],
     removed = false,
+    old?: Output,
   ): void {
-    const next = output.followUp?.(removed) ?? [];
+    const next = output.followUp?.(removed, old) ?? [];
     const { path, database } = output;
     if (path === undefined && links.length === 0) {
       this.others.push(...next);
@@ -79,7 +80,7 @@ export class Plan {
       const links = [...(was ?? []), ...(is ?? [])]
         .map(([path]) => path)
         .filter((path) => was?.has(path) !== is?.has(path));
-      this.addOutput(record, id, output, links, !now);
+      this.addOutput(record, id, output, links, !now, old);
     };
     for (const [id, old] of before.outputs) if (!after.outputs.has(id)) visit(id, old, undefined);
     for (const [id, now] of after.outputs) visit(id, before.outputs.get(id), now);

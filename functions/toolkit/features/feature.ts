@@ -4,6 +4,7 @@ import type { Job, JobRunners, ReconcileTarget } from '../engine/job.js';
 import type { Actor } from '../engine/log.js';
 import type { Derivation, Effect, Output } from '../engine/outputs.js';
 import type { Run } from '../engine/run.js';
+import type { Scan } from '../maintenance/choose-scans.js';
 import type { Comparison } from '../maintenance/findings.js';
 import type { CheckOption } from '../model/checks/uses.js';
 import type { Problem } from '../model/model-error.js';
@@ -54,6 +55,8 @@ export interface Deriving {
   readonly address: Address;
   /** The stored form of the record, once it is corrected. */
   readonly stored: unknown;
+  /** The stored form before that, which is what a query sees until the correction is written. */
+  readonly uncorrected: unknown;
   /** The record as the model's functions receive it. Undefined if it breaks its schema. */
   readonly origin?: Origin;
   /** By id. The id of something that is stored is the `outputId` of its path. */
@@ -86,7 +89,7 @@ export interface Verification {
 }
 
 /** A set of stored rows. `part` names it in tasks and checkpoints, so it is a stored format. */
-export type StoredRows = RecordRows | GroupRows | RequestedRows;
+export type StoredRows = RecordRows | ComparedRows | GroupRows | RequestedRows;
 
 /** Rows that each come from one record. A row is an orphan if that record no longer derives it. */
 export interface RecordRows {
@@ -110,6 +113,20 @@ export interface RowOwner {
   /** If it does not, a repair reconciles `target` and then runs `jobs`. */
   readonly target?: ReconcileTarget;
   readonly jobs?: Job[];
+}
+
+/** Rows that the feature compares by itself. They are checked after the records and the orphans. */
+export interface ComparedRows {
+  readonly check: 'compared';
+  readonly part: string;
+  readonly pattern: Pattern;
+  /** As in `RecordRows`. */
+  readonly keyedBy?: Source;
+  /** A backfill has just written all that this would find. */
+  readonly notInBackfill?: boolean;
+  /** Left out of the scans for one record. */
+  readonly onlyInFullScans?: boolean;
+  compare(run: Run, page: readonly Row[], scan: Scan): Promise<Comparison>;
 }
 
 /** Rows that each sum up a group of records. They are checked after the rows that they sum up. */

@@ -13,6 +13,7 @@ import { joinFeature } from './join/join-feature.js';
 import { latestFeature } from './latest/latest-feature.js';
 import type { Latest } from './latest/latest.js';
 import type { TopJob } from './latest/write-entry.js';
+import type { ThroughJob } from './through/jobs.js';
 import type { CountJob, RecountJob } from './total/count.js';
 import { totalFeature } from './total/total-feature.js';
 import type { Total } from './total/total.js';
@@ -24,7 +25,7 @@ import type { View } from './view/view.js';
 
 /** For each kind of declaration, the types of one instance and of its jobs. */
 interface Kinds {
-  view: [View, never];
+  view: [View, ThroughJob];
   total: [Total, CountJob | RecountJob];
   latest: [Latest, TopJob];
   derivedField: [DerivedField, FieldJob | FirstCountJob];

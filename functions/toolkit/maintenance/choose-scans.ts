@@ -1,5 +1,5 @@
 /** Which passes over the stored data each kind of maintenance takes, and in which order. */
-import type { StoredRows, Verification } from '../features/feature.js';
+import type { ComparedRows, StoredRows, Verification } from '../features/feature.js';
 import { declarationOf, featureOf, instancesOf } from '../features/index.js';
 import type { Declaration, Model } from '../model/model.js';
 import type { Source } from '../model/source.js';
@@ -51,10 +51,15 @@ export function maintainedIn(model: Model): Declaration[] {
   return declarationsIn(model).filter((it) => verificationOf(model, it).sources.length > 0);
 }
 
-function rowScans(model: Model, declarations: Declaration[], check: StoredRows['check']): Scan[] {
+function rowScans(
+  model: Model,
+  declarations: Declaration[],
+  check: StoredRows['check'],
+  isWanted: (rows: ComparedRows) => boolean = () => true,
+): Scan[] {
   return declarations.flatMap((it) =>
     verificationOf(model, it)
-      .rows.filter((rows) => rows.check === check)
+      .rows.filter((rows) => rows.check === check && (rows.check !== 'compared' || isWanted(rows)))
       .map(({ part }) => ({ of: model.nameOf(it), part })),
   );
 }
@@ -80,12 +85,18 @@ export function scansFor(
   const names = only && chosen.map(model.nameOf);
   const records = sources.map((it) => ({ of: model.nameOf(it), part: 'records', only: names }));
   const orphans = [...(only ? [] : violationScans(sources)), ...rowScans(model, chosen, 'orphans')];
+  const compared = rowScans(
+    model,
+    chosen,
+    'compared',
+    (it) => task === 'verify' || !it.notInBackfill,
+  );
   const groups = rowScans(model, chosen, 'groups');
   const requested = rowScans(model, declarationsIn(model).filter(isNamed), 'requested');
   const scans =
     task === 'verify'
-      ? [...records, ...orphans, ...groups, ...requested]
-      : [...orphans, ...records.map((scan) => ({ ...scan, blind: true })), ...groups];
+      ? [...records, ...orphans, ...compared, ...groups, ...requested]
+      : [...orphans, ...records.map((scan) => ({ ...scan, blind: true })), ...compared, ...groups];
   return scans.map((scan) => ({ ...scan, range }));
 }
 
@@ -95,7 +106,8 @@ export function scansAround(model: Model, source: Source, record: string): Scan[
     verificationOf(model, it).sources.includes(source),
   );
   const orphans = [...violationScans([source]), ...rowScans(model, fed, 'orphans')];
-  return [{ of: model.nameOf(source), part: 'records' }, ...orphans].map((it) => ({
+  const compared = rowScans(model, fed, 'compared', (it) => !it.onlyInFullScans);
+  return [{ of: model.nameOf(source), part: 'records' }, ...orphans, ...compared].map((it) => ({
     ...it,
     record,
   }));

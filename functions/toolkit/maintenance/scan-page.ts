@@ -58,6 +58,8 @@ function comparePage(
       return compareRecords(run, scan, page);
     case 'orphans':
       return findOrphans(run, scan, rows, page);
+    case 'compared':
+      return rows.compare(run, page, scan);
     case 'groups':
       return compareGroups(run, rows, page);
     case 'requested':

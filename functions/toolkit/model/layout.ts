@@ -49,13 +49,18 @@ const patterns = new WeakMap<Derived, Map<string, Pattern>>();
  * - `marks`: under each group of a total, what each record has added.
  * - `ranks`: under each group of a `latest`, its records in order.
  * - `totals`: the totals that a derived field copies. They have no `{id}`.
+ * - `matches`: under each match of a `through` view, the records that have it or lately had it.
+ * - `connections`: under each match, the records of the second source that no path leads to.
+ * - `removals`: for each match, when it last lost a reader. They have no `{id}`.
+ * - `receipts`: under each record, its entries that are written but not yet checked.
  */
 export function ledgerPattern(
   derived: Derived,
-  ledger: 'links' | 'marks' | 'ranks' | 'totals',
+  ledger:
+    'links' | 'marks' | 'ranks' | 'totals' | 'matches' | 'connections' | 'removals' | 'receipts',
 ): Pattern {
   const known = patterns.get(derived) ?? new Map<string, Pattern>();
-  const rest = ledger === 'totals' ? '{group}' : '{group}/{id}';
+  const rest = ledger === 'totals' || ledger === 'removals' ? '{group}' : '{group}/{id}';
   const pattern =
     known.get(ledger) ??
     parsePattern(databaseOf(derived), `${INTERNAL}/${ledger}/${folderOf(derived)}/${rest}`);

@@ -89,9 +89,10 @@ class Results {
     });
   }
 
-  placement(name: string, placement: Placement): void {
+  /** `prefix` leads to the options, if they lie inside another. */
+  placement(name: string, placement: Placement, prefix = ''): void {
     const { from, where, keys } = placement;
-    if (where) this.expect([name, 'where'], tryOnSamples(from, where));
+    if (where) this.expect([name, `${prefix}where`], tryOnSamples(from, where));
     if (!keys) return;
     const trials = tryOnSamples(from, keys);
     // `record.owner && { uid }` gives false or empty text for a record that feeds nothing.
@@ -100,7 +101,7 @@ class Results {
     const example = `{ ${placement.pattern.params[0] ?? 'uid'}: … }`;
     const fix = `Return the parameters by name, as in ${example}, or a list of such objects.`;
     this.expect(
-      [name, 'keys'],
+      [name, `${prefix}keys`],
       members.filter(({ result }) => result),
       ['object'],
       fix,
@@ -200,6 +201,7 @@ export function checkResults(model: Model): { problems: Problem[]; warnings: Ign
     // A new kind of declaration fails to compile here until its functions are tried too.
     it.kind satisfies 'view' | 'total' | 'latest';
     results.placement(name, it);
+    if (it.kind === 'view' && it.through) results.placement(name, it.through, 'through.');
     if (it.kind === 'total') results.sums(it.from, name, it.sums, (sum) => `sum.${sum}`);
     else {
       const params = [...it.from.pattern.params, ...it.pattern.params];

@@ -6,6 +6,7 @@ import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { databaseOf } from '../../model/layout.js';
 import type { JoinSite } from '../../model/model.js';
+import { goesThrough } from '../through/through.js';
 import { linksTo } from './links.js';
 import type { Link } from './links.js';
 
@@ -14,7 +15,8 @@ const PAGE = 500;
 /** Whether a stored value is a link that this site could have made. */
 export function isLink(site: JoinSite, value: unknown): value is Link {
   const [record, entry] = [get(value, 'record'), get(value, 'entry')];
-  const view = !site.parent && site.root.kind === 'view' ? site.root : undefined;
+  const view =
+    !site.parent && site.root.kind === 'view' && !site.root.through ? site.root : undefined;
   return isPathOf(site.referrer.pattern, record) && (view ? isPathOf(view.pattern, entry) : !entry);
 }
 
@@ -37,12 +39,13 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
   const rest: Job[] = rows.length < PAGE ? [] : [{ ...job, after: rows.at(-1)?.path }];
 
   const { parent } = site;
-  if (parent || root.kind === 'derivedField') {
+  if (parent || root.kind === 'derivedField' || goesThrough(root)) {
     const jobs = links.map((link): Job => {
       const { record } = link.value;
-      return parent
-        ? { kind: 'follow', root: job.root, site: parent.name, record, trail: trailOf(link) }
-        : { kind: 'field', of: job.root, record };
+      const trail = trailOf(link);
+      if (parent) return { kind: 'follow', root: job.root, site: parent.name, record, trail };
+      if (root.kind === 'derivedField') return { kind: 'field', of: job.root, record };
+      return { kind: 'through-record', of: job.root, record, trail };
     });
     return [...jobs, ...rest];
   }

@@ -10,6 +10,8 @@ import type { Source } from '../../model/source.js';
 import type { Row } from '../../stores/store.js';
 import { none } from '../feature.js';
 import type { Feature, RowOwner } from '../feature.js';
+import { offerId } from '../through/derive.js';
+import { goesThrough } from '../through/through.js';
 import { follow, isLink } from './follow.js';
 import type { FollowJob } from './follow.js';
 import { fieldId, siteId } from './links.js';
@@ -40,7 +42,8 @@ function ownerOfLink(
   if (!site || !isLink(site, value)) return undefined;
   const { record, entry } = value;
   const ofField = root.kind === 'derivedField' ? fieldId(root) : undefined;
-  const id = site.parent ? siteId(site.parent) : ofField;
+  const ofRecord = goesThrough(root) ? offerId(root) : ofField;
+  const id = site.parent ? siteId(site.parent) : ofRecord;
   const output = id ?? outputId(databaseOf(root), entry ?? '');
   return {
     source: site.referrer,

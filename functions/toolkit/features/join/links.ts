@@ -23,7 +23,7 @@ export interface Joined {
 export interface Link {
   readonly join: string;
   readonly record: string;
-  /** The entry that holds the value. Absent for a derived field, and for a join inside a join. */
+  /** The entry that holds the value. Absent for a derived field, a `through` view, and a join inside a join. */
   readonly entry?: string;
 }
 

@@ -1,6 +1,8 @@
 import type { Model } from '../../model/model.js';
 import { flowFromSource, recordReads, transacts } from '../cost.js';
 import type { CostRow, FeatureCost } from '../cost.js';
+import { throughCost } from '../through/through-cost.js';
+import { goesThrough } from '../through/through.js';
 import type { View } from './view.js';
 
 function viewRows(model: Model, { from, pattern, joins }: View): CostRow[] {
@@ -16,4 +18,8 @@ function viewRows(model: Model, { from, pattern, joins }: View): CostRow[] {
 }
 
 /** What a view costs. */
-export const viewCost: FeatureCost<View> = { costs: viewRows, flows: flowFromSource };
+export const viewCost: FeatureCost<View> = {
+  costs: (model, view) =>
+    goesThrough(view) ? throughCost.costs(model, view) : viewRows(model, view),
+  flows: (view) => (goesThrough(view) ? throughCost.flows(view) : flowFromSource(view)),
+};

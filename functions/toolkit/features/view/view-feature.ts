@@ -1,6 +1,5 @@
 import { exactCopy } from '../../derive/exact-copy.js';
 import { mapParams, ownerOf, pathsFedBy } from '../../derive/origin.js';
-import { isData } from '../../derive/values.js';
 import { outputId } from '../../engine/outputs.js';
 import { outputOwner } from '../../maintenance/findings.js';
 import { readerParams } from '../../model/checks/privacy.js';
@@ -12,11 +11,15 @@ import type { Row } from '../../stores/store.js';
 import { none } from '../feature.js';
 import type { Deriving, Feature, RowOwner } from '../feature.js';
 import { draftOf, lookupsFor } from '../join/resolve.js';
-import { OWNER_STAMP, stampedField } from './view.js';
+import type { ThroughJob } from '../through/jobs.js';
+import { throughFeature } from '../through/through-feature.js';
+import { goesThrough } from '../through/through.js';
+import { withOwnerStamp } from './owner-stamp.js';
 import type { View } from './view.js';
 
 function checkView(at: CheckOption, view: View): void {
-  checkPlacement(at, view);
+  if (goesThrough(view)) throughFeature.check(at, view);
+  else checkPlacement(at, view);
   const lacking = view.from.pattern.params.filter((it) => !view.pattern.params.includes(it));
   at('path', (check) =>
     check.expect(
@@ -35,15 +38,13 @@ function addEntries(of: View, { model, origin, outputs, attempt }: Deriving): vo
     const record = of.forSubject ? origin.whole : origin.shared;
     const owner = ownerOf(origin, origin.shared);
     const readers = of.forSubject ? readerParams(of) : [];
-    const stamped = stampedField(of) !== undefined;
     const lookups = lookupsFor(model, of, origin);
     for (const { path, params } of pathsFedBy(of, origin, record, { skip })) {
       if (readers.some((name) => params[name] !== owner)) continue;
       attempt(of, () => {
         const given = exactCopy(record, (it) => of.value(it, params));
-        let value = draftOf(given, lookups)?.value;
+        const value = withOwnerStamp(of, origin, draftOf(given, lookups)?.value);
         if (value === undefined) return;
-        if (stamped) value = { ...(isData(value) ? value : { value }), [OWNER_STAMP]: owner };
         outputs.set(outputId(database, path), { of, database, path, value, lookups });
       });
     }
@@ -58,16 +59,18 @@ function ownerOfEntry({ from, pattern }: View, { path }: Row): RowOwner {
   return outputOwner(from, record, pattern.database, path);
 }
 
-/** A view's entries are plain outputs, which the engine stores. It needs no job of its own. */
-export const viewFeature: Feature<View> = {
+/** A view's entries are plain outputs, which the engine stores, unless the view has `through`. */
+export const viewFeature: Feature<View, ThroughJob> = {
   check: checkView,
   checkTogether: none,
-  derive: addEntries,
+  derive: (view, record) =>
+    goesThrough(view) ? throughFeature.derive(view, record) : addEntries(view, record),
   jobsAfter: none,
-  jobs: {},
+  jobs: throughFeature.jobs,
   lookups: none,
   fieldsWritten: none,
-  verify(view) {
+  verify(view, model) {
+    if (goesThrough(view)) return throughFeature.verify(view, model);
     const { from, pattern } = view;
     const ownerOf = (row: Row): RowOwner => ownerOfEntry(view, row);
     return {

@@ -16,6 +16,8 @@ import { pathText } from '../../model/source.js';
 import type { SharedRecord, Source, StoredRecord } from '../../model/source.js';
 import { namedJoins } from '../join/join.js';
 import type { JoinKey, Joins, WithJoins } from '../join/join.js';
+import { throughOf, throughOptions } from '../through/through.js';
+import type { Through, ThroughOptions } from '../through/through.js';
 import type { Naming, NotAsync, Requires, RequiresKeys } from '../../model/type-errors.js';
 
 /** In an entry whose readers are named by its source record: whose record it came from. */
@@ -28,11 +30,17 @@ export interface View<Path extends string = string, Entry = unknown>
   readonly value: (record: Fields, params: Params) => unknown;
   readonly joins: Joins;
   readonly forSubject: boolean;
+  readonly through?: Through;
 }
 
 type Input<From extends Source, ForSubject> = ForSubject extends true
   ? StoredRecord<From>
   : SharedRecord<From>;
+
+/** The parameters that `keys` must give. With `through`, the second source gives them instead. */
+type OpenParam<Path extends string, From extends Source, Via> = [Via] extends [never]
+  ? MissingParam<Path, From>
+  : never;
 
 type ViewOptions<
   Path extends string,
@@ -40,7 +48,8 @@ type ViewOptions<
   Value,
   With extends Joins,
   ForSubject extends boolean,
-> = PlacementOptions<From, MissingParam<Path, From>, Input<From, ForSubject>> &
+  Via extends Source,
+> = PlacementOptions<From, NoInfer<OpenParam<Path, From, Via>>, Input<From, ForSubject>> &
   NoInfer<ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>> & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
@@ -48,16 +57,19 @@ type ViewOptions<
     readonly join?: With;
     /** The functions also receive the PII that the record keeps, and only its owner may read. */
     readonly forSubject?: ForSubject;
+    /** Makes an entry for each record of a second source that matches, such as each follower. */
+    readonly through?: ThroughOptions<Path, From, Via>;
   };
 
 const VIEW = signature('view', {
   path: pathText,
-  options: optionsOf<ViewOptions<string, Source, unknown, Joins, boolean>>({
+  options: optionsOf<ViewOptions<string, Source, unknown, Joins, boolean, Source>>({
     ...PLACEMENT_OPTIONS,
     ...READ_OPTIONS,
     value: pureFunction('(record) => ({ title: record.title })'),
     join: optional(namedJoins),
     forSubject: optional(flag),
+    through: optional(throughOptions),
   }),
 });
 
@@ -75,11 +87,17 @@ export function view<
   ForSubject extends boolean = false,
   Promised = never,
   Given extends string = string,
+  Via extends Source = never,
 >(
-  this: Requires<'from' | 'value' | 'read', Given, RequiresKeys<MissingParam<Path, From>, Given>>,
+  this: Requires<
+    'from' | 'value' | 'read',
+    Given,
+    RequiresKeys<'through' extends Given ? never : MissingParam<Path, From>, Given>
+  >,
   ...args: [
     path: Path,
-    options: ViewOptions<Path, From, Value & NotAsync<Promised>, With, ForSubject> & Naming<Given>,
+    options: ViewOptions<Path, From, Value & NotAsync<Promised>, With, ForSubject, Via> &
+      Naming<Given>,
   ]
 ): View<Path, WithJoins<From, NonNullable<Value>, With>> {
   return checkedCall(VIEW, args, ([path, options], call) => {
@@ -91,6 +109,7 @@ export function view<
         value: options.value as View['value'],
         joins: options.join ?? {},
         forSubject: options.forSubject ?? false,
+        through: options.through && throughOf(placed, options.through),
       }
     );
   });

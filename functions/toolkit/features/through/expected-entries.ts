@@ -1,0 +1,195 @@
+/** What the entries of a `through` view should hold now. Records are always read before connections. */
+import { encodeEntry } from '../../derive/codec.js';
+import { flawOf, isAddressable, isPathOf } from '../../derive/limits.js';
+import type { Data } from '../../derive/values.js';
+import type { Readers, Run } from '../../engine/run.js';
+import type { Row } from '../../stores/store.js';
+import { resolve } from '../join/resolve.js';
+import { matchRowPath } from './bookkeeping.js';
+import type { Match } from './bookkeeping.js';
+import { hasMatch, offerIn } from './derive.js';
+import type { Offer } from './derive.js';
+import { entryPath, partsOf } from './entry-paths.js';
+import { readersAmong } from './find-readers.js';
+import type { ThroughView } from './through.js';
+
+/** By record, what it offers and the results of its joins. One that gives no entry is left out. */
+export type Offers = ReadonlyMap<string, { readonly offer: Offer; readonly joined: Data }>;
+
+/** Some entries as they should be stored, and the offers that they were made from. */
+export interface Expected {
+  readonly offers: Offers;
+  readonly rows: readonly Row[];
+}
+
+/** What the caller has already found out. */
+export interface Known {
+  /** Every record is listed under this match. */
+  readonly match?: Match;
+  /** A connection with that match gives each of the readers. */
+  readonly isConnected?: boolean;
+  /** A match counts even if the record is not yet listed under it. Nothing may be written on that basis. */
+  readonly countsUnlisted?: boolean;
+}
+
+/** Reads records, and then what they join. */
+export async function readOffers(
+  run: Run,
+  view: ThroughView,
+  readers: Readers,
+  records: readonly string[],
+): Promise<Offers> {
+  const paths = records.filter((it) => isPathOf(view.from.pattern, it));
+  const found = [...(await run.current(view.from, paths, readers))].flatMap(
+    ([record, derivation]) => {
+      const offer = offerIn(view, derivation);
+      return offer ? [{ record, offer }] : [];
+    },
+  );
+  const results = await resolve(
+    run,
+    readers,
+    found.map(({ offer }) => ({ value: {}, lookups: offer.lookups })),
+  );
+  return new Map(
+    found.flatMap(({ record, offer }, index) => {
+      const joined = results[index] as Data | undefined;
+      return joined ? [[record, { offer, joined }]] : [];
+    }),
+  );
+}
+
+/** The entries for each of these records and readers, without those whose path would be too long. */
+export function entriesOf(
+  run: Run,
+  view: ThroughView,
+  records: readonly string[],
+  readers: Iterable<string>,
+): string[] {
+  return records.flatMap((record) =>
+    [...readers]
+      .map((reader) => entryPath(view, record, reader))
+      .filter((path) => {
+        if (isAddressable(view.pattern.database, path)) return true;
+        const [declaration, reason] = [run.model.nameOf(view), 'a key makes a path too long'];
+        run.log({ event: 'underived', path: record, declaration, reason });
+        return false;
+      }),
+  );
+}
+
+/**
+ * The matches of each record that count. A match counts only once the record is listed under it, since
+ * until then the removal of a connection could not find the entry. Listing it starts a fan-out.
+ */
+async function countingMatches(
+  view: ThroughView,
+  readers: Readers,
+  offers: Offers,
+  known: Known,
+): Promise<Map<string, Match[]>> {
+  const isKnown = (match: Match): boolean =>
+    known.match !== undefined && hasMatch([known.match], match);
+  const all = [...offers].flatMap(([record, { offer }]) =>
+    offer.value.matches.map((match) => ({ record, match })),
+  );
+  const doubtful = known.countsUnlisted ? [] : all.filter(({ match }) => !isKnown(match));
+  const paths = doubtful.map(({ record, match }) => matchRowPath(view, match, record));
+  const rows = await (await readers(view.pattern.database)).read(paths);
+  const unlisted = new Set(doubtful.filter((_, index) => rows[index] === undefined));
+  const matches = new Map([...offers.keys()].map((record): [string, Match[]] => [record, []]));
+  for (const it of all) if (!unlisted.has(it)) matches.get(it.record)?.push(it.match);
+  return matches;
+}
+
+/** Those of the entries whose reader is given by a connection that matches their record. */
+async function connectedAmong(
+  run: Run,
+  view: ThroughView,
+  readers: Readers,
+  offers: Offers,
+  entries: readonly string[],
+  known: Known,
+): Promise<Set<string>> {
+  const { match: given, isConnected } = known;
+  const open = new Map(
+    [...offers].filter(
+      ([, { offer }]) => !(isConnected && given && hasMatch(offer.value.matches, given)),
+    ),
+  );
+  const matches = await countingMatches(view, readers, open, known);
+  const connected = new Set<string>();
+  const questions = new Map<string, { match: Match; asked: [entry: string, reader: string][] }>();
+  for (const entry of entries) {
+    const { record, reader } = partsOf(view, entry);
+    if (offers.has(record) && !open.has(record)) connected.add(entry);
+    for (const match of matches.get(record) ?? []) {
+      const key = JSON.stringify(match);
+      if (!questions.has(key)) questions.set(key, { match, asked: [] });
+      questions.get(key)?.asked.push([entry, reader]);
+    }
+  }
+  await Promise.all(
+    [...questions.values()].map(async ({ match, asked }) => {
+      const wanted = [...new Set(asked.map(([, reader]) => reader))];
+      const found = await readersAmong(run, view, readers, match, wanted);
+      for (const [entry, reader] of asked) if (found.has(reader)) connected.add(entry);
+    }),
+  );
+  return connected;
+}
+
+/** Gives the stored form of each entry. A value that all readers share is made once. */
+function valueMaker(run: Run, view: ThroughView, offers: Offers): (path: string) => unknown {
+  const { database } = view.pattern;
+  const shared = new Map<string, unknown>();
+  return (path) => {
+    const { record, reader } = partsOf(view, path);
+    const { offer, joined } = offers.get(record) as { offer: Offer; joined: Data };
+    let value = shared.get(record);
+    let reason: string | undefined;
+    try {
+      if (value === undefined) {
+        const own = offer.valueFor(reader);
+        value = encodeEntry(database, own && offer.lookups ? { ...own, ...joined } : own);
+        if (offer.isShared) shared.set(record, value);
+      }
+      reason = value === undefined ? undefined : flawOf(database, path, value);
+    } catch {
+      reason = 'a function threw, or gave a result of the wrong kind';
+    }
+    if (reason) run.log({ event: 'underived', path, reason });
+    return reason ? undefined : value;
+  };
+}
+
+/** What these entries should hold, given offers that have just been read. */
+export async function expectedFrom(
+  run: Run,
+  view: ThroughView,
+  readers: Readers,
+  offers: Offers,
+  entries: readonly string[],
+  known: Known = {},
+): Promise<Expected> {
+  const connected = await connectedAmong(run, view, readers, offers, entries, known);
+  const valueAt = valueMaker(run, view, offers);
+  const rows = entries.map((path) => ({
+    path,
+    value: connected.has(path) ? valueAt(path) : undefined,
+  }));
+  return { offers, rows };
+}
+
+/** What these entries should hold. */
+export async function expectedEntries(
+  run: Run,
+  view: ThroughView,
+  readers: Readers,
+  entries: readonly string[],
+  known?: Known,
+): Promise<Expected> {
+  const records = new Set(entries.map((it) => partsOf(view, it).record));
+  const offers = await readOffers(run, view, readers, [...records]);
+  return expectedFrom(run, view, readers, offers, entries, known);
+}

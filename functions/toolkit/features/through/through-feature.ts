@@ -1,0 +1,29 @@
+import { none } from '../feature.js';
+import type { Feature } from '../feature.js';
+import { checkThrough } from './check-through.js';
+import { deriveThrough } from './derive.js';
+import { checkReceipts, fanOut, startFanOut, updateEntries, updateMatchRow } from './fan-out.js';
+import type { ThroughJob } from './jobs.js';
+import type { ThroughView } from './through.js';
+import { updateReaders } from './update-readers.js';
+import { verifyThrough } from './verify-through.js';
+import { MAX_ENTRIES } from './write-entries.js';
+
+/** A view with `through`. Each entry depends on two sources, so the feature's own jobs store it. */
+export const throughFeature: Feature<ThroughView, ThroughJob> = {
+  check: checkThrough,
+  checkTogether: none,
+  derive: deriveThrough,
+  jobsAfter: none,
+  jobs: {
+    'through-record': { run: startFanOut },
+    'through-fan-out': { run: fanOut, rows: () => MAX_ENTRIES },
+    'through-readers': { run: updateReaders, rows: () => MAX_ENTRIES },
+    'through-entries': { run: updateEntries, rows: ({ entries }) => entries.length },
+    'through-receipts': { run: checkReceipts },
+    'through-match-row': { run: updateMatchRow },
+  },
+  lookups: none,
+  fieldsWritten: none,
+  verify: verifyThrough,
+};

@@ -1,0 +1,162 @@
+/** Stores one batch of a `through` view's entries, so that they are right when the job ends. */
+import { equal, sizeOf } from '../../derive/values.js';
+import { MAX_ROUNDS, stillChanging } from '../../engine/errors.js';
+import type { Job } from '../../engine/job.js';
+import type { Readers, Run } from '../../engine/run.js';
+import { transactOrReread } from '../../engine/transact.js';
+import type { Model } from '../../model/model.js';
+import type { Row, Store } from '../../stores/store.js';
+import { newReceipt } from './bookkeeping.js';
+import type { Match } from './bookkeeping.js';
+import { offerIn } from './derive.js';
+import { expectedEntries } from './expected-entries.js';
+import type { Expected, Offers } from './expected-entries.js';
+import type { EntriesJob } from './jobs.js';
+import type { ThroughView } from './through.js';
+
+/** The most entries in one batch. On Firestore, a transaction locks as many connections. */
+export const MAX_ENTRIES = 500;
+/** The most text in the paths of one batch, which must fit in a receipt and in a task. */
+const MAX_PATH_BYTES = 60_000;
+
+/** Whose entries a job writes. With `match`, their records are known to be listed under it. */
+type Writer = Omit<EntriesJob, 'kind' | 'entries'> & { readonly match?: Match };
+
+/** What a job has read. */
+export interface Page extends Expected {
+  /** What follows once the entries are stored. */
+  readonly next?: readonly Job[];
+  /** Tells, with a few reads, that the rows are certainly still right. */
+  readonly isStillRight?: () => Promise<boolean>;
+}
+
+/** Whether everything that the entries are made of is in their own database. */
+export function isInOneDatabase(model: Model, view: ThroughView): boolean {
+  const joined = model.joinSites.filter(({ root }) => root === view).map(({ join }) => join.source);
+  return [view.from, view.through.from, ...joined].every(
+    ({ pattern }) => pattern.database === view.pattern.database,
+  );
+}
+
+/** How many entries one write can hold beside a receipt and the job's links. */
+export function roomIn({ batch }: Store, { trail = [] }: Writer): number {
+  return Math.max(1, Math.min(MAX_ENTRIES, batch.writes - 1 - trail.length));
+}
+
+function batchesOf(rows: readonly Row[], store: Store, room: number): Row[][] {
+  const batches: Row[][] = [];
+  let [bytes, pathBytes] = [0, 0];
+  for (const row of rows) {
+    const [size, pathSize] = [sizeOf(row.value), sizeOf(row.path)];
+    let batch = batches.at(-1);
+    const isFull = bytes + size > store.batch.bytes || pathBytes + pathSize > MAX_PATH_BYTES;
+    if (!batch || batch.length === room || isFull) {
+      batches.push((batch = []));
+      [bytes, pathBytes] = [0, 0];
+    }
+    batch.push(row);
+    [bytes, pathBytes] = [bytes + size + pathSize, pathBytes + pathSize];
+  }
+  return batches;
+}
+
+/** The jobs that bring these entries up to date, one batch each. */
+export function entriesJobs(
+  store: Store,
+  writer: Writer,
+  rows: readonly Row[],
+  room = roomIn(store, writer),
+): Job[] {
+  const { of, record, trail } = writer;
+  return batchesOf(rows, store, room).map((batch) => {
+    return { kind: 'through-entries', of, record, trail, entries: batch.map(({ path }) => path) };
+  });
+}
+
+/**
+ * Joined records and connections are read after their record, and so may be newer than it. If the
+ * record has left a team meanwhile, that team must not get them.
+ */
+async function haveSameMatches(run: Run, view: ThroughView, offers: Offers): Promise<boolean> {
+  const now = await run.current(view.from, offers.keys());
+  return [...offers].every(([record, { offer }]) =>
+    equal(offer.value.matches, offerIn(view, now.get(record))?.value.matches),
+  );
+}
+
+/**
+ * Write, read again, and repeat while the entries would differ. A record's job writes a receipt with
+ * each batch, because its retry would not find a reader who has been removed since.
+ */
+async function writeAndCheck(
+  run: Run,
+  view: ThroughView,
+  writer: Writer,
+  first: Page,
+  room: number,
+): Promise<void> {
+  const store = await run.store(view.pattern.database);
+  const entries = first.rows.map(({ path }) => path);
+  const written = new Map<string, unknown>();
+  const receipts: Row[] = [];
+  const write = async (batch: readonly Row[]): Promise<void> => {
+    const receipt = writer.record === undefined ? [] : [newReceipt(view, writer.record, batch)];
+    await store.write([...batch, ...receipt, ...(writer.trail ?? [])]);
+    receipts.push(...receipt);
+    for (const { path, value } of batch) written.set(path, value);
+  };
+  for (let round = 0, page = first; ; round++) {
+    const changes = page.rows.filter(
+      ({ path, value }) => !written.has(path) || !equal(written.get(path), value),
+    );
+    if (changes.length === 0) break;
+    if (round === MAX_ROUNDS) throw stillChanging(writer.record ?? (entries[0] as string));
+    if (
+      changes.every(({ value }) => value === undefined) ||
+      (await haveSameMatches(run, view, page.offers))
+    ) {
+      for (const batch of batchesOf(changes, store, room)) await write(batch);
+      if (await page.isStillRight?.()) break;
+    }
+    page = await expectedEntries(run, view, run.store, entries, { match: writer.match });
+  }
+  if (receipts.length > 0)
+    await store.write(receipts.map(({ path }) => ({ path, value: undefined })));
+}
+
+/**
+ * Stores the first batch of the entries that `read` gives. It returns jobs for the other batches, and
+ * then the page's own `next`. `isTransaction` tells `read` that nothing it reads can change meanwhile.
+ */
+export async function writeEntries(
+  run: Run,
+  view: ThroughView,
+  writer: Writer,
+  read: (readers: Readers, isTransaction: boolean) => Promise<Page>,
+): Promise<Job[]> {
+  const store = await run.store(view.pattern.database);
+  for (let room = roomIn(store, writer); ; room = Math.ceil(room / 2)) {
+    const divide = ({ rows, next = [] }: Page): { writes: Row[]; result: Job[] } => {
+      const [writes = []] = batchesOf(rows, store, room);
+      return {
+        writes,
+        result: [...entriesJobs(store, writer, rows.slice(writes.length), room), ...next],
+      };
+    };
+    try {
+      return await transactOrReread(
+        store,
+        isInOneDatabase(run.model, view),
+        async (reader) => divide(await read(() => reader, true)),
+        async () => {
+          const page = await read(run.store, false);
+          const { writes, result } = divide(page);
+          await writeAndCheck(run, view, writer, { ...page, rows: writes }, room);
+          return result;
+        },
+      );
+    } catch (error) {
+      if (room === 1 || !store.isTooLarge?.(error)) throw error;
+    }
+  }
+}
