@@ -6,7 +6,7 @@ import {
 } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
-import { publishedIn, sourcesIn } from './access.js';
+import { ruledSources, ruledViews } from './manual.js';
 
 /** A path whose rules the model alone decides. */
 export interface Managed {
@@ -20,12 +20,12 @@ export const BOOKKEEPING = "Firebreak's bookkeeping";
 
 export function managedIn(model: Model, database: Database): Managed[] {
   const declared = [
-    ...sourcesIn(model, database).map((it) => ({
+    ...ruledSources(model, database).map((it) => ({
       name: model.nameOf(it),
       pattern: it.pattern,
       deep: it.subtree,
     })),
-    ...publishedIn(model, database),
+    ...ruledViews(model, database),
   ];
   if (declared.length === 0) return [];
   const ledgers = derivedIn(model)

@@ -10,7 +10,7 @@ const STATUSES: Readonly<Record<BuiltFile['status'], string>> = {
   written: 'written',
   fresh: 'up to date',
   stale: 'stale; run `firebreak build`',
-  kept: 'left alone, since the model does not use this database',
+  kept: 'left alone, since the model needs nothing in it',
 };
 
 const OUTCOMES: Readonly<Record<Deferred['outcome'], string>> = {

@@ -2,8 +2,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Model } from '../../functions/toolkit/model/model.js';
+import { collect } from '../../functions/toolkit/model/model-error.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { GENERATED, type Fragment, type Output } from '../../rules/compile/index.js';
+import { compileIndexes } from '../../rules/compile/firestore/indexes.js';
+import { isAllManual } from '../../rules/compile/manual.js';
+import { missingAdditions } from '../../rules/manual/realtime-additions.js';
 import type { Project } from '../project/index.js';
 import { section } from '../project/project.js';
 import { UsageError } from '../usage-error.js';
@@ -11,8 +15,10 @@ import { UsageError } from '../usage-error.js';
 export interface OutputFile {
   readonly output: Output;
   readonly file: string;
-  /** Whether the model has anything in this database. */
+  /** Whether the model needs anything in this file. */
   readonly used: boolean;
+  /** Why it does, although all of its declarations in that database are manual. */
+  readonly neededFor?: string;
   readonly fragmentFile: string;
   readonly fragment?: Fragment;
 }
@@ -76,6 +82,24 @@ function checkRealtime({ config, configFile, projectId }: Project, { options }: 
   );
 }
 
+/** What a model whose declarations are all manual needs in a file all the same, in words. */
+function manualNeeds(model: Model, output: Output, file: string | undefined): string | undefined {
+  if (output === 'firestore') return undefined;
+  if (output === 'indexes') {
+    // An index that cannot be compiled is reported by the compiler.
+    const text = collect([], () => compileIndexes(model));
+    return text === undefined || text.includes('"collectionGroup"')
+      ? 'the model has indexes of its own'
+      : undefined;
+  }
+  const needs = missingAdditions(model, file && readIfPresent(file)).map(({ name, indexOn }) =>
+    indexOn
+      ? `${name} needs an .indexOn for ${indexOn.join(', ')}`
+      : `${name} needs a rule that lets its trigger add to a count`,
+  );
+  return needs.join(', and ') || undefined;
+}
+
 export function targetsOf(project: Project, model: Model): OutputFile[] {
   if (uses(model, 'firestore')) checkFirestore(project, model);
   if (uses(model, 'realtime')) checkRealtime(project, model);
@@ -100,7 +124,9 @@ export function targetsOf(project: Project, model: Model): OutputFile[] {
     ],
   ] as const;
   return candidates.flatMap(([output, database, file, setting]) => {
-    const used = uses(model, database);
+    const isManual = isAllManual(model, database);
+    const neededFor = isManual ? manualNeeds(model, output, file) : undefined;
+    const used = isManual ? neededFor !== undefined : uses(model, database);
     if (file === undefined) {
       if (!used) return [];
       throw new UsageError(`${project.configFile} names no file to build. Add ${setting}.`);
@@ -108,11 +134,14 @@ export function targetsOf(project: Project, model: Model): OutputFile[] {
     const fragmentFile = fragmentFileOf(file);
     const text = readIfPresent(fragmentFile);
     const name = relative(project.root, fragmentFile);
+    // A new file would lock the database, in place of rules that are kept somewhere else.
+    if (isManual && !used && text === undefined && !readIfPresent(file)?.trim()) return [];
     return [
       {
         output,
         file,
         used,
+        neededFor,
         fragmentFile,
         fragment: text === undefined ? undefined : { name, text },
       },

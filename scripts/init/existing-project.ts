@@ -1,8 +1,6 @@
 /** `init` in a folder that has a firebase.json. */
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { GENERATED } from '../../rules/compile/index.js';
-import { readIfPresent } from '../build/targets.js';
 import { packSelf } from '../package/tarball.js';
 import type { Project } from '../project/index.js';
 import { defaultModelFile, isModelFile } from '../project/project.js';
@@ -22,30 +20,18 @@ export interface ExistingOptions {
   readonly codebase?: CodebaseChoice;
 }
 
-const KEEP_RULES =
-  'with ".fragment" before the first dot, as in firestore.fragment.rules.\n' +
-  "A build merges a fragment with the model's rules, and writes them under the old name.";
-
-/** The example is on a database that the project already has. */
+/** The example is on a database that the project already has, and leaves that one's rules alone. */
 function exampleModel({ config }: Project): string {
-  const database = config.database && !config.firestore ? 'realtime' : 'firestore';
-  return shippedText('templates/existing/model.ts').replaceAll('firestore', database);
+  if (!config.database && !config.firestore) return shippedText('templates/existing/model.ts');
+  const database = config.firestore ? 'firestore' : 'realtime';
+  return shippedText('templates/existing/manual-model.ts').replaceAll('firestore', database);
 }
 
-function databaseSteps(project: Project): Step[] {
-  const { config, firestoreRulesFile, firestoreIndexesFile, databaseRulesFile } = project;
-  if (!config.firestore && !config.database) {
-    const files = { rules: 'firestore.rules', indexes: 'firestore.indexes.json' };
-    const text = `Add to firebase.json:\n"firestore": ${JSON.stringify(files)}`;
-    return [{ text, edits: [setJson('firebase.json', ['firestore'], files)] }];
-  }
-  const rules = (
-    config.firestore ? [firestoreRulesFile, firestoreIndexesFile] : [databaseRulesFile]
-  )
-    .filter((file) => file !== undefined)
-    .filter((file) => readIfPresent(file)?.includes(GENERATED) === false)
-    .map((file) => fromRoot(project, file));
-  return rules.length > 0 ? [{ text: `Rename ${rules.join(' and ')}, ${KEEP_RULES}` }] : [];
+function databaseSteps({ config }: Project): Step[] {
+  if (config.firestore || config.database) return [];
+  const files = { rules: 'firestore.rules', indexes: 'firestore.indexes.json' };
+  const text = `Add to firebase.json:\n"firestore": ${JSON.stringify(files)}`;
+  return [{ text, edits: [setJson('firebase.json', ['firestore'], files)] }];
 }
 
 /** A model that an earlier `init` added stays where it is, so that `--apply` can follow a plain run. */

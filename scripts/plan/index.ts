@@ -1,6 +1,7 @@
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { costsOf, type Cost } from './costs.js';
 import { edgesOf, placesOf, type Edge, type DataLocation } from './flow.js';
+import { manualPathsOf, withOwnRules, type ManualPath } from './manual-rules.js';
 import { mermaidOf } from './mermaid.js';
 
 export interface Plan {
@@ -8,9 +9,17 @@ export interface Plan {
   readonly edges: readonly Edge[];
   readonly costs: readonly Cost[];
   readonly mermaid: string;
+  /** The declarations whose rules are hand-written. Their `read` and `list` in `places` say so. */
+  readonly manual: readonly ManualPath[];
 }
 
 export function planOf(model: Model): Plan {
-  const [places, edges] = [placesOf(model), edgesOf(model)];
-  return { places, edges, costs: costsOf(model), mermaid: mermaidOf(places, edges) };
+  const [places, edges] = [placesOf(model).map((it) => withOwnRules(model, it)), edgesOf(model)];
+  return {
+    places,
+    edges,
+    costs: costsOf(model),
+    mermaid: mermaidOf(places, edges),
+    manual: manualPathsOf(model),
+  };
 }

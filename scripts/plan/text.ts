@@ -3,6 +3,7 @@ import { CHANGES, QUANTITIES } from '../../functions/toolkit/features/cost.js';
 import { labelOf, type DataLocation } from './flow.js';
 import { spell } from './formula.js';
 import type { Plan } from './index.js';
+import { manualLines, OWN_RULES } from './manual-rules.js';
 
 function flowLines({ places, edges }: Plan): string[] {
   const heading = ({ name, database, path, pii = {}, ingest }: DataLocation): string[] => {
@@ -27,6 +28,7 @@ function flowLines({ places, edges }: Plan): string[] {
 function readerLines({ places }: Plan): string[] {
   const rows = places.map(({ database, path, read, list }) => {
     const [readers, listers] = [read.join(', or '), list.join(', or ')];
+    if (readers === OWN_RULES) return [database, path, readers];
     const listing = listers === readers ? 'may list' : `list: ${listers || 'nobody'}`;
     return [database, path, readers ? `${readers}; ${listing}` : 'nobody'];
   });
@@ -57,6 +59,7 @@ export function describePlan(plan: Plan): string[] {
   return [
     ...['Flow', ...flowLines(plan), ''],
     ...['Who reads what', ...readerLines(plan), ''],
+    ...manualLines(plan.manual),
     'What a change costs, at most, beyond the write itself. Add up the rows that apply.',
     ...costLines(plan),
   ];

@@ -109,6 +109,8 @@ describe('the codes of errors and warnings', () => {
       'platform-limit',
       'invalid-fragment',
       'invalid-model',
+      // The build reports this one, about hand-written rules.
+      'unchecked-rule',
       // These arise only on Firestore.
       'escaped-ids-only',
       'expression-limit',

@@ -1,4 +1,3 @@
-import { renameSync } from 'node:fs';
 import { expect } from 'chai';
 import type { Folder } from './folders.js';
 import { oldProject } from './old-projects.js';
@@ -36,14 +35,10 @@ export async function expectModelToJoin(project: Folder) {
 
   const step = (start: string) => outcome.next.find((text) => text.startsWith(start));
   const main = OWN_FILES['api/index.js'] + step('Add to the main file').replace(/.*\n/, '');
-  expect(step('Rename firestore.rules')).to.include('firestore.fragment.rules');
-  renameSync(project.at('firestore.rules'), project.at('firestore.fragment.rules'));
   await project.write({ 'api/index.js': main }).run('npx --no -- firebreak build');
 
   expect(project.read('api/index.js')).to.equal(main);
-  expect(project.read('firestore.rules'))
-    .to.include('/drafts/{uid}')
-    .and.include('/example_notes/');
+  expect(project.read('firestore.rules')).to.equal(RULES);
   expect((await manifestOf(project.child('api'))).endpoints).to.include.keys('hello', 'app-notes');
 }
 

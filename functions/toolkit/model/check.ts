@@ -1,5 +1,6 @@
 import { FEATURES } from '../features/index.js';
 import { checkDeclarations } from './checks/declarations.js';
+import { checkManualRules } from './checks/manual-rules.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
 import type { Problem } from './model-error.js';
@@ -11,7 +12,7 @@ import type { Model } from './model.js';
  */
 export function checkModel(model: Model): Problem[] {
   const together = Object.values(FEATURES).map(({ checkTogether }) => checkTogether);
-  return [checkDeclarations, checkPaths, ...together, checkPrivacy].flatMap((check) =>
-    check(model),
+  return [checkDeclarations, checkPaths, ...together, checkPrivacy, checkManualRules].flatMap(
+    (check) => check(model),
   );
 }

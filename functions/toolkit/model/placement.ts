@@ -7,7 +7,7 @@ import { choice, optional, pureFunction } from './kinds.js';
 import type { Call, OptionTable } from './options.js';
 import { parsePattern } from './path.js';
 import type { Database, ParamName, Params, Pattern } from './path.js';
-import { aSource, indexList } from './source.js';
+import { aSource, indexList, manualRules } from './source.js';
 import type { Index, SharedRecord, Source } from './source.js';
 
 type Keys<Name extends string> = Readonly<Record<Name, string | number | null | undefined>>;
@@ -64,13 +64,23 @@ export interface Placement {
   readonly keys?: KeysOf<Fields, Source, string>;
 }
 
-export interface ReadOptions<Field extends string, Path extends string, Shape = z.ZodRawShape> {
-  /** Who reads an entry. They can also list entries, if the grant is the same for the whole list. */
-  readonly read: GrantsFor<Field, ParamName<Path>, Shape>;
+/** Who reads a view, and where it is. It takes either `read` or `rules`. */
+export type ReadOptions<Field extends string, Path extends string, Shape = z.ZodRawShape> = (
+  | {
+      /** Who reads an entry. They can also list entries, if the grant is the same for the whole list. */
+      readonly read: GrantsFor<Field, ParamName<Path>, Shape>;
+      readonly rules?: undefined;
+    }
+  | {
+      /** Your own rules say who reads the entries, and Firebreak generates none. */
+      readonly rules: 'manual';
+      readonly read?: undefined;
+    }
+) & {
   /** The database of the entries. By default, that of the source. */
   readonly in?: Database;
   readonly indexes?: readonly Index[];
-}
+};
 
 declare const entry: unique symbol;
 
@@ -79,6 +89,7 @@ export interface Readable<Path extends string = string, Entry = unknown> {
   readonly path: Path;
   readonly pattern: Pattern;
   readonly read: readonly Alternative[];
+  readonly rules?: 'manual';
   readonly indexes: readonly Index[];
   readonly [entry]?: Entry;
 }
@@ -90,9 +101,12 @@ export const PLACEMENT_OPTIONS: OptionTable<GroupOptions<Source, string>> = {
   keys: optional(pureFunction('(record) => ({ uid: record.owner })')),
 };
 
+const READERS = { ...grants, fix: `Write \`read: []\` if no client may read it. ${grants.fix}` };
+
 /** The options that every kind of view has for its readers. */
 export const READ_OPTIONS: OptionTable<ReadOptions<string, string>> = {
-  read: { ...grants, fix: `Write \`read: []\` if no client may read it. ${grants.fix}` },
+  read: { ...optional(READERS), refusesNull: true },
+  rules: optional(manualRules),
   in: optional(choice('database', ['realtime', 'firestore'])),
   indexes: optional(indexList),
 };
@@ -103,6 +117,7 @@ export function placeView<Path extends string>(
   options: ReadOptions<string, string> & { readonly from: Source },
   call: Call,
 ): (Readable<Path, never> & Omit<Placement, 'kind'>) | undefined {
+  if (options.read === undefined && !options.rules) call.read(READERS, undefined, 'read');
   const database = options.in ?? options.from.pattern.database;
   const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
   if (!pattern) return undefined;
@@ -111,6 +126,7 @@ export function placeView<Path extends string>(
     path,
     pattern,
     read: alternativesOf(options.read),
+    rules: options.rules,
     indexes: options.indexes ?? [],
     from: options.from,
     where,

@@ -5,7 +5,7 @@ import type { Alternative, Grants, GrantsFor } from '../grants/grant.js';
 import type { FieldPaths } from '../grants/grant-types.js';
 import type { FieldOperand } from '../grants/operand.js';
 import type { SeenBy } from './fields.js';
-import { either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
+import { choice, either, fieldName, flag, kindIn, kindOf, listOf } from './kinds.js';
 import { optional, optionsOf, text } from './kinds.js';
 import { checkedCall, signature } from './options.js';
 import type { Call } from './options.js';
@@ -43,6 +43,8 @@ interface SourceOptions<Schema extends RecordSchema, Field extends string, Param
   /** The grants also cover all that lies below a record. They may not depend on its fields. */
   readonly subtree?: boolean;
   readonly indexes?: readonly Index[];
+  /** Your own rules say who reads and writes the records, and Firebreak generates none. */
+  readonly rules?: 'manual';
   /**
    * Makes an HTTPS endpoint that loads records. A caller needs the value of the Functions secret that
    * `secret` names, or an ID token that satisfies `allow`.
@@ -65,6 +67,9 @@ export const indexList = listOf(
   }),
   "[['a', '-b'], ['c']]",
 );
+
+/** The `rules` of a source or a view. */
+export const manualRules = choice('kind of rules', ['manual']);
 
 /** A source, as an option of another declaration. */
 export const aSource = kindOf<Source>({
@@ -95,6 +100,7 @@ const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
   writeOnce: optional(listOf(fieldName, "['serial']")),
   subtree: optional(flag),
   indexes: optional(indexList),
+  rules: optional(manualRules),
   ingest: optional(
     // `ingest: isTest && { … }` gives false for no endpoint.
     either(
@@ -134,6 +140,7 @@ export interface Source<
   readonly writeOnce: readonly string[];
   readonly subtree: boolean;
   readonly indexes: readonly Index[];
+  readonly rules?: 'manual';
   readonly ingest?: { readonly secret?: string; readonly allow: readonly Alternative[] };
 }
 
@@ -202,6 +209,7 @@ function sourceOf(
     writeOnce: options.writeOnce ?? [],
     subtree: options.subtree ?? false,
     indexes: options.indexes ?? [],
+    rules: options.rules,
     ingest: ingest && { secret: ingest.secret, allow: alternativesOf(ingest.allow) },
   };
 }

@@ -22,6 +22,7 @@ export type WarningCode =
   | 'reset-field'
   | 'subtree-grants'
   | 'reused-id'
+  | 'unchecked-rule'
   | 'escaped-ids-only'
   | 'expression-limit'
   | 'failing-call'

@@ -3,7 +3,6 @@ import type { Model } from '../../../functions/toolkit/model/model.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { checkFirestoreRules, parseFirestoreRules } from '../../firestore/index.js';
-import { publishedIn, sourcesIn } from '../access.js';
 import type { Published } from '../access.js';
 import { Site } from '../admitted.js';
 import type { Deferred } from '../admitted.js';
@@ -13,6 +12,7 @@ import type { Dialect } from '../dialect.js';
 import { commentText, or } from '../expression.js';
 import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
+import { ruledSources, ruledViews } from '../manual.js';
 import { parseGenerated, type Fragment } from '../parse.js';
 import { allows, dialect, escapedOnly, matchBlock, orElse, withinLimit } from './dialect.js';
 import { failingCallsIn, serviceBodyOf } from './fragment.js';
@@ -129,10 +129,10 @@ export function compileFirestore(
   warnings: Warning[] = [],
 ): string {
   const blocks = [
-    ...sourcesIn(model, 'firestore').map((source) =>
+    ...ruledSources(model, 'firestore').map((source) =>
       sourceBlock(model, source, deferred, warnings),
     ),
-    ...publishedIn(model, 'firestore').map((published) =>
+    ...ruledViews(model, 'firestore').map((published) =>
       publishedBlock(model, published, warnings),
     ),
   ];

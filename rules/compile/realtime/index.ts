@@ -1,28 +1,29 @@
-import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
 import { OWNER_STAMP } from '../../../functions/toolkit/features/view/view.js';
 import { databaseOf, ledgerPattern } from '../../../functions/toolkit/model/layout.js';
 import { TALLY_PROVIDER } from '../../../functions/toolkit/model/layout.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
-import type { Index, Source } from '../../../functions/toolkit/model/source.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
 import { parseRealtimeRules } from '../../realtime/index.js';
-import { publishedIn, sourcesIn } from '../access.js';
 import type { Published } from '../access.js';
 import { Site } from '../admitted.js';
 import type { Deferred } from '../admitted.js';
 import { entryReaders, granted } from '../conditions.js';
 import { and, literal, or } from '../expression.js';
 import { NOTICE } from '../header.js';
-import { indexFields } from '../index-fields.js';
 import { managedIn } from '../managed.js';
+import { realtimeAdditions, ruledSources, ruledViews } from '../manual.js';
 import { parseGenerated, type Fragment } from '../parse.js';
 import { child, dialectAt, withinLimit } from './dialect.js';
 import { treeOfFragment } from './fragment.js';
 import { SourceRules } from './source.js';
-import { positionOf, RuleTree, type TreePosition } from './tree.js';
+import { positionOf, RuleTree } from './tree.js';
 import { addReservations } from './unique.js';
 
-function addIndexes({ parent }: TreePosition, indexes: readonly Index[]): void {
-  for (const { path } of indexes.flatMap(indexFields)) parent.indexOn.add(path.join('/'));
+function addIndexes(model: Model, root: RuleTree): void {
+  for (const { name, pattern, indexOn = [] } of realtimeAdditions(model)) {
+    for (const field of indexOn)
+      if (pattern) positionOf(root, pattern, name).parent.indexOn.add(field);
+  }
 }
 
 function addPublished(model: Model, root: RuleTree, published: Published): void {
@@ -39,7 +40,6 @@ function addPublished(model: Model, root: RuleTree, published: Published): void 
   );
   if (published.list[0]) position.parent.read = granted(scope, published.list, withinLimit);
   if (published.unique) addReservations(published.unique, position);
-  addIndexes(position, published.indexes);
 }
 
 /** A trigger changes a total and its mark in one update, which fails if the mark has changed. */
@@ -67,19 +67,15 @@ export function compileRealtime(
   fragment?: Fragment,
 ): string {
   const root = fragment ? treeOfFragment(fragment, managedIn(model, 'realtime')) : new RuleTree();
-  for (const source of sourcesIn(model, 'realtime')) {
+  for (const source of ruledSources(model, 'realtime')) {
     const position = positionOf(root, source.pattern, model.nameOf(source));
     const left: Deferred[] = [];
     new SourceRules(model, source, position).add(new Site(left));
     deferred.set(source, left);
-    addIndexes(position, source.indexes);
-    for (const cascade of model.all('cascade')) {
-      if (cascade.dependants === source && queryOf(cascade))
-        position.parent.indexOn.add(cascade.by);
-    }
   }
-  for (const published of publishedIn(model, 'realtime')) addPublished(model, root, published);
+  for (const published of ruledViews(model, 'realtime')) addPublished(model, root, published);
   addTallies(model, root);
+  addIndexes(model, root);
   const text = `// ${NOTICE}\n{\n  "rules": ${root.print('  ')}\n}\n`;
   parseGenerated('the model', text, parseRealtimeRules);
   return text;

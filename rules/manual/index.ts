@@ -1,0 +1,50 @@
+/** Checks hand-written rules against a model that leaves some paths to them. */
+import type { Model } from '../../functions/toolkit/model/model.js';
+import { collect, withoutRepeats } from '../../functions/toolkit/model/model-error.js';
+import type { Problem } from '../../functions/toolkit/model/model-error.js';
+import type { Database } from '../../functions/toolkit/model/path.js';
+import { firestoreRuleset } from '../audit/firestore/ruleset.js';
+import { Effort } from '../audit/logic/effort.js';
+import { Prober } from '../audit/prober.js';
+import { realtimeRuleset } from '../audit/realtime/ruleset.js';
+import type { Fragment, Warning } from '../compile/index.js';
+import { parseFragment } from '../compile/parse.js';
+import { printable } from '../printable.js';
+import { openingsOf } from './find-request.js';
+import { protectedPaths } from './protected-paths.js';
+
+/**
+ * A problem, with the request that proves it, for each rule that lets clients write a view, reach the
+ * bookkeeping or read another user's PII. A rule that may do so is a warning.
+ */
+export function checkHandWritten(
+  model: Model,
+  database: Database,
+  file: Fragment,
+): { problems: Problem[]; warnings: Warning[] } {
+  const problems: Problem[] = [];
+  const warnings = new Map<string, Warning>();
+  const effort = new Effort();
+  const read = database === 'firestore' ? firestoreRuleset : realtimeRuleset;
+  const parse = (text: string): Prober => new Prober(read(text, effort), effort, Date.now());
+  const prober = collect(problems, () => parseFragment(file, parse), { code: 'invalid-fragment' });
+  const proven = new Set<string>();
+  for (const path of prober ? protectedPaths(model, database) : []) {
+    const { code, harm, fix } = path;
+    if (!prober || proven.has(harm)) continue;
+    for (const { grant, request } of openingsOf(prober, path)) {
+      const rule = `the rule on line ${grant.position.line}`;
+      if (request) {
+        proven.add(harm);
+        const problem = printable(
+          `${rule} lets a client ${harm}. It allows ${JSON.stringify(request)}`,
+        );
+        problems.push({ code, declaration: file.name, problem, fix });
+      } else {
+        const message = `${rule} may let a client ${harm}. No such request was found, but the build cannot rule one out. Check it with \`firebreak explain\`.`;
+        warnings.set(message, { declaration: file.name, code: 'unchecked-rule', message });
+      }
+    }
+  }
+  return { problems: withoutRepeats(problems), warnings: [...warnings.values()] };
+}

@@ -1,0 +1,45 @@
+/** The build's part of `rules: 'manual'`: which files it can leave alone, and checking the rules in them. */
+import { relative } from 'node:path';
+import type { Model } from '../../functions/toolkit/model/model.js';
+import type { Problem } from '../../functions/toolkit/model/model-error.js';
+import type { Warning } from '../../rules/compile/index.js';
+import { manualIn } from '../../rules/compile/manual.js';
+import { checkHandWritten } from '../../rules/manual/index.js';
+import { additionProblems } from '../../rules/manual/realtime-additions.js';
+import { isGenerated, readIfPresent, type OutputFile } from './targets.js';
+
+/** Checks the hand-written rules of each database that has a manual declaration. */
+export function checkManualPaths(
+  root: string,
+  model: Model,
+  targets: readonly OutputFile[],
+): { problems: Problem[]; warnings: Warning[] } {
+  const results = (['realtime', 'firestore'] as const).map((database) => {
+    const names = manualIn(model, database).map(({ name }) => name);
+    if (names.length === 0) return { problems: [], warnings: [] };
+    const target = targets.find(({ output }) => output === database);
+    const text = target && readIfPresent(target.file);
+    const own =
+      target && text?.trim() && !isGenerated(text)
+        ? { name: relative(root, target.file), text }
+        : undefined;
+    const file = target?.fragment ?? own;
+    if (!file) {
+      const message = target
+        ? `${relative(root, target.fragmentFile)} does not exist, so no rule lets clients use the paths with rules: 'manual'. Write their rules there.`
+        : "there is no rules file for this database, so the rules of the paths with rules: 'manual' were not checked. Put them in a file, and name it in firebase.json.";
+      const warning: Warning = { declaration: names.join(', '), code: 'unchecked-rule', message };
+      return { problems: [], warnings: [warning] };
+    }
+    const { problems, warnings } = checkHandWritten(model, database, file);
+    const isMerged = database === 'realtime' && target?.fragment;
+    return {
+      problems: [...problems, ...(isMerged ? additionProblems(model, file) : [])],
+      warnings,
+    };
+  });
+  return {
+    problems: results.flatMap((it) => it.problems),
+    warnings: results.flatMap((it) => it.warnings),
+  };
+}
