@@ -16,7 +16,7 @@ import { UsageError } from '../usage-error.js';
 import { accessChanges, type AccessChanges } from './access-changes.js';
 import { BASELINE_FILE, baselineText, readBaseline } from './baseline.js';
 import { functionOptionProblems } from './function-options.js';
-import { checkManualPaths } from './manual-rules.js';
+import { checkManualPaths, proofsOf } from './manual-rules.js';
 import { isGenerated, readIfPresent, targetsOf, type OutputFile } from './targets.js';
 
 export interface BuildOptions {
@@ -69,8 +69,8 @@ function compile(
   const problems: Problem[] = [];
   const fragments = Object.fromEntries(targets.map((it) => [it.output, it.fragment]));
   const compiled = collect(problems, () => compileRules(model, fragments));
-  if (!compiled || others.length > 0) throw refusal(withoutRepeats([...problems, ...others]));
-  return compiled;
+  if (compiled && others.length === 0) return compiled;
+  throw refusal(withoutRepeats([...problems, ...proofsOf(problems, model, targets), ...others]));
 }
 
 function statusOf(

@@ -43,3 +43,22 @@ export function checkManualPaths(
     warnings: results.flatMap((it) => it.warnings),
   };
 }
+
+/**
+ * The requests that prove why a fragment was refused, where the model has no manual path and so no
+ * search has run. A build that would pass never searches.
+ */
+export function proofsOf(
+  refused: readonly Problem[],
+  model: Model,
+  targets: readonly OutputFile[],
+): Problem[] {
+  return targets.flatMap(({ output, fragment }) => {
+    if (output === 'indexes' || !fragment || manualIn(model, output).length > 0) return [];
+    const opens = refused.some(
+      ({ declaration, problem }) =>
+        declaration === fragment.name && problem.endsWith('model manages'),
+    );
+    return opens ? checkHandWritten(model, output, fragment).problems : [];
+  });
+}

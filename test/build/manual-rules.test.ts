@@ -153,6 +153,17 @@ for (const database of ['firestore', 'realtime'] as const) {
         );
       });
 
+      it('also proves why it refuses a fragment beside a model with no manual path', async () => {
+        app.model(`const notes = source('notes/{id}', { schema: z.object({}) });
+          const cards = f.view('cards/{id}', { from: notes, value: () => 1, read: [] });
+          export const model = f.defineModel({ notes, cards });`);
+        const open = isTree ? { cards: { '.write': true } } : 'match /cards/{id} { allow write; }';
+        app.write(FRAGMENTS[database], fileOf(open));
+        expect(await app.refusal()).to.match(
+          /model manages[^]*write cards.*It allows \{"auth":null/,
+        );
+      });
+
       if (!isTree) return;
       it('asks for a fragment when a total needs a rule, and then adds only that', async () => {
         withView("rules: 'manual'", 'total');
