@@ -62,7 +62,10 @@ export function describeBuild(
     ...(bundle
       ? [`${relative(root, bundle.file)}: ${STATUSES[bundle.changed ? 'written' : 'fresh']}`]
       : []),
-    ...auditLines(findings),
+    ...(files.some(({ status }) => status !== 'kept') ? auditLines(findings) : []),
+    ...(files.some(({ status }) => status === 'kept')
+      ? ['Files that are left alone are not audited here. `firebreak audit` does that.']
+      : []),
     ...access.flatMap((it) => [
       `\nAccess, compared with the previous ${it.file}:`,
       ...summarizeComparison(it).map((line) => `  ${line}`),
