@@ -84,3 +84,9 @@ export async function grants(request: Promise<unknown>) {
 export async function denies(request: Promise<unknown>) {
   expect(await allowed(request), 'the request was allowed').to.equal(false);
 }
+
+/** A time from now, in the form that a client writes a date to this database. */
+export function inSeconds(database: Database, seconds: number) {
+  const time = Date.now() + seconds * 1000;
+  return database === 'realtime' ? time : new Date(time);
+}

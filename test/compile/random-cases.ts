@@ -94,7 +94,7 @@ export class Cases {
     return (Math.imul(this.state ^ (this.state >>> 15), 0x2c1b3c6d) >>> 0) / 2 ** 32;
   }
   private chance = (odds: number) => this.random() < odds;
-  private pick = <Item>(items: readonly Item[]) => items[Math.floor(this.random() * items.length)];
+  readonly pick = <Item>(items: readonly Item[]) => items[Math.floor(this.random() * items.length)];
   private some = <Item>(make: () => Item, most = 2) =>
     Array.from({ length: 1 + Math.floor(this.random() * most) }, make);
 

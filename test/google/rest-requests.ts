@@ -5,6 +5,8 @@ import { operationsOf } from '../compile/judges.js';
 import { NOW, REMOVE } from '../support/clients.js';
 import { allowed, succeeded } from './rest-client.js';
 
+/** It is fixed for the run, so that equal times stay equal. */
+const SHIFT = Date.now() - TIME;
 const YEAR = 365 * 86_400_000;
 const OPERATORS = {
   '==': 'EQUAL',
@@ -19,11 +21,9 @@ const OPERATORS = {
   'array-contains-any': 'ARRAY_CONTAINS_ANY',
 };
 
-/** The cases take `TIME` for the present, so dates near it move with the server's clock. */
-function timeValue(millis) {
-  const shift = Math.abs(millis - TIME) < YEAR ? Date.now() - TIME : 0;
-  return { timestampValue: new Date(millis + shift).toJSON() };
-}
+/** The cases take `TIME` for the present, so times near it move with the server's clock. */
+const shifted = (millis) => (Math.abs(millis - TIME) < YEAR ? millis + SHIFT : millis);
+const timeValue = (millis) => ({ timestampValue: new Date(shifted(millis)).toJSON() });
 
 export function restValue(value) {
   if (value === null) return { nullValue: null };
@@ -31,7 +31,8 @@ export function restValue(value) {
   if (value instanceof Timestamp) return timeValue(Number(value.nanos / 1_000_000n));
   if (Array.isArray(value)) return { arrayValue: { values: value.map(restValue) } };
   if (typeof value === 'object') return { mapValue: { fields: restFields(value) } };
-  if (typeof value === 'bigint' || Number.isSafeInteger(value)) return { integerValue: `${value}` };
+  if (typeof value === 'bigint') return { integerValue: `${value}` };
+  if (Number.isSafeInteger(value)) return { integerValue: `${shifted(value)}` };
   if (typeof value === 'number') return { doubleValue: String(value) };
   return { [`${typeof value}Value`]: value };
 }

@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { allOf, anyone, caller, claim, defineModel, field, firestore, members } from 'firebreak';
 import { owner, signedIn, via, view, where } from 'firebreak';
+import * as f from 'firebreak';
 import { z } from 'zod';
 import { planOf } from '../../scripts/plan/index.js';
 import { firebreak } from '../suite/scratch-project.js';
@@ -46,6 +47,32 @@ describe('firebreak plan', () => {
     const idOf = (name) => new RegExp(`(n\\d+)\\[\\(?"${name}<br>`).exec(mermaid)[1];
     expect(mermaid).to.include(`${idOf('places')} -->|"view"| ${idOf('livePlaces')}`);
     expect(mermaid.match(/\|".*"\|/g)).to.have.length(edges.length);
+  });
+
+  it('puts comparisons, negations and chained lookups into words', () => {
+    const schema = z.object({
+      org: z.string(),
+      due: z.date(),
+      team: z.record(z.string(), z.boolean()),
+    });
+    const orgs = firestore('orgs/{id}', { schema });
+    const read = [
+      where(f.token('org'), '==', f.param('id')),
+      where('due', '>', f.ago({ hours: 2 })),
+      where('org', 'not-in', ['a', 'b']),
+      f.not(via(orgs, { id: field('org') }, via(orgs, { id: f.found('org') }))),
+      f.membersByEmail('team'),
+      f.rule({ firestore: 'true' }),
+    ];
+    const docs = firestore('docs/{id}', { schema, allow: { read } });
+    expect(planOf(defineModel({ orgs, docs })).places[1].read).to.deep.equal([
+      'any signed-in user if their claim org is {id}',
+      'anyone if the field due is later than 2 hours ago',
+      'anyone if the field org is none of "a", "b"',
+      'any signed-in user if not (orgs/<field org> exists and orgs/<its field org> exists)',
+      'a user with the claim email_verified = true if they are any member in the field team, by e-mail address',
+      'anyone if a hand-written rule holds',
+    ]);
   });
 
   it('puts lookups, limits and combined grants into words, which stay text in the diagram', () => {

@@ -13,7 +13,7 @@ import { dependenciesOf } from './dependencies.js';
 import { canLeaveOut, confirmationOf, problemOf } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
 import { forgeriesIn } from './index.js';
-import { canChange, isChosen, isGuided, limitsOn, manages } from './reach.js';
+import { canChange, isChosen, isGuided, limitsOn, manages, mayWrite } from './reach.js';
 import { checkResults } from './results.js';
 
 /** The stable name of a kind of warning. docs/errors.md explains each. */
@@ -122,6 +122,21 @@ function skippedSteps(model: Model, source: Source): string[] {
   });
 }
 
+/** `ownKey` limits updates alone, so whoever creates the record could fill in everyone's keys. */
+function prefilledKeys(model: Model, source: Source): string[] {
+  const limits = source.allow.update.flatMap(({ only }) => [...(only ?? [])]);
+  const fills =
+    (field: string) =>
+    (by: Alternative): boolean =>
+      mayWrite(model, source, by, field) && !manages(by, field) && !isAdmin(model, source, by);
+  return limits
+    .filter(([field, change]) => change === 'ownKey' && source.allow.create.some(fills(field)))
+    .map(
+      ([field]) =>
+        `users may change only their own key in "${field}", yet a record can be created with anyone's keys there. Add except('${field}') to the create grant, or confirm it with manages('${field}').`,
+    );
+}
+
 function subtreeDeletes({ subtree, pattern, allow }: Source): string[] {
   const same = (a: readonly object[], b: readonly object[]): boolean =>
     a.length === b.length && a.every((it, index) => describe(it) === describe(b[index]));
@@ -191,7 +206,7 @@ export function warningsOf(
   const all = [
     ...ofSources('hidden-record', (it) => hiding(model, it, deferred.get(it) ?? [])),
     ...ofSources('reset-field', (it) => resetting(model, it)),
-    ...ofSources('skipped-step', (it) => skippedSteps(model, it)),
+    ...ofSources('skipped-step', (it) => [...skippedSteps(model, it), ...prefilledKeys(model, it)]),
     ...ofSources('subtree-grants', subtreeDeletes),
     ...trustedClaims(model, grants),
     ...checkResults(model).warnings,
