@@ -80,8 +80,24 @@ const FORGERIES: Record<string, [Grants, string, ...Grants[]]> = {
     users({ update: allOf(me, not(where('banned', true))).except('banned') }),
   ],
   'shed a ban by starting again': [
-    { ...docs({ read: mineIs(not(where('banned', true))) }), ...users({ create: me, delete: me }) }, 'start again with a new "banned"',
-    users({ create: me }), users({ create: me, delete: allOf(me, not(where('banned', true))) }),
+    { ...docs({ read: mineIs(not(where('banned', true))) }), ...users({ create: me.manages(), delete: me }) }, 'start again with a new "banned"',
+    users({ create: me.manages() }), users({ create: me.manages(), delete: allOf(me, not(where('banned', true))) }),
+  ],
+  'lift a ban in a declared step': [
+    { ...docs({ read: not(mineIs(where('state', 'sent'))) }), ...users({ update: allOf(me, move('sent', 'draft')) }) }, 'choose their own "state"',
+    users({ update: allOf(me, move('draft', 'sent')) }), users({ update: allOf(me, move('sent', 'draft')).manages('state') }),
+  ],
+  'leave a list of banned users': [
+    { ...docs({ read: via('rooms/{id}', { id: param('id') }, not(members('team'))) }), 'rooms/{id}': { update: signedIn().leaves('team') } }, 'choose their own "team"',
+    { 'rooms/{id}': { update: mine } },
+  ],
+  'make the seat that must not be suspended': [
+    { ...docs({ read: mineIs(not(where('banned', true))) }), ...users({ create: me.except('banned') }) }, 'make the record whose existence',
+    users({ create: admin }),
+  ],
+  'mark their own record as paid': [
+    docs({ read: allOf(mine, where('state', 'paid')), update: allOf(mine, move('sent', 'paid')) }), 'choose their own "state"',
+    docs({ read: allOf(mine, where('state', 'paid')), update: allOf(mine, move('draft', 'sent')) }),
   ],
   'lift a ban by ingest': [
     { ...docs({ read: not(mineIs(unexpired)) }), ...users({ ingest: signedIn() }) }, 'an ingest grant',

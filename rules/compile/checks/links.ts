@@ -19,7 +19,7 @@ import { dependenciesOf, dependsOn, isRestriction, lookupsIn } from './dependenc
 import type { Dependency } from './dependencies.js';
 import type { Forgery } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
-import { canCreate, canUpdate, isChosen, isTransition, manages } from './reach.js';
+import { canCreate, canUpdate, isChosen, isDeclaredStep, manages } from './reach.js';
 
 /** Whom or what a key or a compared value stands for. */
 type Role = 'caller' | 'subject' | 'constant';
@@ -53,11 +53,11 @@ class Link {
       (by) => all.every((it) => canCreate(model, target, by, it)) && !this.isEntitled(by),
     );
     for (const by of this.isFirstComer() ? [] : creators) {
-      // Everyone may start out unrestricted, as long as they do not choose by how much.
+      // Where users do not choose what restricts them, what they gain is the record itself.
       const isFreshStart = (it: Dependency): boolean =>
         isRestriction(it) && (!it.wanted || !isChosen(model, target, by, it.field));
-      if (all.length === 0 || !all.every(isFreshStart))
-        yield* this.unconfirmed(by, 'create', trusted);
+      if (!all.every(isFreshStart)) yield* this.unconfirmed(by, 'create', trusted);
+      else if (isVia(this.via)) yield* this.unconfirmed(by, 'create', [WHOLE_RECORD]);
     }
     yield* this.updates(all);
     for (const by of creators.length > 0 ? target.allow.delete : []) {
@@ -104,7 +104,7 @@ class Link {
     const { model, target } = this;
     for (const by of target.allow.update.filter((it) => !this.mayDecide(it))) {
       const open = dependencies.filter(
-        (it) => canUpdate(model, target, by, it) && !isTransition(by, it.field),
+        (it) => canUpdate(model, target, by, it) && !isDeclaredStep(by, it),
       );
       yield* this.unconfirmed(
         by,

@@ -9,6 +9,7 @@ import type { Version } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { fixedFields, writable } from '../access.js';
+import { isRestriction } from './dependencies.js';
 import type { Dependency } from './dependencies.js';
 import { defaultOf } from './field-schema.js';
 
@@ -102,6 +103,8 @@ export function canChange(model: Model, source: Source, by: Alternative, field: 
 
 /** Whether an update under this grant can turn a dependency in the user's favour. */
 export function canUpdate(model: Model, source: Source, by: Alternative, on: Dependency): boolean {
+  // Leaving a list of members gains nothing, unless it is a list of those who are kept out.
+  if (writable(model, source, by).get(topField(source, on.field)) === 'leave') return !on.wanted;
   const direction = on.test ? leaning(on.test) * (on.wanted ? 1 : -1) : 0;
   if (direction !== 0 && neverMoves(by, on.field, direction)) return false;
   return canChange(model, source, by, on.field) && canWrite(source, by, on);
@@ -127,6 +130,11 @@ export function isTransition(by: Alternative, field: string): boolean {
       (it) => it.subject.when && constantsOf(it.other) && valuesPassing(it),
     ),
   );
+}
+
+/** Whether the grant is meant to satisfy the dependency. One that lifts a restriction needs `manages`. */
+export function isDeclaredStep(by: Alternative, on: Dependency): boolean {
+  return isTransition(by, on.field) && !isRestriction(on);
 }
 
 /** Whether the grant lets the field move in certain ways alone: by a transition, or by a fixed step. */

@@ -11,8 +11,8 @@ import { dependenciesOf, dependsOn, isRestriction } from './dependencies.js';
 import type { Dependency } from './dependencies.js';
 import type { Forgery } from './forgery.js';
 import type { GrantUse } from './grant-use.js';
-import { canChange, canCreate, canUpdate, isChosen, isTransition, manages } from './reach.js';
-import { mayWrite } from './reach.js';
+import { canChange, canCreate, canUpdate, isChosen, isDeclaredStep } from './reach.js';
+import { isTransition, manages, mayWrite } from './reach.js';
 
 /** What a grant depends on in its own record. What a create checks once, it does not depend on. */
 function trustedBy({ alternative, operation }: GrantUse): Dependency[] {
@@ -84,7 +84,10 @@ function* checkOwnConditions(model: Model, source: Source, reliant: GrantUse): G
     );
     yield* forgeries(
       { ...about, operation: 'update', act: 'an update grant lets the owner choose their own' },
-      (by) => own(by) && canUpdate(model, source, by, dependency) && !isTransition(by, field),
+      (by) =>
+        own(by) &&
+        canUpdate(model, source, by, dependency) &&
+        (reads || !isDeclaredStep(by, dependency)),
     );
     const startsAfresh = source.allow.create.some(
       (by) => !isAdmin(model, source, by) && (operation === 'update' || creates(by)),
