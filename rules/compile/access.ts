@@ -1,9 +1,15 @@
 /** What a model's grants amount to, whichever database enforces them. */
 import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
-import { hasRawRule, paramsUsed, usesRecord } from '../../functions/toolkit/grants/condition.js';
+import {
+  hasRawRule,
+  operandsOf,
+  paramsUsed,
+  usesRecord,
+} from '../../functions/toolkit/grants/condition.js';
 import type { Alternative, Change } from '../../functions/toolkit/grants/grant.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
+import { namesIn } from '../../functions/toolkit/grants/operand.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
@@ -20,6 +26,7 @@ export interface Published {
   /** The source whose record an entry's grant may look at. */
   readonly from?: Source;
   readonly stamp?: string;
+  readonly oldClientWrites?: readonly Alternative[];
   readonly unique?: Unique;
   /** The parameters whose keys are copied from a source in the other database. */
   readonly portable?: readonly string[];
@@ -29,6 +36,16 @@ export interface Published {
 export function idParam({ segments }: Pattern): string | undefined {
   const last = segments.at(-1);
   return last && 'param' in last ? last.param : undefined;
+}
+
+/** The name of the Firestore collection that holds a path's documents. */
+export function collectionOf({ segments }: Pattern): string {
+  return (segments.at(-2) as { literal: string }).literal;
+}
+
+/** The fields that a query must filter by, to prove a list grant. */
+export function filteredFields({ conditions }: Alternative): string[] {
+  return [...new Set(namesIn(conditions.flatMap(operandsOf), 'field'))];
 }
 
 export function sourcesIn(model: Model, database: Database): Source[] {
@@ -66,7 +83,9 @@ export function publishedIn(model: Model, database: Database): Published[] {
     const portable = portableParams(it, database);
     const common = { name, pattern, read, indexes, portable, list: listers(pattern, read) };
     if (it.kind === 'unique') return [{ ...common, list: [], unique: it }];
-    return [it.kind === 'view' ? { ...common, from: it.from, stamp: stampedField(it) } : common];
+    if (it.kind !== 'view') return [common];
+    const { from, oldClientWrites } = it;
+    return [{ ...common, from, oldClientWrites, stamp: stampedField(it) }];
   });
   if (sourcesIn(model, database).length === 0) return declared;
   const read = self('uid').alternatives;
@@ -107,6 +126,16 @@ export function writable(model: Model, source: Source, by: Alternative): Map<str
     if (change && !derived.includes(name)) changes.set(name, change);
   }
   return changes;
+}
+
+/** Whether an alternative may write the fields that a loose schema does not declare. */
+export function writesUndeclared({ shape, subtree }: Source, { only }: Alternative): boolean {
+  return (shape.open || subtree) && only === undefined;
+}
+
+/** Whether the field is one of the source's `fixed` fields, or lies inside one. */
+export function isFixed({ fixed }: Source, field: string): boolean {
+  return fixed.some((name) => name === field || field.startsWith(`${name}.`));
 }
 
 export function uniquesOf(model: Model, source: Source): Unique[] {

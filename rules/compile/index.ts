@@ -8,6 +8,7 @@ import { writable } from './access.js';
 import type { Deferred } from './admitted.js';
 import { grantsOf } from './checks/grant-use.js';
 import { checkRules } from './checks/index.js';
+import { spareTriggers, triggerWarnings } from './checks/triggers.js';
 import { warningsOf, type Warning } from './checks/warnings.js';
 import { compileFirestore } from './firestore/index.js';
 import { compileIndexes } from './firestore/indexes.js';
@@ -31,6 +32,8 @@ export interface Enforcement {
 export interface Compiled extends Readonly<Record<Output, string>> {
   readonly enforcement: readonly Enforcement[];
   readonly warnings: readonly Warning[];
+  /** The sources that could have `trigger: false`. */
+  readonly spareTriggers: readonly string[];
 }
 
 function enforcementOf(model: Model, source: Source, deferred: readonly Deferred[]): Enforcement[] {
@@ -41,10 +44,10 @@ function enforcementOf(model: Model, source: Source, deferred: readonly Deferred
   );
   const top = ({ field }: Deferred): string => field.split('.')[0] as string;
   const trigger = deferred.filter(
-    (it) => it.field === '' || !hasFields(source) || open.includes(top(it)),
+    (it) => ['', '*'].includes(top(it)) || !hasFields(source) || open.includes(top(it)),
   );
   const rules = open.filter((name) => !trigger.some((it) => top(it) === name));
-  return [{ source: model.nameOf(source), rules, trigger }];
+  return [{ source: model.nameOf(source), rules, trigger: source.trigger ? trigger : [] }];
 }
 
 type Fragments = Partial<Record<Output, Fragment>>;
@@ -92,7 +95,12 @@ export function compileRules(model: Model, fragments: Fragments = {}): Compiled 
     enforcement: model
       .all('source')
       .flatMap((it) => enforcementOf(model, it, deferred.get(it) ?? [])),
-    warnings: [...warningsOf(model, grantsOf(model), deferred), ...warnings],
+    warnings: [
+      ...warningsOf(model, grantsOf(model), deferred),
+      ...triggerWarnings(model, deferred),
+      ...warnings,
+    ],
+    spareTriggers: spareTriggers(model),
   };
 }
 

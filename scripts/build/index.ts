@@ -37,6 +37,8 @@ export interface Build {
   readonly files: readonly BuiltFile[];
   readonly enforcement: readonly Enforcement[];
   readonly warnings: readonly Warning[];
+  /** The sources that could have `trigger: false`. Absent if there is none. */
+  readonly spareTriggers?: readonly string[];
   /** The audit's warnings. */
   readonly findings: readonly BuiltFinding[];
   /** For each rules file that is replaced or stale. Absent if there is none. */
@@ -155,6 +157,7 @@ export async function buildProject(project: Project, options: BuildOptions = {})
     files,
     enforcement: compiled.enforcement,
     warnings: [...compiled.warnings, ...manual.warnings],
+    ...(compiled.spareTriggers.length > 0 && { spareTriggers: compiled.spareTriggers }),
     findings,
     ...(access.length > 0 && { access }),
     bundle,

@@ -53,7 +53,7 @@ function auditLines(findings: Build['findings']): string[] {
 }
 
 export function describeBuild(
-  { files, enforcement, warnings, findings, access = [], bundle }: Build,
+  { files, enforcement, warnings, findings, access = [], spareTriggers = [], bundle }: Build,
   root: string,
 ): string {
   const schemas = enforcement.flatMap(enforcementLines);
@@ -73,6 +73,10 @@ export function describeBuild(
     ...(schemas.length > 0
       ? ['', 'What enforces the schemas that clients write:', ...schemas]
       : []),
+    ...spareTriggers.map(
+      (name) =>
+        `\nnote: ${name}: nothing is corrected, stripped or derived, so with trigger: false it would deploy no trigger.`,
+    ),
     ...warnings.map(
       ({ declaration, message, code }) => `\nwarning: ${declaration}: ${message} [code: ${code}]`,
     ),

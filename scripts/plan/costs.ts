@@ -16,6 +16,7 @@ export interface Cost {
 }
 
 function sourceRows(model: Model, source: Source): CostRow[] {
+  if (!source.trigger) return [];
   const reads = recordReads(model, source, source.pattern.database);
   return [
     [source, 'none', {}, {}],

@@ -118,7 +118,7 @@ export function describeGrants(
     (model.sourceOf(target, database)?.path ?? '').replace(/\{(\w+)\}/g, (_, name: string) =>
       valueOf(keys[name] as Operand),
     );
-  const phrases = alternatives.map(({ conditions, limit }) => {
+  const phrases = alternatives.map(({ conditions, limit, across }) => {
     const all = conditions.map((it) => byKind(PHRASES, it, pathOf));
     const first = all.find((it) => 'person' in it);
     const clauses = all.filter((it) => it !== first).map(clauseOf);
@@ -126,6 +126,7 @@ export function describeGrants(
       first?.person ?? (conditions.some(isSignedInOnly) ? 'any signed-in user' : 'anyone'),
       ...(clauses.length > 0 ? [`if ${clauses.join(' and ')}`] : []),
       ...(operation === 'list' && limit !== undefined ? [`(${limit} at a time)`] : []),
+      ...(operation === 'list' && across !== undefined ? [`(across every {${across}})`] : []),
     ].join(' ');
   });
   return [...new Set(phrases)];

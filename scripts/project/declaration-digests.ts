@@ -9,7 +9,18 @@ import { maintainedIn } from '../../functions/toolkit/maintenance/choose-scans.j
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
 
 /** These options change rules, indexes or endpoints, but nothing that is stored. */
-const NOT_STORED = new Set(['allow', 'read', 'indexes', 'ingest', 'writeOnce', 'rules']);
+const NOT_STORED = new Set([
+  'allow',
+  'read',
+  'indexes',
+  'ingest',
+  'writeOnce',
+  'writeGrants',
+  'fixed',
+  'trigger',
+  'oldClientWrites',
+  'rules',
+]);
 const LIBRARY = /node_modules\/|functions\/toolkit\//;
 
 /** The variables that some code names, and its syntax without layout, comments and brackets. */

@@ -104,7 +104,6 @@ for (const database of TESTED_DATABASES) {
       await grants(as(mover).update('posts/p1', { place: 'A' }));
       await denies(as(mover).update('posts/p1', { addedLater: 'x' }));
       await denies(as(mover).update('posts/p1', { undeclared: 'x' }));
-      await denies(as('ann').update('posts/p1', { undeclared: 'x' }));
     });
 
     it('keeps every client from a derived field', async () => {

@@ -46,7 +46,8 @@ export function useStage(database: Database, makeModel: () => Model): Stage {
     server = await startDatabase(database, { projectId, observe });
     const host = `127.0.0.1:${server.port}`;
     target = { projectId, realtime: host, firestore: host };
-    const content = compileRules(model)[database];
+    const { [database]: content, indexes } = compileRules(model);
+    if (database === 'firestore') server.setIndexes?.(indexes);
     const upload = JSON.stringify({ rules: { files: [{ content }] } });
     await send(
       'PUT',

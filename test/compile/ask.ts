@@ -7,9 +7,14 @@ export type Data = Record<string, any>;
 /** Records and entries by path. */
 export type World = Record<string, Data | undefined>;
 
+/** `range` is for Realtime Database, in place of `where`. */
+export type AskedQuery = Query & {
+  range?: { orderByChild: string; startAt?: string | number; endAt?: string | number };
+};
+
 /** A request, and what is stored when it is made. */
 export type Ask = { user: null | { uid: string; claims?: Data }; world: World } & (
-  { get: string } | { list: string; query?: Query } | { writes: Write[] }
+  { get: string } | { list: string; query?: AskedQuery } | { writes: Write[] }
 );
 
 /** For the message of a failure. */

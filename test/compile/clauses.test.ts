@@ -21,11 +21,15 @@ const REDUNDANT = {
   'the rule is there to keep a named child from the wildcard beside it': [
     /^\/usernames\/\$name\/uid .validate: true$/,
   ],
+  'these records have no priority, which test/access/source-options.test.ts tries': [
+    /^\/(profiles|notes)\/\S+ .write: newData.getPriority\(\) === data.getPriority\(\)$/,
+  ],
   "the server's time is a number": [
     /^\/messages\/\S+ .validate: newData.(hasChild\('sentAt'\)|isNumber\(\))$/,
   ],
   'whoever may write one field could create the record, or cannot complete it': [
     /^\/profiles\/\$uid\/\w+ .write: data.parent\(\).exists\(\)$/,
+    /^\/profiles\/\$uid .write: data.exists\(\)$/,
     /^\/profiles\/\$uid .validate: newData.hasChildren\(\)$/,
   ],
   "an editor's own seat keeps the note from vanishing": [

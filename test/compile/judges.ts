@@ -5,7 +5,7 @@ import { authorize, parseFirestoreRules, Timestamp } from '../../rules/firestore
 import type { Fields, Operation, Value } from '../../rules/firestore/index.js';
 import { explainRealtime, parseRealtimeRules } from '../../rules/realtime/index.js';
 import { parse } from 'jsonc-parser';
-import type { Query } from '../support/clients.js';
+import type { AskedQuery } from './ask.js';
 import { applied, isData, pathOf, stored, TIME, type Ask, type Data, type World } from './ask.js';
 
 export interface Verdict {
@@ -35,7 +35,7 @@ function toValue(value: unknown): Value {
 export function operationsOf(ask: Ask, after: World): Operation[] {
   if ('get' in ask) return [{ method: 'get', path: ask.get }];
   if ('list' in ask) {
-    const { where, limit } = ask.query ?? {};
+    const { where, limit, group } = ask.query ?? {};
     const segments = ask.list.split('/');
     const filter = where && {
       field: where[0].split('/'),
@@ -43,7 +43,8 @@ export function operationsOf(ask: Ask, after: World): Operation[] {
       value: toValue(where[1]),
     };
     const [parent, collectionId] = [segments.slice(0, -1).join('/'), segments.at(-1) as string];
-    return [{ method: 'list', query: { parent, collectionId, limit, where: filter } }];
+    const from = group ? { parent: '', allDescendants: true } : { parent };
+    return [{ method: 'list', query: { ...from, collectionId, limit, where: filter } }];
   }
   return ask.writes.map(pathOf).map((path) => {
     if (!after[path]) return { method: 'delete', path };
@@ -75,8 +76,9 @@ function firestoreJudge(text: string): Judge {
   };
 }
 
-function realtimeQuery({ where, limit }: Query = {}) {
+function realtimeQuery({ where, limit, range }: AskedQuery = {}) {
   return {
+    ...range,
     ...(where && { orderByChild: where[0], equalTo: where[1] }),
     ...(limit && { limitToFirst: limit }),
   };

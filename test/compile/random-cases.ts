@@ -68,7 +68,7 @@ const FIELDS: Record<string, [z.ZodType, good: unknown[], other: unknown[]]> = {
   ],
   createdAt: [f.serverTime(), [NOW], [PAST, 'now']],
   editedAt: [f.serverTime('write'), [NOW], [PAST]],
-  total: [z.int().optional(), [undefined], [1, 2]],
+  total: [z.int().optional(), [undefined, undefined, 0], [1, 2]],
   handle: [z.string().optional(), ['Al', 'al', 'b.c'], ['é', '']],
 };
 const COMMON = ['owner', 'members', 'team', 'state', 'due', 'rank', 'by'];
@@ -77,6 +77,8 @@ export class Cases {
   readonly model: f.Model;
   private readonly names: string[];
   private readonly params: string[];
+  /** No name stands between the parameters of a path. */
+  private readonly isFlat: boolean;
 
   /** Throws if the model that comes up is not a valid one. */
   constructor(
@@ -84,6 +86,7 @@ export class Cases {
     private state: number,
   ) {
     this.params = this.pick([['docId'], ['uid'], ['teamId', 'docId'], ['uid', 'docId']]);
+    this.isFlat = database === 'realtime' && this.chance(0.6);
     const extra = Object.keys(FIELDS).filter((it) => !COMMON.includes(it) && this.chance(0.2));
     this.names = [...COMMON, ...extra.filter((it) => it !== 'handle' || this.params.length === 1)];
     this.model = this.declare();
@@ -99,7 +102,7 @@ export class Cases {
     Array.from({ length: 1 + Math.floor(this.random() * most) }, make);
 
   private path(root: string, ids: string[]) {
-    return `${root}/${ids.join('/items/')}`;
+    return `${root}/${ids.join(this.isFlat ? '/' : `/${root}Items/`)}`;
   }
 
   /** Only Firestore's rules can find a uid in a list. */
@@ -110,7 +113,7 @@ export class Cases {
     const params = listing ? this.params.slice(0, -1) : this.params;
     const terms = [
       ...params.map(f.param),
-      ...(listing ? [] : [f.field('team')]),
+      f.field('team'),
       't1',
       f.token('team'),
       ...(operation === 'update' ? [f.before('team'), f.after('team')] : []),
@@ -168,9 +171,7 @@ export class Cases {
             () => f.members('members', ...this.pick([[], ['editor'], ['editor', 'viewer']])),
             ...params.map((it) => () => f.where('team', f.param(it))),
           ]),
-      ...(listing
-        ? []
-        : [() => f.via('users/{uid}', { uid: f.caller }, f.where('state', f.field('state')))]),
+      () => f.via('users/{uid}', { uid: f.caller }, f.where('state', f.field('state'))),
       ...(this.hasCrew() && !listing ? [() => f.members('crew')] : []),
       ...(listing || operation === 'read'
         ? []
@@ -179,10 +180,27 @@ export class Cases {
     return this.pick(choices)();
   }
 
+  /** Sometimes adds `across()`, with a parameter that the build may accept for this grant. */
+  private widened(grant: f.Grant, operation: string): f.Grant {
+    const { database, params } = this;
+    const onRealtime = database === 'realtime';
+    const param = !onRealtime ? params[0] : this.pick(this.isFlat ? params : params.slice(-1));
+    const text = JSON.stringify(grant.alternatives);
+    const usesPath = params.slice(params.indexOf(param)).some((it) => text.includes(`"${it}"}`));
+    const usesRecord = /"kind":"field"|"limit"/.test(text) && (onRealtime || operation === 'read');
+    const isRefused = usesPath || usesRecord || text.includes('"kind":"rule"');
+    return isRefused || this.chance(0.4) ? grant : grant.across(param);
+  }
+
   private grant(operation: string): f.Grant {
+    if (operation === 'write')
+      return this.condition('read').manages(...COMMON, ...(this.hasCrew() ? ['crew'] : []));
     let grant: f.Grant = f.allOf(...(this.some(() => this.condition(operation)) as [f.Grant]));
     const field = () => this.pick(this.names.filter((it) => it !== 'total'));
     if (operation === 'list' && this.chance(0.3)) grant = grant.limit(5);
+    if (operation === 'list' || (operation === 'delete' && this.database === 'realtime')) {
+      grant = this.widened(grant, operation);
+    }
     if (operation === 'create' && this.chance(0.3)) grant = grant.except('state');
     if (operation === 'update') {
       const limited = [
@@ -209,14 +227,20 @@ export class Cases {
     const writeOnce = this.chance(0.2) ? ['team'] : [];
     const braced = params.map((it) => `{${it}}`);
     const docs = declare(this.path('docs', braced), {
-      schema: (this.chance(0.2) ? z.looseObject : z.object)(fields(names)),
+      schema: this.pick([
+        ...Array(5).fill(z.object(fields(names))),
+        z.looseObject(fields(names)),
+        z.object(fields(names)).catchall(z.int()),
+      ]),
       allow: {
         read: grants('read'),
         list: grants('list'),
         create: grants('create'),
         update: grants('update'),
         delete: writeOnce[0] ? [] : grants('delete'),
+        write: writeOnce[0] || this.chance(0.8) ? [] : this.grant('write'),
       },
+      fixed: this.chance(0.3) ? [this.pick(['state', 'by', 'by.uid', names.at(-1)])] : [],
       writeOnce,
     });
     const open = f
@@ -226,13 +250,19 @@ export class Cases {
     const schema = z.object(fields(COMMON));
     const teams = declare('teams/{teamId}', { schema, allow: { create: open, update: open } });
     const users = declare('users/{uid}', { schema, owner: 'uid' });
-    const read = this.some(() => this.condition('read'), 3);
+    const read = this.some(() => this.widened(this.condition('read'), 'read'), 3);
+    const oldClientWrites = this.chance(0.4) ? this.some(() => this.condition('read')) : [];
     const ids = () => Object.fromEntries(params.map((it) => [it, 'x']));
     return f.defineModel({
       docs,
       teams,
       users,
-      copies: f.view(this.path('copies', braced), { from: docs, value: () => 1, read } as never),
+      copies: f.view(this.path('copies', braced), {
+        from: docs,
+        value: () => 1,
+        read,
+        oldClientWrites,
+      } as never),
       ...(names.includes('total') && {
         total: f.derivedField(docs, 'total', { from: users, keys: ids } as never),
       }),
@@ -279,7 +309,7 @@ export class Cases {
     const name = () => this.pick(this.names);
     const changes = this.some((): [string, unknown] => {
       const field = name();
-      if (this.chance(0.05)) return ['stray', 1];
+      if (this.chance(0.05)) return ['stray', this.pick([1, 'x'])];
       if (field === 'tags' && this.database === 'realtime' && this.chance(0.7)) {
         return [`tags/${this.pick([0, 1])}`, this.pick(['a', 'b', 'c', REMOVE])];
       }
@@ -291,10 +321,21 @@ export class Cases {
     return Object.fromEntries(changes.filter(([name]) => !nested(name)));
   }
 
+  /** A stored record as a client would write it back. */
+  private loaded(old: Data): Data {
+    return { ...old, ...(this.names.includes('editedAt') && { editedAt: NOW }) };
+  }
+
   private writes(path: string, id: string, uid: string, world: World): Write[] {
     const old = world[path];
-    const fresh = { ...this.record(this.names, 0.05), ...(this.chance(0.05) && { stray: 1 }) };
-    const data = old && this.chance(0.8) ? this.fields(uid, old) : undefined;
+    const stray = this.chance(0.05) && { stray: this.pick([1, 'x']) };
+    const name = this.pick(this.names);
+    const edited = old && { ...this.loaded(old), [name]: this.value(name, 0.1) };
+    const whole = edited && this.chance(0.7) ? edited : this.record(this.names, 0.05);
+    const fresh = Object.fromEntries(
+      Object.entries({ ...whole, ...stray }).filter(([, value]) => value !== undefined),
+    );
+    const data = old && this.chance(0.65) ? this.fields(uid, old) : undefined;
     const writes: Write[] = [
       this.chance(0.12)
         ? { remove: path }
@@ -332,15 +373,39 @@ export class Cases {
     return Object.fromEntries(Object.entries(claims).filter(([, value]) => value !== undefined));
   }
 
+  private range() {
+    const orderByChild = this.pick(['rank', 'due', 'by/at']);
+    const values = orderByChild === 'rank' ? [1, 2, 3, 4] : TIMES;
+    const start = this.pick([0, 1, 2]);
+    return {
+      orderByChild,
+      ...(this.chance(0.8) && { startAt: values[start] }),
+      ...(this.chance(0.6) && { endAt: values[start + 1] }),
+    };
+  }
+
   ask(): Ask {
     const ids = this.params.map((it) => key(this.pick(it === 'uid' ? UIDS : TEAMS)));
     const [path, copy] = [this.path('docs', ids), this.path('copies', ids)];
     const world = this.world(path, copy);
     const uid = this.pick(UIDS);
     const user = this.chance(0.9) ? { uid, claims: this.claims() } : null;
-    if (this.chance(0.65)) return { user, world, writes: this.writes(path, ids[0], uid, world) };
+    if (this.chance(0.06)) {
+      const entry = this.pick<Write>([{ set: copy, to: { value: 2 } }, { remove: copy }]);
+      const others = this.chance(0.5) ? this.writes(path, ids[0], uid, world) : [];
+      return { user, world, writes: [...others, entry] };
+    }
+    const above = (at: string) =>
+      at
+        .split('/')
+        .slice(0, this.pick([1, -1]))
+        .join('/');
+    const onRealtime = this.database === 'realtime';
+    if (onRealtime && this.chance(0.04)) return { user, world, writes: [{ remove: above(path) }] };
+    if (this.chance(0.6)) return { user, world, writes: this.writes(path, ids[0], uid, world) };
     const target = this.pick([path, copy]);
-    if (this.chance(0.5)) return { user, world, get: target };
+    if (onRealtime && this.chance(0.1)) return { user, world, get: above(target) };
+    if (this.chance(0.4)) return { user, world, get: target };
     const filters: Query['where'][] = [
       undefined,
       ['owner', this.pick([uid, 'ann'])],
@@ -350,7 +415,11 @@ export class Cases {
       ['rank', this.pick([1, 2, 3])],
       [`members/${key(uid)}`, this.pick(['editor', 'viewer'])],
     ];
-    const query = { where: this.pick(filters), limit: this.pick([undefined, 5, 6]) };
+    const limit = this.pick([undefined, 5, 6]);
+    const query =
+      onRealtime && this.chance(0.3)
+        ? { range: this.range(), limit }
+        : { where: this.pick(filters), limit, group: !onRealtime && this.chance(0.3) };
     return { user, world, list: target.replace(/\/[^/]*$/, ''), query };
   }
 }

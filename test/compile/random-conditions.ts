@@ -63,8 +63,7 @@ export function randomComparison(pick: Pick, setting: Setting): f.Grant {
       ? [() => where(f.after('rank'), pick(['==', '<=']), f.before('rank').plus(pick([1, -1])))]
       : []),
   ];
-  const provable = onFirestore || !listing || within;
-  return pick([...ofCaller, ...indexed, ...(provable ? [...ofRecord, ...ofRecord] : [])])();
+  return pick([...ofCaller, ...indexed, ...ofRecord, ...ofRecord])();
 }
 
 /** Texts for `rule()`, each with what it means. */

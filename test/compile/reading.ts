@@ -14,8 +14,10 @@ import type { Source } from '../../functions/toolkit/model/source.js';
 import { reservationKey } from '../../functions/toolkit/features/unique/key.js';
 import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
-import type { Query, Write } from '../support/clients.js';
+import type { Write } from '../support/clients.js';
 import { holds, keysFor, mentions, onRecord, own } from './reading-conditions.js';
+import { isSeenToStay } from './reading-whole-writes.js';
+import type { AskedQuery } from './ask.js';
 import { applied, isData, pathOf, stored, TIME, type Ask, type Data, type World } from './ask.js';
 
 const CAP = 100_000;
@@ -70,6 +72,20 @@ class Reader {
     return undefined;
   }
 
+  /** The grants of `operation` that cover a level above the records in Realtime Database. */
+  private across(path: string, operation: 'list' | 'delete') {
+    for (let below = 1; below <= 3 && this.database === 'realtime'; below++) {
+      const it = this.find(path + '/any'.repeat(below));
+      if (!it) continue;
+      const { segments } = it.pattern;
+      const covers = ({ across }: Alternative) =>
+        segments.slice(0, -below + 1 || undefined).some((step) => step.param === across && across);
+      const all = it.kind === 'source' ? it.allow[operation] : operation === 'list' ? it.read : [];
+      return all.filter(covers);
+    }
+    return [];
+  }
+
   private any(alternatives: readonly Alternative[], record?: Data) {
     return alternatives.some(({ conditions }) => conditions.every((it) => this.holds(it, record)));
   }
@@ -84,7 +100,7 @@ class Reader {
     const above = this.above(path);
     if (above) return this.any([...above.read, ...above.list]);
     const it = this.find(path);
-    if (!it) return false;
+    if (!it) return this.database === 'realtime' && this.list(path, {});
     if (it.kind === 'source')
       return this.any([...it.allow.read, ...it.allow.list], this.before[path]);
     if (it.kind !== 'view') return this.any(it.read);
@@ -96,23 +112,26 @@ class Reader {
     );
   }
 
-  list(path: string, { where, limit = Infinity }: Query): boolean {
+  list(path: string, { where, range, group, limit = Infinity }: AskedQuery): boolean {
     if (this.above(path)) return this.get(`${path}/any`);
     const it = this.find(`${path}/any`);
     const id = it?.pattern.params.at(-1);
-    if (!it || it.kind === 'unique') return false;
+    if (!it) return this.any(this.across(path, 'list'));
+    if (it.kind === 'unique') return false;
     // All that is known of a result is what the filter says.
-    const result = where?.[0]
-      .split('/')
-      .reduceRight<unknown>((value, key) => ({ [key]: value }), where[1]);
+    const { startAt, endAt = Number.MAX_VALUE } = range ?? {};
+    const values = range ? [startAt, endAt, (startAt ?? 0) + 0.5] : [where?.[1]];
+    const keys = (range?.orderByChild ?? where?.[0])?.split('/');
+    const results = values.map((first) =>
+      keys?.reduceRight<unknown>((value, key) => ({ [key]: value }), first),
+    );
     const free = (one: Condition) =>
       !onRecord(one) && !mentions(one, `"${id}"}`) && !mentions(one, '"kind":"rule"');
     const listers =
       it.kind === 'source' ? it.allow.list : it.read.filter((by) => by.conditions.every(free));
-    return this.any(
-      listers.filter((by) => limit <= (by.limit ?? Infinity)),
-      result as Data,
-    );
+    return listers
+      .filter((by) => limit <= (by.limit ?? Infinity) && (!group || by.across))
+      .some((by) => results.every((result) => this.any([by], result as Data)));
   }
 
   write(write: Write): boolean {
@@ -122,7 +141,15 @@ class Reader {
     if (above) return this.any(above[!next ? 'delete' : old ? 'update' : 'create']);
     const it = this.find(path);
     if (it?.kind === 'unique') return !old && !!next && this.mayClaim(it, next);
-    if (it?.kind !== 'source') return false;
+    if (it?.kind === 'view') {
+      const record = fill(it.from.pattern, this.params);
+      const versions = [this.before[record], this.after[record]].filter(Boolean);
+      return it.oldClientWrites.some((by) =>
+        by.conditions.some(onRecord) ? versions.some((one) => this.any([by], one)) : this.any([by]),
+      );
+    }
+    if (!it) return 'remove' in write && this.any(this.across(path, 'delete'));
+    if (it.kind !== 'source') return false;
     if (next === undefined) return this.any(it.allow.delete, old) || (!old && this.mayProbe(it));
     if (!isData(next)) return false;
     const changed = [...keys(old), ...keys(next)].filter(
@@ -137,7 +164,9 @@ class Reader {
     if (!this.isValid(it, old, next, checked) || !this.keepsPromises(it, old, next)) return false;
     if (!old) {
       return this.any(
-        it.allow.create.filter((by) => changed.every((name) => this.change(it, by, name))),
+        it.allow.create.filter((by) =>
+          changed.every((name) => this.change(it, by, name) || this.isEmptyCount(it, name, next)),
+        ),
         next,
       );
     }
@@ -157,7 +186,8 @@ class Reader {
       ? updaters.some((by) =>
           changed.every((name) => this.mayChange(it, by, name, old[name], next[name])),
         )
-      : paths.every((one) => updaters.some((by) => this.mayWritePath(it, by, one, old, next)));
+      : updaters.some((by) => this.mayWriteWhole(it, by, old, next)) ||
+          paths.every((one) => updaters.some((by) => this.mayWritePath(it, by, one, old, next)));
   }
 
   /** Whether the user could learn that a record is absent by creating one. */
@@ -185,10 +215,14 @@ class Reader {
     return this.model.all('derivedField').some((it) => it.host === source && it.field === name);
   }
 
+  private isEmptyCount(source: Source, name: string, record: Data) {
+    return this.isDerived(source, name) && record[name] === 0;
+  }
+
   private change(source: Source, { only, except }: Alternative, name: string) {
     if ((!only && except.length === 0) || this.serverTime(source, name) === 'write') return 'any';
-    if (!source.shape.fields.has(name) || except.includes(name) || this.isDerived(source, name))
-      return undefined;
+    if (!source.shape.fields.has(name)) return source.shape.open && !only ? 'any' : undefined;
+    if (except.includes(name) || this.isDerived(source, name)) return undefined;
     return only ? only.get(name) : 'any';
   }
 
@@ -219,10 +253,22 @@ class Reader {
     return keys(map).filter((key) => keysFor(this.uid as string).includes(key)).length < 2;
   }
 
+  private mayWriteWhole(source: Source, by: Alternative, old: Data, next: Data) {
+    const { fields, open } = source.shape;
+    const isOpen = (name: string) =>
+      this.change(source, by, name) === 'any' && !this.isDerived(source, name);
+    if (open ? by.only : ![...fields.keys()].some(isOpen)) return false;
+    return [...fields].every(
+      ([name, shape]) =>
+        (isOpen(name) && !source.fixed.includes(name)) ||
+        isSeenToStay(shape, old[name], next[name]),
+    );
+  }
+
   /** Realtime Database judges each path of a write by itself. */
   private mayWritePath(source: Source, by: Alternative, path: string, old: Data, next: Data) {
     const [name, key] = path.split('/');
-    if (name === '') return !by.only && by.except.length === 0;
+    if (name === '' || source.fixed.includes(name)) return false;
     const change = this.change(source, by, name);
     if (change === 'any' || !change || key === undefined) return change === 'any';
     if (change === 'append') return own(old[name], key) === undefined;
@@ -239,7 +285,8 @@ class Reader {
     const { shape, schema } = source;
     return (old ? checked : [...shape.fields.keys(), ...checked]).every((name) => {
       const [field, value] = [shape.fields.get(name), own(next, name)];
-      if (!field) return shape.open || value === undefined;
+      if (!field)
+        return value === undefined || (shape.open && schema.def.catchall.safeParse(value).success);
       if (field.admits !== 'declared' && typeof value === 'string' && value.length > CAP)
         return false;
       const counted =
@@ -264,7 +311,7 @@ class Reader {
       const [was, is, time] = [own(old, name), own(next, name), this.serverTime(source, name)];
       if (time === 'write') return same(is, now);
       if (same(was, is)) return true;
-      if (this.isDerived(source, name)) return false;
+      if (this.isDerived(source, name)) return !old && is === 0;
       if (time === 'create') return was === undefined && same(is, now);
       return !source.writeOnce.includes(name) || (was ?? null) === null;
     });
@@ -276,7 +323,10 @@ class Reader {
       const held = typeof was === 'string' && reservationKey(was) === reservationKey(is);
       return held || (!this.before[claim] && this.after[claim]?.[id] === this.params[id]);
     };
+    const isKept = (name: string) =>
+      same(...[old, next].map((it) => name.split('.').reduce(own, it) ?? null));
     return (
+      (!old || source.fixed.every(isKept)) &&
       fieldsKept &&
       this.model
         .all('unique')

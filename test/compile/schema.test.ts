@@ -85,7 +85,7 @@ const SCHEMAS: [z.ZodType, ('realtime' | 'firestore' | 'both')?][] = [
   [z.strictObject({ a: z.int(), b: text.optional() })],
   [z.strictObject({ a: z.int(), b: text.default('') }).optional()],
   [z.looseObject({ a: z.int() })],
-  [z.object({ a: z.int() }).catchall(text), 'both'],
+  [z.object({ a: z.int() }).catchall(text), 'firestore'],
   [z.strictObject({ a: z.int() }).refine(({ a }) => a > 1), 'both'],
   [z.discriminatedUnion('kind', [tagged('a', { a: z.int() }).strict(), tagged('b', {}).strict()])],
   [f.redacted(text.min(1))],

@@ -116,8 +116,8 @@ const CASES: [string, () => object, RegExp][] = [
   ],
   [
     'an unknown operation',
-    () => withFields({}, { allow: { write: anyone() } }),
-    /"write" is no operation/,
+    () => withFields({}, { allow: { remove: anyone() } }),
+    /"remove" is no operation/,
   ],
   ['an ingest endpoint for nobody', () => withFields({}, { ingest: {} }), /nobody could call/],
   [

@@ -54,9 +54,11 @@ const method = (name: string, args: unknown[], operation = 'update'): Sample => 
 
 const sourceOptions = {
   schema,
-  allow: { read: mine, list: [mine], create: mine, update: mine, delete: [] },
+  allow: { read: mine, list: [mine], create: mine, update: mine, delete: [], write: [] },
   owner: 'owner',
   writeOnce: ['title'],
+  fixed: ['owner'],
+  trigger: true,
   subtree: false,
   indexes: [['title']],
   ingest: { secret: 'INGEST_SECRET', allow: f.claim('admin') },
@@ -67,7 +69,10 @@ export const SAMPLES: Sample[] = [
   of('firestore', ['tested/{id}', sourceOptions], declared),
   of(
     'view',
-    ['v/{uid}/{id}', { ...placed, value: () => ({}), join: { titleOf }, forSubject: true }],
+    [
+      'v/{uid}/{id}',
+      { ...placed, value: () => ({}), join: { titleOf }, forSubject: true, oldClientWrites: mine },
+    ],
     declared,
   ),
   of(
@@ -152,6 +157,7 @@ export const SAMPLES: Sample[] = [
   method('appends', ['team']),
   method('leaves', ['team']),
   method('limit', [5], 'list'),
+  method('across', ['id'], 'list'),
   of('pii', [z.string(), 'mask'], inSchema),
   of('serverTime', ['write'], inSchema),
   of('redacted', [z.string(), { region: 'DE', kinds: ['email'] }], inSchema),

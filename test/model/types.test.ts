@@ -22,6 +22,11 @@ describe("the model's types", () => {
     }
   });
 
+  it('check the names in write, fixed, across() and oldClientWrites', () => {
+    const url = new URL('fixtures/source-option-types.ts', import.meta.url);
+    expect(typeErrors(url)).to.deep.equal([]);
+  });
+
   it('check operands, nested fields and both sides of a comparison', () => {
     expect(typeErrors(new URL('fixtures/condition-types.ts', import.meta.url))).to.deep.equal([]);
   });

@@ -51,7 +51,7 @@ const ALSO_RIGHT: [RegExp, string[]][] = [
   [/^(via|together) keys$/, ['accounts']],
   [/^cascade parent$/, ['source', 'accounts']],
   [/^derivedField options$/, ['join']],
-  [/ allow\.(list|delete)$/, ['grant']],
+  [/ allow\.(list|delete|write)$/, ['grant']],
   [/^(pii|redacted) schema$/, ['object schema']],
 ];
 

@@ -19,6 +19,8 @@ export const REMOVE = Symbol('remove');
 export interface Query {
   where?: [field: string, value: string | number | boolean];
   orderBy?: string;
+  /** On Firestore, it asks every collection with the name that the path ends in. */
+  group?: boolean;
   limit?: number;
 }
 
@@ -142,14 +144,17 @@ function firestoreClient(app: FirebaseApp, db: fs.Firestore): Client {
   return {
     app,
     get: async (path) => (await fs.getDocFromServer(fs.doc(db, path))).data() ?? null,
-    async list(path, { where, orderBy, limit } = {}) {
+    async list(path, { where, orderBy, limit, group } = {}) {
       const constraints = [
         where && fs.where(field(where[0]), '==', where[1]),
         orderBy && fs.orderBy(field(orderBy)),
         limit && fs.limit(limit),
       ].filter(Boolean) as fs.QueryConstraint[];
       const { docs } = await fs.getDocsFromServer(
-        fs.query(fs.collection(db, path), ...constraints),
+        fs.query(
+          group ? fs.collectionGroup(db, path.split('/').at(-1)) : fs.collection(db, path),
+          ...constraints,
+        ),
       );
       return Object.fromEntries(docs.map((doc) => [doc.id, doc.data()]));
     },

@@ -12,6 +12,8 @@ import { GOOGLE_HOSTS } from './backends.js';
 export interface DatabaseServer {
   /** On 127.0.0.1. */
   readonly port: number;
+  /** Takes the text of firestore.indexes.json. Only the embedded Firestore checks indexes. */
+  setIndexes?(source: string): void;
   /** Leaves none of the project's data behind. */
   close(): Promise<void>;
 }

@@ -58,6 +58,7 @@ export function derive(
     },
   };
   for (const it of model.instances) featureOf(it).derive(it, record);
-  if (!record.origin) addViolation(record, cleaned);
+  // Without a trigger, nothing would remove the violation once its record is valid again.
+  if (!record.origin && address.source.trigger) addViolation(record, cleaned);
   return { cleaned, outputs: record.outputs, effects: record.effects, failures };
 }

@@ -1,5 +1,5 @@
 /** A grant as data: a list of alternatives. A request must satisfy all the conditions of one. */
-import { either, fieldName, kindOf, listOf, wholeNumber } from '../model/kinds.js';
+import { either, fieldName, kindOf, listOf, text, wholeNumber } from '../model/kinds.js';
 import type { Problem } from '../model/model-error.js';
 import { checkedCall, problemsOf, signature, withProblems } from '../model/options.js';
 import type { Call, Signature } from '../model/options.js';
@@ -35,6 +35,8 @@ export interface Alternative {
   readonly manages: readonly string[];
   /** The largest limit that a list request may have. It must have one. */
   readonly limit?: number;
+  /** One request may cover every value of this path parameter, and of those after it. */
+  readonly across?: string;
 }
 
 /** Who may do something, and to which fields. An array of grants grants what any of them does. */
@@ -69,6 +71,12 @@ export interface Grant<
   ): Grant<Field | NoInfer<More>, Param, Compares>;
   /** A query must have a limit of at most `count`: `signedIn().limit(50)`. */
   limit(count: number): Grant<Field, Param, Compares>;
+  /**
+   * One request may cover every value of this path parameter, and of those after it. On
+   * `tags/{tag}/{id}`, `list: anyone().across('tag')` lets clients read `/tags` in Realtime Database,
+   * and query the collection group in Firestore. In Realtime Database it also widens `delete`.
+   */
+  across<More extends string>(param: More): Grant<Field, Param | More, Compares>;
 }
 
 /** One or a list. The empty tuple makes the type checker look at each element of a list by itself. */
@@ -143,6 +151,7 @@ const METHODS: Record<Exclude<keyof Grant & string, 'alternatives'>, Signature> 
   leaves: signature('leaves', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
   ownKey: signature('ownKey', { field: fieldName }, { extraFix: 'Call it once for each field.' }),
   limit: signature('limit', { count: wholeNumber(1) }),
+  across: signature('across', { param: text('postId') }),
 };
 
 function opened({ only }: Alternative, fields: string[], change: Change): Partial<Alternative> {
@@ -176,6 +185,7 @@ function grantOf(
       manages: [...manages, ...(fields[0] ? fields : [WHOLE_RECORD])],
     })),
     limit: method(METHODS.limit, (_, limit: number) => ({ limit })),
+    across: method(METHODS.across, (_, across: string) => ({ across })),
   };
   return withProblems(grant, problems);
 }
@@ -203,5 +213,6 @@ export function both(first: Alternative, second: Alternative): Alternative {
     except: [...first.except, ...second.except],
     manages: [...first.manages, ...second.manages],
     limit: limit === Infinity ? undefined : limit,
+    across: first.across ?? second.across,
   };
 }

@@ -3,6 +3,7 @@ import { checkDeclarations } from './checks/declarations.js';
 import { checkManualRules } from './checks/manual-rules.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
+import { checkTriggers } from './checks/trigger.js';
 import type { Problem } from './model-error.js';
 import type { Model } from './model.js';
 
@@ -12,7 +13,12 @@ import type { Model } from './model.js';
  */
 export function checkModel(model: Model): Problem[] {
   const together = Object.values(FEATURES).map(({ checkTogether }) => checkTogether);
-  return [checkDeclarations, checkPaths, ...together, checkPrivacy, checkManualRules].flatMap(
-    (check) => check(model),
-  );
+  return [
+    checkDeclarations,
+    checkPaths,
+    ...together,
+    checkPrivacy,
+    checkManualRules,
+    checkTriggers,
+  ].flatMap((check) => check(model));
 }

@@ -31,15 +31,22 @@ interface SourceOptions<Schema extends RecordSchema, Field extends string, Param
   readonly schema: Schema;
   /**
    * Whatever is not granted is closed. `read` is for one record at a time. `list` is for queries,
-   * and grants `read` of the same records too.
+   * and grants `read` of the same records too. `write` grants `create`, `update` and `delete`.
    */
   readonly allow?: Partial<
-    Record<Operation, NoInfer<GrantsFor<FieldPaths<Schema['shape']>, Param, Schema['shape']>>>
+    Record<
+      Operation | 'write',
+      NoInfer<GrantsFor<FieldPaths<Schema['shape']>, Param, Schema['shape']>>
+    >
   >;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
   readonly owner?: NoInfer<FieldPaths<Schema['shape']>> | Param;
   /** Fields that no client can change or remove once they have a value. */
   readonly writeOnce?: readonly Field[];
+  /** Fields that no update adds, changes or removes. The record can still be deleted. */
+  readonly fixed?: readonly NoInfer<FieldPaths<Schema['shape']>>[];
+  /** With false, the source has rules but no trigger. Nothing may be corrected, stripped or derived. */
+  readonly trigger?: boolean;
   /** The grants also cover all that lies below a record. They may not depend on its fields. */
   readonly subtree?: boolean;
   readonly indexes?: readonly Index[];
@@ -92,12 +99,15 @@ const SOURCE_OPTIONS = optionsOf<AnySourceOptions>({
         create: optional(grants),
         update: optional(grants),
         delete: optional(grants),
+        write: optional(grants),
       },
       'operation',
     ),
   ),
   owner: optional(text('uid')),
   writeOnce: optional(listOf(fieldName, "['serial']")),
+  fixed: optional(listOf(fieldName, "['uid']")),
+  trigger: optional(flag),
   subtree: optional(flag),
   indexes: optional(indexList),
   rules: optional(manualRules),
@@ -137,7 +147,11 @@ export interface Source<
   readonly schema: Schema;
   readonly allow: Readonly<Record<Operation, readonly Alternative[]>>;
   readonly owner?: Owner;
+  /** Those grants in `allow` that were given as `write`. */
+  readonly writeGrants: readonly Alternative[];
   readonly writeOnce: readonly string[];
+  readonly fixed: readonly string[];
+  readonly trigger: boolean;
   readonly subtree: boolean;
   readonly indexes: readonly Index[];
   readonly rules?: 'manual';
@@ -192,9 +206,12 @@ function sourceOf(
   const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
   const shapes = readRecordSchema(schema, path, database, call);
   if (!pattern || !shapes) return undefined;
+  // Each is a copy, so that it can be told from the same grant under another operation.
+  const writeGrants = alternativesOf(options.allow?.write).map((it) => ({ ...it }));
   const allow = Object.fromEntries(
     OPERATIONS.map((operation) => [operation, alternativesOf(options.allow?.[operation])]),
   ) as Record<Operation, Alternative[]>;
+  for (const all of [allow.create, allow.update, allow.delete]) all.push(...writeGrants);
   return {
     kind: 'source',
     path,
@@ -206,7 +223,10 @@ function sourceOf(
       owner === undefined
         ? ownerIn(allow)
         : { kind: pattern.params.includes(owner) ? 'param' : 'field', name: owner },
+    writeGrants,
     writeOnce: options.writeOnce ?? [],
+    fixed: options.fixed ?? [],
+    trigger: options.trigger ?? true,
     subtree: options.subtree ?? false,
     indexes: options.indexes ?? [],
     rules: options.rules,

@@ -1,7 +1,13 @@
 import type { Actor } from '../engine/log.js';
 import { jobsFor } from '../engine/change.js';
 import type { Change } from '../engine/change.js';
+import type { View } from '../features/view/view.js';
+import type { Source } from '../model/source.js';
+import { jobsForEntry } from './entry-change.js';
 import type { Runtime } from './runtime.js';
+
+/** What a trigger listens to: a source, or a view that old clients write. */
+export type Watched = Source | View;
 
 /** Who made the write, if the event says. */
 export function actorOf(event: { authType?: string; authId?: string }): Actor | undefined {
@@ -12,9 +18,13 @@ export function actorOf(event: { authType?: string; authId?: string }): Actor | 
 export async function handleChange(
   runtime: Runtime,
   paths: readonly string[],
-  change: Omit<Change, 'path'>,
+  { source, ...change }: Omit<Change, 'path' | 'source'> & { readonly source: Watched },
 ): Promise<void> {
   const run = runtime.start();
-  const jobs = paths.flatMap((path) => jobsFor(run, { ...change, path }));
-  await runtime.finish(run, jobs);
+  const jobs = paths.map((path) =>
+    source.kind === 'source'
+      ? jobsFor(run, { ...change, source, path })
+      : jobsForEntry(run, source, path, change.actor),
+  );
+  await runtime.finish(run, (await Promise.all(jobs)).flat());
 }

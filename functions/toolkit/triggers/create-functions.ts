@@ -10,6 +10,7 @@ import type { Model } from '../model/model.js';
 import { checkArguments } from '../model/options.js';
 import { walkShape } from '../model/shape.js';
 import { HASH_SECRET } from '../privacy/hash.js';
+import type { Watched } from './change.js';
 import { firestoreTrigger } from './firestore.js';
 import { CREATE_FUNCTIONS } from './function-options.js';
 import type { FunctionOptions } from './function-options.js';
@@ -36,7 +37,9 @@ function usesHash(model: Model): boolean {
 /**
  * The model's Cloud Functions. Export the result under one name, say `app`, which deploys:
  *
- * - `app-NAME`, the trigger of each source, and `app-ingestNAME` for each that has `ingest`;
+ * - `app-NAME`, the trigger of each source without `trigger: false`, and of each view with
+ *   `oldClientWrites`;
+ * - `app-ingestNAME`, for each source that has `ingest`;
  * - `app-resume`, which continues long work;
  * - `app-erase`, if a cascade starts from `accounts`;
  * - `app-repair`, with `repairSchedule`.
@@ -97,14 +100,17 @@ export function createFunctions(...args: [model: Model, options?: FunctionOption
         .onSchedule({ ...common, region: queueRegion, schedule: repairSchedule }, repair),
     );
   }
+  const warm = minInstances === undefined ? retried : { ...retried, minInstances };
+  const addTrigger = (watched: Watched): void =>
+    add(model.nameOf(watched), () =>
+      watched.pattern.database === 'firestore'
+        ? firestoreTrigger(runtime, watched, warm)
+        : realtimeTrigger(runtime, watched, warm, realtimeRegion),
+    );
+  for (const view of model.all('view')) if (view.oldClientWrites.length > 0) addTrigger(view);
   for (const source of model.all('source')) {
     const name = model.nameOf(source);
-    const warm = minInstances === undefined ? retried : { ...retried, minInstances };
-    add(name, () =>
-      source.pattern.database === 'firestore'
-        ? firestoreTrigger(runtime, source, warm)
-        : realtimeTrigger(runtime, source, warm, realtimeRegion),
-    );
+    if (source.trigger) addTrigger(source);
     if (source.ingest) {
       const own = source.ingest.secret === undefined ? [] : [source.ingest.secret];
       add(`ingest${name.charAt(0).toUpperCase()}${name.slice(1)}`, () =>

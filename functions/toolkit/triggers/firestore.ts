@@ -1,15 +1,15 @@
 import type { CloudEvent, CloudFunction, EventHandlerOptions } from 'firebase-functions/v2';
-import type { Source } from '../model/source.js';
 import { storedForm } from '../stores/firestore-values.js';
 import { actorOf, handleChange } from './change.js';
+import type { Watched } from './change.js';
 import { pathsInHeader } from './event-path.js';
 import type { Runtime } from './runtime.js';
 import sdk from './sdk.cjs';
 
-/** The function that runs on each write to a Firestore source. */
+/** The function that runs on each write to a Firestore source, or to a view's entry. */
 export function firestoreTrigger(
   runtime: Runtime,
-  source: Source,
+  source: Watched,
   options: EventHandlerOptions,
 ): CloudFunction<CloudEvent<unknown>> {
   const database = runtime.model.options.databaseId;

@@ -3,10 +3,10 @@ import { toTree } from '../derive/codec.js';
 import { get, mapValues } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
 import type { Change } from '../engine/change.js';
-import type { Source } from '../model/source.js';
 import { databaseUrlOf } from '../stores/connect.js';
 import { instanceOf } from '../stores/realtime-rest.js';
 import { actorOf, handleChange } from './change.js';
+import type { Watched } from './change.js';
 import { pathsInHeader } from './event-path.js';
 import { realtimeRegionFor } from './regions.js';
 import type { Runtime } from './runtime.js';
@@ -46,10 +46,10 @@ function configuredUrl(): string | undefined {
     : undefined;
 }
 
-/** The function that runs on each write to a Realtime Database source. */
+/** The function that runs on each write to a Realtime Database source, or to a view's entry. */
 export function realtimeTrigger(
   runtime: Runtime,
-  source: Source,
+  source: Watched,
   options: EventHandlerOptions & { readonly region: string },
   realtimeRegion: string | undefined,
 ): CloudFunction<CloudEvent<unknown>> {

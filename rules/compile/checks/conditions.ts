@@ -228,7 +228,9 @@ export class ConditionChecker extends OperandChecker {
   private inside({ kind, alternatives }: Lookup | Negation, nesting: Nesting): void {
     for (const inner of alternatives) {
       this.require(
-        !isLimited(inner) && inner.limit === undefined && inner.manages.length === 0,
+        !isLimited(inner) &&
+          (inner.limit ?? inner.across) === undefined &&
+          inner.manages.length === 0,
         'unenforceable-grant',
         `a limit inside ${kind}() limits nothing`,
         `Put it on the whole grant: ${kind}(…).only(…).`,

@@ -60,7 +60,10 @@ export function problemOf(model: Model, forgery: Forgery): Problem {
   return {
     code: 'forgeable-grant',
     declaration: model.nameOf(source),
-    option: operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`,
+    option:
+      operation === 'ingest'
+        ? 'ingest.allow'
+        : `allow.${source.writeGrants.includes(forgery.by) ? 'write' : operation}`,
     problem: `${act} ${what} the ${reliant.operation} grant of ${reliant.name} trusts`,
     fix: fixOf(forgery),
   };

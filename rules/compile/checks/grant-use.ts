@@ -26,8 +26,11 @@ export function grantsOf(model: Model): GrantUse[] {
       record?: Source,
     ): GrantUse[] =>
       all.map((alternative) => ({ name, kind, pattern, operation, record, alternative }));
-    if (it.kind !== 'source')
-      return uses('read', it.read, it.kind === 'view' ? it.from : undefined);
+    if (it.kind === 'view') {
+      // A write by an old client is checked as a delete is: it has a stored record, and no fields of its own.
+      return [...uses('read', it.read, it.from), ...uses('delete', it.oldClientWrites, it.from)];
+    }
+    if (it.kind !== 'source') return uses('read', it.read);
     return [
       ...OPERATIONS.flatMap((operation) => uses(operation, it.allow[operation], it)),
       ...uses('ingest', it.ingest?.allow ?? []),
@@ -36,7 +39,8 @@ export function grantsOf(model: Model): GrantUse[] {
 }
 
 /** The option that holds the grant. */
-export function optionOf({ kind, operation }: GrantUse): string {
-  if (kind !== 'source') return operation;
+export function optionOf({ kind, operation, record, alternative }: GrantUse): string {
+  if (kind !== 'source') return operation === 'delete' ? 'oldClientWrites' : operation;
+  if (record?.writeGrants.includes(alternative)) return 'allow.write';
   return operation === 'ingest' ? 'ingest.allow' : `allow.${operation}`;
 }

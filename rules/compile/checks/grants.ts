@@ -1,5 +1,9 @@
 /** Each grant can be enforced, as it is written, for its operation and in its database. */
-import { hasRawRule, isLookup, operandsOf } from '../../../functions/toolkit/grants/condition.js';
+import {
+  allConditions,
+  hasRawRule,
+  ownOperands,
+} from '../../../functions/toolkit/grants/condition.js';
 import { paramsUsed, usesRecord } from '../../../functions/toolkit/grants/condition.js';
 import { topField } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
@@ -9,7 +13,7 @@ import { namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, idParam, isLimited, writable } from '../access.js';
+import { derivedFields, filteredFields, idParam, isLimited, writable } from '../access.js';
 import { requiredFields } from '../admitted.js';
 import { ConditionChecker } from './conditions.js';
 
@@ -24,7 +28,9 @@ export class GrantChecker extends ConditionChecker {
       writes || !isLimited(alternative),
       'unenforceable-grant',
       'rules cannot limit this operation to some fields',
-      'Remove only(), except(), appends(), leaves() and ownKey(). To hide a field, leave it out of a view.',
+      this.option === 'allow.write'
+        ? 'It also grants delete, which removes every field. Grant create, update and delete one by one, or name the field in fixed.'
+        : 'Remove only(), except(), appends(), leaves() and ownKey(). To hide a field, leave it out of a view.',
     );
     if (alternative.limit !== undefined) this.step(() => this.limit());
     if (kind !== 'source' || !record) return this.problems;
@@ -52,6 +58,7 @@ export class GrantChecker extends ConditionChecker {
     const { alternative, kind, operation } = this.use;
     const viewed =
       kind !== 'unique' &&
+      operation === 'read' &&
       !alternative.conditions.some(usesRecord) &&
       !hasRawRule(alternative) &&
       this.isListable();
@@ -73,21 +80,21 @@ export class GrantChecker extends ConditionChecker {
       'End the path in a parameter that the grant does not use, or grant read.',
     );
     this.require(
-      !alternative.conditions.some((it) => it.kind === 'not' && usesRecord(it)),
+      !allConditions(alternative).some((it) => it.kind === 'not' && usesRecord(it)),
       'unenforceable-grant',
       'no query can prove not() of a field, since it holds for records that lack the field',
       "Give every record that field, and compare it with '==', '!=' or 'not-in'. Or grant read.",
     );
     this.require(
-      alternative.conditions.every(
-        (it) => namesIn(operandsOf(it), 'field').length <= (isLookup(it) ? 0 : 1),
+      allConditions(alternative).every(
+        (it) => it.kind !== 'comparison' || namesIn(ownOperands(it), 'field').length <= 1,
       ),
       'unenforceable-grant',
-      'field() would have another value for each result',
-      'Put that id in the path, and use param().',
+      'no filter compares two fields, and field() would have another value for each result',
+      'Store the result of the comparison in a field, and compare that. Or grant read.',
     );
-    const [filter, second] = fieldTests(alternative);
-    if (pattern.database === 'firestore' || !filter) return;
+    const [field, second] = filteredFields(alternative);
+    if (pattern.database === 'firestore' || field === undefined) return;
     this.require(
       !second,
       'unenforceable-grant',
@@ -95,15 +102,15 @@ export class GrantChecker extends ConditionChecker {
       viaView,
     );
     this.require(
-      ['==', 'in'].includes(filter.operator) && !['param', 'time'].includes(filter.other.kind),
+      !allConditions(alternative).some((it) => it.kind === 'members' && usesRecord(it)),
       'unenforceable-grant',
-      `Realtime Database has no indexed query that proves this ${filter.operator === 'has-member' ? 'members' : 'where'}() grant`,
+      'Realtime Database has no indexed query that proves this members() grant',
       viaView,
     );
     this.require(
-      ![...walkShape(source.shape)].some(([name]) => name.endsWith(`.${filter.field}`)),
+      ![...walkShape(source.shape)].some(([name]) => name.endsWith(`.${field}`)),
       'unenforceable-grant',
-      `the same query, made inside someone else's record, would match its nested "${filter.field}"`,
+      `the same query, made inside someone else's record, would match its nested "${field}"`,
       'Rename the nested field.',
     );
   }
@@ -121,6 +128,12 @@ export class GrantChecker extends ConditionChecker {
       'unsuitable-field',
       `only triggers write the derived field "${name}"`,
       'Leave it out of the grant.',
+    );
+    this.require(
+      change === 'any' || !source.fixed.includes(name),
+      'never-passes',
+      `"${name}" is fixed, so no update can change it`,
+      'Leave it out of the grant, or out of fixed.',
     );
     if (change === 'any') return;
     const method = change === 'ownKey' ? change : `${change}s`;

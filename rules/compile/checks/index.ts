@@ -6,6 +6,7 @@ import type { Model } from '../../../functions/toolkit/model/model.js';
 import { collect } from '../../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
+import { checkAcross } from './across.js';
 import type { TrustModel } from './authority.js';
 import { problemOf } from './forgery.js';
 import type { Forgery } from './forgery.js';
@@ -59,7 +60,7 @@ export function checkRules(model: Model, unusablePaths: readonly string[] = []):
   const problems = checkSources(model);
   const sound = grantsOf(model).filter((use) => {
     if (looksUp(use.alternative, unusablePaths)) return false;
-    const found = new GrantChecker(model, use).check();
+    const found = [...new GrantChecker(model, use).check(), ...checkAcross(model, use)];
     problems.push(...found);
     return found.length === 0;
   });

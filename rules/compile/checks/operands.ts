@@ -45,7 +45,9 @@ export class OperandChecker extends Checker {
   }
 
   protected override problem(code: ProblemCode, problem: string, fix: string): Problem {
-    return super.problem(code, `in ${this.use.operation}, ${problem}`, fix);
+    const isRenamed = this.option === 'allow.write' || this.option === 'oldClientWrites';
+    const place = isRenamed ? this.option.replace('allow.', '') : this.use.operation;
+    return super.problem(code, `in ${place}, ${problem}`, fix);
   }
 
   /** The source, once it is known that rules can see its records from here. */

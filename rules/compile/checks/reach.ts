@@ -8,7 +8,7 @@ import { constantsOf } from '../../../functions/toolkit/grants/operand.js';
 import type { Version } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { fixedFields, writable } from '../access.js';
+import { fixedFields, isFixed, writable } from '../access.js';
 import { isRestriction } from './dependencies.js';
 import type { Dependency } from './dependencies.js';
 import { defaultOf } from './field-schema.js';
@@ -90,6 +90,7 @@ export function mayWrite(model: Model, source: Source, by: Alternative, field: s
 
 /** Whether an update under this grant can give the field another value. */
 export function canChange(model: Model, source: Source, by: Alternative, field: string): boolean {
+  if (isFixed(source, field)) return false;
   const top = topField(source, field);
   const change = writable(model, source, by).get(top);
   const isPinned = fieldTests(by).some(

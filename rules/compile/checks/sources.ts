@@ -1,13 +1,15 @@
 /** What rules need of a source beside its grants. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
+import { findField, topField } from '../../../functions/toolkit/grants/field-path.js';
 import type { Declaration, Model } from '../../../functions/toolkit/model/model.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
 import { hasFields, schemasOf } from '../../../functions/toolkit/model/record-schema.js';
 import { walkShape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { idParam } from '../access.js';
+import { derivedFields, idParam, serverTimeFields } from '../access.js';
 import { indexFields } from '../index-fields.js';
+import { isComparable } from '../realtime/unchanged.js';
 
 /** A problem, before it is known whose it is. */
 type Found = Omit<Problem, 'declaration'>;
@@ -18,7 +20,7 @@ function* sourceProblems({ allow, writeOnce, shape, indexes }: Source): Generato
       code: 'conflicting-options',
       option: 'writeOnce',
       problem: `"${writeOnce[0]}" is writeOnce, yet deleting the record and creating it again would change it`,
-      fix: 'Remove the delete grant. Or remove writeOnce, and keep the field out of each update grant with except().',
+      fix: 'Remove the delete grant, or name the field in fixed in place of writeOnce.',
     };
   }
   for (const { path } of indexes.flatMap(indexFields)) {
@@ -50,6 +52,26 @@ function* serverTimeProblems({ shape, recordShape, variants }: Source): Generato
           fix: 'Declare that field in the same way in every variant.',
         };
       }
+    }
+  }
+}
+
+function* fixedProblems(model: Model, source: Source): Generator<Found> {
+  for (const name of source.fixed) {
+    const { shape, keys = [] } = findField(source, name) ?? {};
+    const found = { code: 'unsuitable-field', option: 'fixed' } as const;
+    const changing = [...derivedFields(model, source), ...serverTimeFields(source, 'write')];
+    if (changing.includes(topField(source, name))) {
+      const problem = `"${name}" is derived or is serverTime('write'), so it must be able to change`;
+      yield { ...found, problem, fix: 'Leave it out of fixed.' };
+    }
+    if (source.pattern.database === 'realtime' && shape && keys[1] && !isComparable(shape)) {
+      const problem = `Realtime Database rules cannot compare "${name}", which may hold a map or a list`;
+      yield {
+        ...found,
+        problem,
+        fix: `Make all of "${keys[0]}" fixed, or move the field to the top level.`,
+      };
     }
   }
 }
@@ -87,7 +109,7 @@ function* redactionProblems({ recordShape }: Source): Generator<Found> {
   }
 }
 
-function* problemsIn(it: Declaration): Generator<Found> {
+function* problemsIn(model: Model, it: Declaration): Generator<Found> {
   if ('indexes' in it && it.indexes.length > 0 && idParam(it.pattern) === undefined) {
     const problem = 'it has an index, yet its path ends in a name';
     yield { code: 'conflicting-options', option: 'indexes', problem, fix: 'Remove the index.' };
@@ -96,11 +118,12 @@ function* problemsIn(it: Declaration): Generator<Found> {
     yield* [sourceProblems, serverTimeProblems, subtreeProblems, redactionProblems].flatMap(
       (problemsOf) => [...problemsOf(it)],
     );
+  if (it.kind === 'source') yield* fixedProblems(model, it);
   if (it.kind === 'unique') yield* uniqueProblems(it);
 }
 
 export function checkSources(model: Model): Problem[] {
   return Object.entries(model.declarations).flatMap(([declaration, it]) =>
-    [...problemsIn(it)].map((found) => ({ ...found, declaration })),
+    [...problemsIn(model, it)].map((found) => ({ ...found, declaration })),
   );
 }

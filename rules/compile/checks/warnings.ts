@@ -21,6 +21,8 @@ export type WarningCode =
   | 'hidden-record'
   | 'reset-field'
   | 'subtree-grants'
+  | 'unchecked-schema'
+  | 'old-client-writes'
   | 'reused-id'
   | 'unchecked-rule'
   | 'escaped-ids-only'
@@ -45,7 +47,7 @@ function isDeletable(model: Model, source: Source): boolean {
 
 /** Only advice that builds: a field that grants or `unique` depend on may not take `catch()`. */
 function hidingFix(model: Model, source: Source, field: string): string {
-  if (field === '')
+  if (field === '' || field.startsWith('*'))
     return 'Move the check to a field that has catch(), or grant update to the owner alone.';
   const top = field.split('.')[0] as string;
   const grants = OPERATIONS.flatMap((operation) => source.allow[operation]);
@@ -57,6 +59,7 @@ function hidingFix(model: Model, source: Source, field: string): string {
 }
 
 function hiding(model: Model, source: Source, deferred: readonly Deferred[]): string[] {
+  if (!source.trigger) return [];
   const others = source.allow.update.filter(
     (by) => !isOwner(source, by) && !isAdmin(model, source, by),
   );
@@ -68,7 +71,9 @@ function hiding(model: Model, source: Source, deferred: readonly Deferred[]): st
   return deferred
     .filter(({ outcome }) => outcome === 'violation')
     .filter(({ field }) =>
-      field === '' ? others[0] : open.includes(field.split('.')[0] as string),
+      field === '' || field.startsWith('*')
+        ? others[0]
+        : open.includes(field.split('.')[0] as string),
     )
     .map(
       ({ field, constraint }) =>

@@ -35,7 +35,7 @@ export function documentPath({ segments }: Pattern, segment: (param: string) => 
   return `/databases/$(database)/documents/${steps.join('/')}`;
 }
 
-function nestedOrElse(map: string, keys: readonly string[], fallback = 'null'): string {
+export function nestedOrElse(map: string, keys: readonly string[], fallback = 'null'): string {
   return keys[1] === undefined
     ? orElse(map, keys[0] as string, fallback)
     : `${map}.get(${listOf(keys)}, ${fallback})`;

@@ -13,12 +13,14 @@ import { commentText, or } from '../expression.js';
 import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
 import { ruledSources, ruledViews } from '../manual.js';
+import { oldClientWriters } from '../old-clients.js';
 import { parseGenerated, type Fragment } from '../parse.js';
 import { allows, dialect, escapedOnly, matchBlock, orElse, withinLimit } from './dialect.js';
 import { failingCallsIn, serviceBodyOf } from './fragment.js';
+import { checkGroupsAgainst, groupBlock } from './groups.js';
 import { helpersFor, indent } from './helpers.js';
 import { excessIn, lowCount, type Count, type Excess } from './limits.js';
-import { SourceRules } from './source.js';
+import { SourceRules, UNDECLARED } from './source.js';
 import { mayReserve } from './unique.js';
 
 const ESCAPED_ONLY =
@@ -91,9 +93,11 @@ function sourceBlock(
   warnings: Warning[],
 ): string {
   const name = model.nameOf(source);
-  const fields = [...source.shape.fields.keys()];
+  const fields = [...source.shape.fields.keys(), UNDECLARED];
+  const listed = { name, pattern: source.pattern, list: source.allow.list, source };
   const blockIn = (spelling: Dialect, full = 0, left: Deferred[] = []): string =>
-    new SourceRules(model, source, spelling).text(new Site(left), fields.slice(full));
+    new SourceRules(model, source, spelling).text(new Site(left), fields.slice(full)) +
+    groupBlock({ model, dialect: spelling }, listed);
   const spelling = dialectFor(name, blockIn, warnings);
   const fits = (full: number): boolean => !excessOf(name, blockIn(spelling, full));
   const full = fits(fields.length) ? fields.length : lastThat(fits, 0, fields.length);
@@ -106,14 +110,17 @@ function publishedBlock(model: Model, published: Published, warnings: Warning[])
   const { name, pattern, list, unique, portable } = published;
   const blockIn = (spelling: Dialect): string => {
     const scope = { model, dialect: spelling, portable };
+    const write = oldClientWriters(scope, published);
     const statements = allows({
       get: entryReaders(scope, published, (owner) =>
         or('resource == null', `${orElse('resource.data', OWNER_STAMP)} == ${owner}`),
       ),
       list: granted(scope, list, withinLimit),
-      create: unique ? mayReserve(spelling, unique) : false,
+      create: unique ? mayReserve(spelling, unique) : write,
+      update: write,
+      delete: write,
     });
-    return matchBlock(name, pattern, statements);
+    return matchBlock(name, pattern, statements) + groupBlock(scope, published);
   };
   return blockIn(dialectFor(name, blockIn, warnings));
 }
@@ -137,6 +144,7 @@ export function compileFirestore(
     ),
   ];
   const body = fragment && serviceBodyOf(fragment, managedIn(model, 'firestore'));
+  if (fragment) checkGroupsAgainst(model, fragment);
   if (fragment) warnings.push(...failingCallsIn(fragment));
   const text = fileOf(blocks, fragment && `\n  // From ${commentText(fragment.name)}\n${body}\n`);
   const bytes = Buffer.byteLength(text);

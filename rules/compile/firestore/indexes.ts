@@ -1,14 +1,17 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
 import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
-import { isOrdering } from '../../../functions/toolkit/grants/condition.js';
+import { allConditions, isLookup } from '../../../functions/toolkit/grants/condition.js';
+import { isOrdering, ownOperands } from '../../../functions/toolkit/grants/condition.js';
 import { fieldKeys, findField } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import { namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { ModelError } from '../../../functions/toolkit/model/model-error.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
 import type { Index, Source } from '../../../functions/toolkit/model/source.js';
-import { publishedIn, sourcesIn } from '../access.js';
+import { collectionOf, filteredFields, publishedIn, sourcesIn } from '../access.js';
 import { NOTICE } from '../header.js';
 import { indexFields, type IndexField } from '../index-fields.js';
 import type { Fragment } from '../parse.js';
@@ -21,9 +24,7 @@ interface Override {
   readonly indexes: readonly object[];
 }
 
-function collectionOf({ segments }: Pattern): string {
-  return (segments.at(-2) as { literal: string }).literal;
-}
+type QueryScope = 'COLLECTION' | 'COLLECTION_GROUP';
 
 function fieldPath(path: readonly string[]): string {
   const quoted = (name: string): string => `\`${name.replace(/[`\\]/g, '\\$&')}\``;
@@ -34,13 +35,17 @@ function setting(mode: IndexField['mode']): object {
   return mode === 'CONTAINS' ? { arrayConfig: mode } : { order: mode };
 }
 
-function composite(pattern: Pattern, fields: readonly IndexField[]): object[] {
+function composite(
+  pattern: Pattern,
+  fields: readonly IndexField[],
+  queryScope: QueryScope,
+): object[] {
   if (fields.length < 2) return [];
   const columns = fields.map(({ path, mode }) => ({
     fieldPath: fieldPath(path),
     ...setting(mode),
   }));
-  return [{ collectionGroup: collectionOf(pattern), queryScope: 'COLLECTION', fields: columns }];
+  return [{ collectionGroup: collectionOf(pattern), queryScope, fields: columns }];
 }
 
 function arrayFieldsIn(fields: readonly IndexField[]): string[] {
@@ -61,41 +66,84 @@ function declaredFields(pattern: Pattern, index: Index): IndexField[] {
   return fields;
 }
 
-type Filter = IndexField & { readonly isRange: boolean };
+type Filter = IndexField & { readonly isRange: boolean; readonly isMap: boolean };
+
+/** A path that clients query, with its list grants. Only those of a source filter by fields. */
+interface Queried {
+  readonly pattern: Pattern;
+  readonly indexes: readonly Index[];
+  readonly list: readonly Alternative[];
+  readonly source?: Source;
+}
+
+/** The filters that a query needs to prove a list grant. A field that leads to a lookup needs `==`. */
+function filtersOf({ source }: Queried, by: Alternative): Filter[] {
+  if (!source) return [];
+  const tests = fieldTests({ conditions: allConditions(by) });
+  const keys = namesIn(allConditions(by).filter(isLookup).flatMap(ownOperands), 'field');
+  return filteredFields(by).map((field) => {
+    const { kind } = findField(source, field)?.shape ?? {};
+    const operators = tests.filter((it) => it.field === field).map(({ operator }) => operator);
+    return {
+      path: [...fieldKeys(source, field)],
+      mode: kind === 'list' ? 'CONTAINS' : 'ASCENDING',
+      isRange:
+        !keys.includes(field) &&
+        operators.every((it) => isOrdering(it) || it === '!=' || it === 'not-in'),
+      isMap: kind === 'map',
+    };
+  });
+}
 
 /**
  * A query must carry its list grant's filters, so each index is also made with those: equalities in
- * front, and ranges behind.
+ * front, and ranges behind. The filters alone need an index too, if one of them is a range.
  */
-function indexesOf(source: Source): object[] {
-  const { pattern, indexes, allow } = source;
-  const filters = allow.list.map((alternative) =>
-    fieldTests(alternative).flatMap(({ field, operator }): Filter[] => {
-      const { kind } = findField(source, field)?.shape ?? {};
-      const isRange = isOrdering(operator) || operator === '!=' || operator === 'not-in';
-      return kind === 'map'
-        ? []
-        : [
-            {
-              path: [...fieldKeys(source, field)],
-              mode: kind === 'list' ? 'CONTAINS' : 'ASCENDING',
-              isRange,
-            },
-          ];
-    }),
-  );
-  return indexes.flatMap((index) => {
-    const fields = declaredFields(pattern, index);
-    return [[], ...filters].flatMap((filter) => {
-      const lacking = filter.filter(({ path }) => !fields.some((it) => `${it.path}` === `${path}`));
-      const [equalities, ranges] = [false, true].map((wanted) =>
-        lacking.filter(({ isRange }) => isRange === wanted),
-      ) as [Filter[], Filter[]];
-      const all = distinct([...equalities, ...fields, ...ranges]);
-      // A query can have only one array-contains filter, so no query needs such an index.
-      return arrayFieldsIn(all).length > 1 ? [] : composite(pattern, all);
-    });
+function compositesFor(queried: Queried, filters: readonly Filter[], scope: QueryScope): object[] {
+  const { pattern, indexes } = queried;
+  // A filter on a map names the caller's own key, which no composite index can hold.
+  const usable = filters.filter(({ isMap }) => !isMap);
+  const declared = indexes.map((index) => declaredFields(pattern, index));
+  return [...declared, ...(usable.some(({ isRange }) => isRange) ? [[]] : [])].flatMap((fields) => {
+    const lacking = usable.filter(({ path }) => !fields.some((it) => `${it.path}` === `${path}`));
+    const [equalities, ranges] = [false, true].map((wanted) =>
+      lacking.filter(({ isRange }) => isRange === wanted),
+    ) as [Filter[], Filter[]];
+    const all = [...equalities, ...fields, ...ranges];
+    // A query can have only one array-contains filter, so no query needs such an index.
+    return arrayFieldsIn(all).length > 1 ? [] : composite(pattern, all, scope);
   });
+}
+
+const groupListers = ({ list }: Queried): Alternative[] =>
+  list.filter(({ across }) => across !== undefined);
+
+function compositesOf(it: Queried): object[] {
+  const filterSets = [[], ...it.list.map((by) => filtersOf(it, by))];
+  const withEachFilter = (indexes: readonly Index[]): object[] =>
+    filterSets.flatMap((filters) => compositesFor({ ...it, indexes }, filters, 'COLLECTION'));
+  return [
+    ...it.indexes.flatMap((index) => withEachFilter([index])),
+    ...withEachFilter([]),
+    ...groupListers(it).flatMap((by) => compositesFor(it, filtersOf(it, by), 'COLLECTION_GROUP')),
+  ];
+}
+
+/** Indexes one field for its whole collection group. An override must repeat the automatic indexes. */
+function groupOverride(pattern: Pattern, { path, mode }: IndexField): Override {
+  const automatic = (['ASCENDING', 'DESCENDING', 'CONTAINS'] as const).map(setting);
+  const indexes = [
+    ...automatic.map((it) => ({ ...it, queryScope: 'COLLECTION' })),
+    { ...setting(mode), queryScope: 'COLLECTION_GROUP' },
+  ];
+  return { collectionGroup: collectionOf(pattern), fieldPath: fieldPath(path), indexes };
+}
+
+function listOverrides(it: Queried): Override[] {
+  const single = it.indexes.filter((index) => index.length === 1).flatMap(indexFields);
+  return groupListers(it)
+    .flatMap((by) => [...filtersOf(it, by), ...single])
+    .map((field) => groupOverride(it.pattern, field));
 }
 
 function cascadeOverrides(model: Model): Override[] {
@@ -103,15 +151,8 @@ function cascadeOverrides(model: Model): Override[] {
     const { pattern } = cascade.dependants;
     const query = queryOf(cascade);
     if (pattern.database !== 'firestore' || !query?.nested) return [];
-    const automatic = (['ASCENDING', 'DESCENDING', 'CONTAINS'] as const).map(setting);
-    const group = setting(query.test === 'contains' ? 'CONTAINS' : 'ASCENDING');
-    const indexes = [
-      ...automatic.map((it) => ({ ...it, queryScope: 'COLLECTION' })),
-      { ...group, queryScope: 'COLLECTION_GROUP' },
-    ];
-    return [
-      { collectionGroup: collectionOf(pattern), fieldPath: fieldPath([cascade.by]), indexes },
-    ];
+    const mode = query.test === 'contains' ? 'CONTAINS' : 'ASCENDING';
+    return [groupOverride(pattern, { path: [cascade.by], mode })];
   });
 }
 
@@ -136,19 +177,18 @@ function distinct<Item extends object>(items: readonly Item[]): Item[] {
 
 export function compileIndexes(model: Model, fragment?: Fragment): string {
   const given = fragment ? read(fragment) : { indexes: [], fieldOverrides: [] };
-  const indexes = distinct([
-    ...sourcesIn(model, 'firestore').flatMap(indexesOf),
-    ...publishedIn(model, 'firestore').flatMap(({ pattern, indexes }) =>
-      indexes.flatMap((index) => composite(pattern, declaredFields(pattern, index))),
-    ),
-    ...given.indexes,
-  ]);
+  const queried: Queried[] = [
+    ...sourcesIn(model, 'firestore').map((it) => ({ ...it, list: it.allow.list, source: it })),
+    ...publishedIn(model, 'firestore'),
+  ];
+  const indexes = distinct([...queried.flatMap(compositesOf), ...given.indexes]);
   if (indexes.length > MAX_COMPOSITE) {
     const problem = `it has ${indexes.length} composite indexes, and Firestore allows ${MAX_COMPOSITE}`;
     throw new ModelError('the model', problem, 'Declare fewer.');
   }
   const overrides = new Map<string, Override>();
-  for (const override of [...cascadeOverrides(model), ...given.fieldOverrides]) {
+  const generated = [...cascadeOverrides(model), ...queried.flatMap(listOverrides)];
+  for (const override of [...generated, ...given.fieldOverrides]) {
     const id = `${override.collectionGroup}/${override.fieldPath}`;
     const settings = distinct([...(overrides.get(id)?.indexes ?? []), ...override.indexes]);
     overrides.set(id, { ...override, indexes: settings });

@@ -1,23 +1,31 @@
 /** The `match` block of one source. Only fields that a write changes are checked. */
+import { fieldKeys } from '../../../functions/toolkit/grants/field-path.js';
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
-import { writable } from '../access.js';
+import { writable, writesUndeclared } from '../access.js';
 import { requiredFields, type Site } from '../admitted.js';
+import { CATCHALL, catchallOf } from '../catchall.js';
 import { granted, mayDeleteAbsent } from '../conditions.js';
 import type { Dialect, Ref, Scope } from '../dialect.js';
+import { emptyValues } from '../empty-values.js';
 import { and, listOf, literal, or, renderLines } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { hasNoTwin } from '../spellings.js';
-import { allows, matchBlock, member, orElse, OWN_KEYS, withinLimit } from './dialect.js';
+import { catchallFunctions } from './catchall.js';
+import { allows, matchBlock, member, nestedOrElse, orElse, OWN_KEYS } from './dialect.js';
+import { withinLimit } from './dialect.js';
 import { declare, indent } from './helpers.js';
 import { fits, fitsType, isOneVariant } from './schema.js';
 import { reservesItsValue } from './unique.js';
 
 const OLD = 'resource.data';
 const NEXT = 'request.resource.data';
+
+/** Stands for all the fields that a schema does not declare. No field can have this name. */
+export const UNDECLARED = '$other';
 
 const untouched = (name: string): string => `!(${literal(name)} in changed())`;
 const stamped = (name: string): string => `${orElse(NEXT, name)} == request.time`;
@@ -39,18 +47,24 @@ export class SourceRules {
     this.required = requiredFields('firestore', source.shape.fields);
   }
 
-  /** Of the fields in `lean`, only the type is checked. */
+  /** Of the fields in `lean`, only the type is checked. `UNDECLARED` there leaves out a catchall. */
   text(site: Site, lean: readonly string[]): string {
     const { model, source, before } = this;
     const { allow } = source;
-    const valid = allow.create[0] || allow.update[0] ? this.validity(site, lean) : true;
+    const isWritten = allow.create.length + allow.update.length > 0;
+    const catchall =
+      isWritten && !lean.includes(UNDECLARED) ? catchallOf(source.recordShape) : undefined;
+    const valid = isWritten ? this.validity(site, lean, catchall !== undefined) : true;
+    const empty = [...emptyValues(model, source).keys()];
+    const created = `${NEXT}.keys()${empty.length > 0 ? `.removeAll(${listOf(empty)})` : ''}`;
     const isValid = (fields: string): Expr => valid === true || `isValid(${NEXT}, ${fields})`;
     return matchBlock(model.nameOf(source), source.pattern, [
+      ...(catchall ? catchallFunctions(catchall, site) : []),
       ...(valid === true ? [] : [declare('isValid(data, fields)', renderLines(valid, '  ', 100))]),
       ...allows({
         get: granted(this.scope({ before }), [...allow.read, ...allow.list]),
         list: granted(this.scope({ before: { ...before, query: true } }), allow.list, withinLimit),
-        create: this.create(isValid(`${NEXT}.keys()`)),
+        create: this.create(isValid(created)),
         update: this.update(isValid('written()')),
         delete: or(
           and('resource == null', mayDeleteAbsent(this.scope({}), source)),
@@ -65,7 +79,7 @@ export class SourceRules {
     return { model: this.model, dialect: this.dialect, ...records };
   }
 
-  private validity(site: Site, lean: readonly string[]): Expr {
+  private validity(site: Site, lean: readonly string[], checksCatchall: boolean): Expr {
     const { shape, allow } = this.source;
     const writers = [...allow.create, ...allow.update];
     const open = new Set(
@@ -73,11 +87,16 @@ export class SourceRules {
     );
     const fields = [...shape.fields].filter(([name]) => open.has(name));
     if (!hasFields(this.source)) return fits(this.source.recordShape, 'data', site);
-    for (const constraint of shape.unchecked) site.defer(constraint);
+    const hasCatchall = catchallOf(this.source.recordShape) !== undefined;
+    for (const it of shape.unchecked) if (it !== CATCHALL || !hasCatchall) site.defer(it);
+    if (hasCatchall && !checksCatchall)
+      site.defer('catchall, to stay within the limit on expressions');
+    const undeclared = `data.keys().removeAll(${listOf(shape.fields.keys())})`;
     return and(
       shape.open
         ? this.derived.length === 0 || `!fields.hasAny(${listOf(this.derived)})`
         : `fields.hasOnly(${listOf(fields.map(([name]) => name))})`,
+      !checksCatchall || or(`!fields.hasAny(${undeclared})`, `undeclared_fit(data, ${undeclared})`),
       ...fields.map(([name, field]) =>
         or(
           `!(${literal(name)} in fields)`,
@@ -88,9 +107,12 @@ export class SourceRules {
     );
   }
 
-  private within(fields: string, by: Alternative): Expr {
-    const allowed = writable(this.model, this.source, by).keys();
-    return !isLimited(by) || `${fields}.hasOnly(${listOf(allowed)})`;
+  private within(fields: string, by: Alternative, also: Iterable<string> = []): Expr {
+    if (!isLimited(by)) return true;
+    const allowed = [...writable(this.model, this.source, by).keys(), ...also];
+    if (!writesUndeclared(this.source, by)) return `${fields}.hasOnly(${listOf(allowed)})`;
+    const closed = [...this.source.shape.fields.keys()].filter((name) => !allowed.includes(name));
+    return `!${fields}.hasAny(${listOf(closed)})`;
   }
 
   private create(valid: Expr): Expr {
@@ -98,12 +120,18 @@ export class SourceRules {
     return and(
       required.length === 0 || `${NEXT}.keys().hasAll(${listOf(required)})`,
       valid,
+      ...[...emptyValues(model, source)].map(([name, values]) =>
+        or(
+          `!(${literal(name)} in ${NEXT})`,
+          ...values.map((it) => `${member(NEXT, name)} == ${it}`),
+        ),
+      ),
       ...serverTimeFields(source, 'create').map((name) =>
         or(!required.includes(name) && `!(${literal(name)} in ${NEXT})`, stamped(name)),
       ),
       ...serverTimeFields(source, 'write').map(stamped),
       granted(this.scope({ after }), source.allow.create, (it) =>
-        this.within(`${NEXT}.keys()`, it),
+        this.within(`${NEXT}.keys()`, it, emptyValues(model, source, it).keys()),
       ),
       ...uniquesOf(model, source).map((unique) => reservesItsValue(this.dialect, unique, 'create')),
       hasNoTwin(this.scope({}), source),
@@ -121,12 +149,19 @@ export class SourceRules {
     return and(
       kept.length === 0 || `!removed().hasAny(${listOf(kept)})`,
       valid,
+      ...source.fixed.map((name) => this.isUnchanged(name)),
       ...fixedFields(source).map((name) => or(`${orElse(OLD, name)} == null`, untouched(name))),
       ...serverTimeFields(source, 'create').map((name) => or(untouched(name), stamped(name))),
       ...serverTimeFields(source, 'write').map(stamped),
       granted(this.scope({ before, after }), source.allow.update, limits),
       ...uniquesOf(model, source).map((unique) => reservesItsValue(this.dialect, unique, 'update')),
     );
+  }
+
+  private isUnchanged(name: string): Expr {
+    const keys = fieldKeys(this.source, name);
+    const isSame = `${nestedOrElse(NEXT, keys)} == ${nestedOrElse(OLD, keys)}`;
+    return or(untouched(keys[0] as string), keys.length > 1 && isSame);
   }
 
   private changesOnlyBy(name: string, change: Change): Expr {

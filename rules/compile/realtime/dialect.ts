@@ -125,10 +125,12 @@ function claim(keys: readonly string[]): string {
   return `auth.token${keys.map(step).join('')}`;
 }
 
-/** Rules have no test for the type of a claim. But adding '' changes a number, and not a string. */
 function hasClaim(keys: readonly string[], type?: ValueType): Expr {
-  const text = claim(keys);
-  if (!type) return `${text} !== null`;
+  return type ? isOfType(claim(keys), type) : `${claim(keys)} !== null`;
+}
+
+/** Rules have a test for the type of stored data alone. But adding '' changes a number, and not a string. */
+export function isOfType(text: string, type: ValueType): Expr {
   return and(
     ...[null, true, false].map((it) => `${text} !== ${it}`),
     `${text} + '' ${type === 'string' ? '===' : '!=='} ${text}`,
@@ -161,13 +163,7 @@ export function dialectAt(position: TreePosition, node: RuleTree): Dialect {
     isUnescaped,
     isOddSegment,
     value,
-    equals: (record, field, wanted) =>
-      record.query
-        ? and(
-            `query.orderByChild === ${literal(childPath(record.source, field))}`,
-            `query.equalTo === ${wanted}`,
-          )
-        : `${value(record, field)} === ${wanted}`,
+    equals: (record, field, wanted) => `${value(record, field)} === ${wanted}`,
     hasText: (record, field) =>
       and(`${fieldOf(record, field)}.isString()`, `${value(record, field)} !== ''`),
     hasValue: (record, field) =>

@@ -12,7 +12,9 @@ import { and, literal, or } from '../expression.js';
 import { NOTICE } from '../header.js';
 import { managedIn } from '../managed.js';
 import { realtimeAdditions, ruledSources, ruledViews } from '../manual.js';
+import { oldClientWriters } from '../old-clients.js';
 import { parseGenerated, type Fragment } from '../parse.js';
+import { addDeletesAcross, addReadsAcross } from './across.js';
 import { child, dialectAt, withinLimit } from './dialect.js';
 import { treeOfFragment } from './fragment.js';
 import { SourceRules } from './source.js';
@@ -39,6 +41,8 @@ function addPublished(model: Model, root: RuleTree, published: Published): void 
     or('!data.exists()', `${child('data', OWNER_STAMP)}.val() === ${owner}`),
   );
   if (published.list[0]) position.parent.read = granted(scope, published.list, withinLimit);
+  addReadsAcross({ ...scope, root, pattern: published.pattern, position }, published.list);
+  position.node.grantWrite(oldClientWriters(scope, published));
   if (published.unique) addReservations(published.unique, position);
 }
 
@@ -71,6 +75,9 @@ export function compileRealtime(
     const position = positionOf(root, source.pattern, model.nameOf(source));
     const left: Deferred[] = [];
     new SourceRules(model, source, position).add(new Site(left));
+    const place = { model, root, pattern: source.pattern, position };
+    addReadsAcross(place, source.allow.list);
+    addDeletesAcross(place, source.allow.delete);
     deferred.set(source, left);
   }
   for (const published of ruledViews(model, 'realtime')) addPublished(model, root, published);

@@ -3,6 +3,7 @@ import { mapKeysOf } from '../../../functions/toolkit/model/spellings.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { admit, isPlainKey, mayBeAbsent, numberBounds, requiredFields } from '../admitted.js';
 import { valuesOf, type Option, type OptionOf, type Site } from '../admitted.js';
+import { CATCHALL, catchallOf } from '../catchall.js';
 import { and, listOf, literal, or, type Expr } from '../expression.js';
 import { translateRegex } from '../regex.js';
 import { child } from './dialect.js';
@@ -135,7 +136,10 @@ function validateChildren(node: RuleTree, option: Container, site: Site): void {
 
 /** Sets the rules at and below `node` that hold a value to `shape`. */
 export function validate(node: RuleTree, shape: Shape, outer: Site): void {
-  const { options, site } = admit(shape, outer);
+  const catchall = shape.admits === 'declared' ? catchallOf(shape) : undefined;
+  const unchecked = shape.unchecked.filter((it) => it !== CATCHALL || !catchall);
+  const { options, site } = admit({ ...shape, unchecked }, outer);
+  if (catchall) validate(node.wildcard('other'), catchall, site.child('*'));
   const containers = options.filter(isContainer);
   const objects = containers.filter((it) => it.kind === 'object');
   const names = [...new Set(objects.flatMap(({ fields }) => [...fields.keys()]))];

@@ -1,7 +1,10 @@
 /**
- * The rules of one source. Rules cannot compare objects, so a grant that must leave some field alone
- * gets no `.write` on the record, only on each field or key that it may change.
+ * The rules of one source. A grant that must leave some field alone gets a `.write` on each field or key
+ * that it may change. Its `.write` on the whole record passes only if rules can see that the rest stays.
  */
+import { usesRecord } from '../../../functions/toolkit/grants/condition.js';
+import { findField } from '../../../functions/toolkit/grants/field-path.js';
+import type { FieldPath } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
@@ -9,17 +12,21 @@ import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, fixedFields, isLimited, serverTimeFields, uniquesOf } from '../access.js';
-import { writable } from '../access.js';
-import { isScalar, requiredFields, type Site } from '../admitted.js';
+import { filteredFields, writable, writesUndeclared } from '../access.js';
+import { isScalar, requiredFields, Site } from '../admitted.js';
+import { CATCHALL, catchallOf } from '../catchall.js';
 import { granted, mayDeleteAbsent } from '../conditions.js';
 import type { Ref, Scope } from '../dialect.js';
+import { emptyValues } from '../empty-values.js';
 import { and, literal, not, or, render } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { hasNoTwin, hasSecondKey, isKeyFor } from '../spellings.js';
-import { child, childPath, dialectAt, up, withinLimit } from './dialect.js';
+import { child, childPath, dialectAt, up } from './dialect.js';
+import { listers } from './queries.js';
 import { isOneVariant, validateValue } from './record.js';
 import { validate } from './schema.js';
 import type { TreePosition, RuleTree } from './tree.js';
+import { isComparable, isUnchanged } from './unchanged.js';
 import { reservesItsValue } from './unique.js';
 
 const has = (snapshot: string, name: string): string => `${snapshot}.hasChild(${literal(name)})`;
@@ -52,14 +59,30 @@ export class SourceRules {
     const { allow } = this.source;
     this.addReads();
     if (allow.create.length + allow.update.length > 0) this.addValidation(site);
-    const comparable = [...this.derived, ...this.fixed].every((name) => this.isComparable(name));
-    const whole = allow.update.filter((it) => comparable && !isLimited(it));
-    this.addRecordWrites(whole);
-    this.addFieldWrites(allow.update.filter((it) => !whole.includes(it)));
+    this.addRecordWrites(allow.update.filter((it) => this.keepsTheRest(it) !== false));
+    this.addFieldWrites(allow.update.filter((it) => this.keepsTheRest(it) !== true));
   }
 
-  private isComparable(name: string): boolean {
+  private isScalar(name: string): boolean {
     return isScalar(this.source.shape.fields.get(name) as Shape);
+  }
+
+  /** A write of the whole record changes nothing that the grant may not. The rest is in `recordChecks`. */
+  private keepsTheRest(by: Alternative): Expr {
+    const { model, source } = this;
+    const allowed = writable(model, source, by);
+    const each = [...source.shape.fields].map(([name, shape]): Expr => {
+      const isFixed = source.fixed.includes(name);
+      if (this.isScalar(name) && (isFixed || this.derived.includes(name))) return true;
+      if (isFixed || allowed.get(name) !== 'any') return isUnchanged(name, shape);
+      const once = this.fixed.includes(name) && !this.isScalar(name);
+      return !once || or(`!${has('data', name)}`, isUnchanged(name, shape));
+    });
+    if (!isLimited(by)) return and(...each);
+    // Rules cannot tell that an undeclared field has gone.
+    if (this.open && !writesUndeclared(source, by)) return false;
+    const changesSome = this.open || [...allowed.values()].includes('any');
+    return and(changesSome, ...each, 'newData.getPriority() === data.getPriority()');
   }
 
   /** The record, seen from `node`, in the versions that an operation has. */
@@ -80,12 +103,11 @@ export class SourceRules {
     const { node, parent } = this.position;
     const { read, list } = this.source.allow;
     const scope = this.scope(node, 'before');
-    const queried = list.filter((it) => fieldTests(it).length > 0 || it.limit !== undefined);
+    const queried = list.filter((it) => it.conditions.some(usesRecord) || it.limit !== undefined);
     node.read = granted(scope, [...read, ...queried]);
     if (list.length === 0) return;
-    const results = { ...(scope.before as Ref), query: true };
-    parent.read = granted({ ...scope, before: results }, list, withinLimit);
-    for (const { field } of list.flatMap((it) => fieldTests(it)))
+    parent.read = listers(this.scope(node), this.source);
+    for (const field of list.flatMap(filteredFields))
       parent.indexOn.add(childPath(this.source, field));
   }
 
@@ -95,9 +117,14 @@ export class SourceRules {
     const create = granted(this.scope(node, 'after'), allow.create, (it) => {
       const allowed = writable(this.model, this.source, it);
       const closed = [...shape.fields.keys()].filter((name) => !allowed.has(name));
-      return and(...closed.map((name) => `!${has('newData', name)}`));
+      const empty = emptyValues(this.model, this.source, it);
+      const isEmpty = (name: string): Expr[] =>
+        (empty.get(name) ?? []).map((one) => `${value('newData', name)} === ${one}`);
+      return and(...closed.map((name) => or(`!${has('newData', name)}`, ...isEmpty(name))));
     });
-    const update = granted(this.scope(node, 'before', 'after'), updaters);
+    const update = granted(this.scope(node, 'before', 'after'), updaters, (it) =>
+      this.keepsTheRest(it),
+    );
     const remove = granted(this.scope(node, 'before'), allow.delete);
     const same = render(create) === render(update) && render(update) === render(remove);
     // Deleting what is not there changes nothing, and is judged as a delete.
@@ -123,11 +150,12 @@ export class SourceRules {
       at.grantWrite(and(allowed, present(before.text, by), present(after.text, by, true)));
     };
     for (const [name, shape] of this.source.shape.fields) {
+      if (this.source.fixed.includes(name)) continue;
       const may = (change: Change): Alternative[] =>
         updaters.filter((it) => writable(this.model, this.source, it).get(name) === change);
       const each = (): RuleTree =>
         node.child(name).wildcard(shape.kind === 'map' ? 'key' : 'index');
-      const once = this.fixed.includes(name) && !this.isComparable(name);
+      const once = this.fixed.includes(name) && !this.isScalar(name);
       if (may('any')[0]) grant(node.child(name), may('any'), !once || '!data.exists()');
       if (may('append')[0]) grant(each(), may('append'), '!data.exists()');
       if (may('ownKey')[0]) grant(each(), may('ownKey'), this.isOwnKey(each()));
@@ -142,10 +170,8 @@ export class SourceRules {
         );
       }
     }
-    const unlimited = updaters.filter((it) => !isLimited(it));
-    if (unlimited.length === 0) return;
-    for (const name of this.derived) node.child(name);
-    grant(node.wildcard('other'), unlimited, true);
+    const others = updaters.filter((it) => !isLimited(it) || writesUndeclared(this.source, it));
+    if (others.length > 0) grant(node.wildcard('other'), others, true);
   }
 
   /** The key at `node` is the caller's, and the map does not end up with both spellings of it. */
@@ -165,16 +191,21 @@ export class SourceRules {
       node.validate = and(node.validate, ...this.recordChecks());
       return;
     }
-    for (const constraint of shape.unchecked) site.defer(constraint);
+    const catchall = catchallOf(this.source.recordShape);
+    for (const it of shape.unchecked) if (it !== CATCHALL || !catchall) site.defer(it);
     for (const [name, field] of shape.fields) {
       if (!this.derived.includes(name)) validate(node.child(name), field, site.child(name));
-      else node.child(name).validate = this.isComparable(name) && '!newData.hasChildren()';
+      else if (this.isScalar(name)) node.child(name).validate = '!newData.hasChildren()';
+      else if (isComparable(field)) validate(node.child(name), field, new Site([]));
+      else node.child(name).validate = false;
     }
+    if (catchall) validate(node.wildcard('other'), catchall, site.child('*'));
     if (!this.open) node.wildcard('other').validate = false;
-    else if (allow.create.some(isLimited)) {
+    else if (allow.create.some(({ only }) => only)) {
       const other = node.wildcard('other');
-      const unlimited = allow.create.filter((it) => !isLimited(it));
-      other.validate = or('data.parent().exists()', granted(this.scope(other, 'after'), unlimited));
+      const creators = allow.create.filter(({ only }) => !only);
+      const mayAdd = or('data.parent().exists()', granted(this.scope(other, 'after'), creators));
+      other.validate = and(other.validate, mayAdd);
     }
     const implied =
       allow.update.length === 0 && requiredFields('realtime', shape.fields).length > 0;
@@ -193,9 +224,16 @@ export class SourceRules {
       ...required.map((name) =>
         or(has('newData', name), updatable && and('data.exists()', `!${has('data', name)}`)),
       ),
-      ...this.derived.filter((name) => updatable && this.isComparable(name)).map(unchanged),
+      ...this.derived
+        .filter((name) => updatable && this.isScalar(name))
+        .map((name) => or('!data.exists()', unchanged(name))),
+      ...source.fixed.map((name) => {
+        const { shape } = findField(source, name) as FieldPath;
+        if (!updatable || !isComparable(shape)) return true;
+        return or('!data.exists()', isUnchanged(childPath(source, name), shape));
+      }),
       ...this.fixed
-        .filter((name) => updatable && this.isComparable(name))
+        .filter((name) => updatable && this.isScalar(name))
         .map((name) => or(`!${has('data', name)}`, unchanged(name))),
       ...serverTimeFields(source, 'create').map((name) =>
         or((updatable || !required.includes(name)) && unchanged(name), stamped(name)),

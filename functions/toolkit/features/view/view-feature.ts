@@ -52,7 +52,7 @@ function addEntries(of: View, { model, origin, outputs, attempt }: Deriving): vo
 }
 
 /** An entry's path has all of its record's parameters. */
-function ownerOfEntry({ from, pattern }: View, { path }: Row): RowOwner {
+export function ownerOfEntry({ from, pattern }: View, { path }: Row): RowOwner {
   const keys = keysOf(pattern, path) ?? {};
   const same = from.pattern.database === pattern.database;
   const record = pathOf(from.pattern, same ? keys : mapParams(keys, fromPortableKey));

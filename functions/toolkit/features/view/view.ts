@@ -1,4 +1,6 @@
 import { usesRecord } from '../../grants/condition.js';
+import { alternativesOf, grants } from '../../grants/grant.js';
+import type { Alternative } from '../../grants/grant.js';
 import type { FieldPaths } from '../../grants/grant-types.js';
 import type { Fields } from '../../model/fields.js';
 import { flag, optional, optionsOf, pureFunction } from '../../model/kinds.js';
@@ -31,6 +33,7 @@ export interface View<Path extends string = string, Entry = unknown>
   readonly joins: Joins;
   readonly forSubject: boolean;
   readonly through?: Through;
+  readonly oldClientWrites: readonly Alternative[];
 }
 
 type Input<From extends Source, ForSubject> = ForSubject extends true
@@ -53,6 +56,13 @@ type ViewOptions<
   NoInfer<ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>> & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
+    /**
+     * A temporary step, for shipped clients that still write these entries themselves: who may. The
+     * view then gets a trigger that puts each written entry right, and `build` warns until it is removed.
+     */
+    readonly oldClientWrites?: NoInfer<
+      ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>['read']
+    >;
     /** Joins, whose results are set beside the value's fields. */
     readonly join?: With;
     /** The functions also receive the PII that the record keeps, and only its owner may read. */
@@ -67,6 +77,7 @@ const VIEW = signature('view', {
     ...PLACEMENT_OPTIONS,
     ...READ_OPTIONS,
     value: pureFunction('(record) => ({ title: record.title })'),
+    oldClientWrites: optional(grants),
     join: optional(namedJoins),
     forSubject: optional(flag),
     through: optional(throughOptions),
@@ -107,6 +118,7 @@ export function view<
         ...placed,
         kind: 'view' as const,
         value: options.value as View['value'],
+        oldClientWrites: alternativesOf(options.oldClientWrites),
         joins: options.join ?? {},
         forSubject: options.forSubject ?? false,
         through: options.through && throughOf(placed, options.through),

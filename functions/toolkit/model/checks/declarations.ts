@@ -19,16 +19,21 @@ function ownerOption({ allow }: Source, field: string): string {
   return operation ? `allow.${operation}` : 'owner';
 }
 
-function checkSource(at: CheckOption, source: Source): void {
-  const { owner, ingest } = source;
+function checkFunctionName(at: CheckOption, kind: string): void {
   at('name', (check) =>
     check.expect(
       /^[A-Za-z][A-Za-z0-9_]{0,39}$/.test(check.declaration),
       'invalid-name',
-      "a source's name is also its function's name, and this one cannot be deployed",
+      `a ${kind}'s name is also its function's name, and this one cannot be deployed`,
       'Use up to 40 letters, digits and underscores, starting with a letter.',
     ),
   );
+}
+
+function checkSource(at: CheckOption, source: Source): void {
+  const { owner, ingest } = source;
+  checkFunctionName(at, 'source');
+  for (const name of source.fixed) at('fixed', (check) => check.nestedField(source, name));
   if (owner?.kind === 'field') {
     at(ownerOption(source, owner.name), (check) => checkOwnerField(check, source, owner.name));
   }
@@ -87,6 +92,9 @@ export function checkDeclarations(model: Model): Problem[] {
   for (const [name, declaration] of Object.entries<Declaration>(model.declarations)) {
     if (declaration.kind === 'source') checkSource(optionsOf(name), declaration);
     else featureOf(declaration).check(optionsOf(name), declaration);
+    if (declaration.kind === 'view' && declaration.oldClientWrites.length > 0) {
+      checkFunctionName(optionsOf(name), 'view with oldClientWrites');
+    }
   }
   for (const site of model.joinSites)
     featureOf(site).check(optionsOf(model.nameOf(site.root)), site);

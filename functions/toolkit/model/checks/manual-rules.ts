@@ -27,9 +27,11 @@ export function checkManualRules(model: Model): Problem[] {
     if (it.kind === 'source') {
       if (Object.values(it.allow).some((grants) => grants.length > 0)) refuse('allow');
       if (it.writeOnce.length > 0) refuse('writeOnce');
+      if (it.fixed.length > 0) refuse('fixed');
       continue;
     }
     if (it.read.length > 0) refuse('read');
+    if (it.kind === 'view' && it.oldClientWrites.length > 0) refuse('oldClientWrites');
     if (it.kind === 'view' && it.forSubject) {
       refuse('forSubject', "Remove rules: 'manual', and grant read with self() or owner().");
     }

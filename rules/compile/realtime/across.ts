@@ -1,0 +1,45 @@
+/** Grants with `across()`, which also stand on the levels above a record. */
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
+import type { Pattern } from '../../../functions/toolkit/model/path.js';
+import { granted } from '../conditions.js';
+import type { Scope } from '../dialect.js';
+import { and, or } from '../expression.js';
+import { dialectAt } from './dialect.js';
+import type { RuleTree, TreePosition } from './tree.js';
+
+/** Where a declaration lies in the rules. */
+interface Place extends Pick<Scope, 'model' | 'portable'> {
+  readonly root: RuleTree;
+  readonly pattern: Pattern;
+  readonly position: TreePosition;
+}
+
+/** The nodes from the one that holds every value of `param` down to the list of records. */
+function levelsFrom({ root, pattern, position }: Place, param: string): RuleTree[] {
+  const start = pattern.segments.findIndex((it) => 'param' in it && it.param === param);
+  const levels = [root];
+  for (const key of position.parent.path) levels.push((levels.at(-1) as RuleTree).child(key));
+  return levels.slice(start);
+}
+
+function scopeAt({ model, portable, position }: Place, node: RuleTree): Scope {
+  return { model, portable, dialect: dialectAt(position, node) };
+}
+
+/** A `.read` covers everything below it, so one on the top level is enough. */
+export function addReadsAcross(place: Place, listers: readonly Alternative[]): void {
+  for (const by of listers) {
+    const [top] = by.across === undefined ? [] : levelsFrom(place, by.across);
+    if (!top || top === place.position.parent) continue;
+    top.read = or(top.read, granted(scopeAt(place, top), [by]));
+  }
+}
+
+/** A `.write` that passes would open all below it, so each passes only if its whole level goes. */
+export function addDeletesAcross(place: Place, deleters: readonly Alternative[]): void {
+  for (const by of deleters) {
+    for (const node of by.across === undefined ? [] : levelsFrom(place, by.across)) {
+      node.grantWrite(and('!newData.exists()', granted(scopeAt(place, node), [by])));
+    }
+  }
+}

@@ -1,0 +1,35 @@
+/**
+ * That a write leaves a field as it is. Rules compare only single values, and cannot tell that a key
+ * has gone from a map or a list. So those count as unchanged only while they are absent.
+ */
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
+import { isScalar, mayBeAbsent } from '../admitted.js';
+import { and } from '../expression.js';
+import type { Expr } from '../expression.js';
+import { child } from './dialect.js';
+
+function closedFields(shape: Shape): [string, Shape][] | undefined {
+  const isClosed = shape.kind === 'object' && !shape.open && shape.admits === 'declared';
+  return isClosed ? [...shape.fields] : undefined;
+}
+
+/** Whether rules can compare any two values of the shape: it is a scalar, or an object of such values. */
+export function isComparable(shape: Shape): boolean {
+  return closedFields(shape)?.every(([, it]) => isComparable(it)) ?? isScalar(shape);
+}
+
+/** The value at `path` in the record is the same before and after the write. */
+export function isUnchanged(path: string, shape: Shape): Expr {
+  const [old, next] = [child('data', path), child('newData', path)];
+  const fields = closedFields(shape);
+  if (fields) {
+    const each = fields.map(([name, it]) => isUnchanged(`${path}/${name}`, it));
+    return and(`${next}.exists() === ${old}.exists()`, ...each);
+  }
+  const same = `${next}.val() === ${old}.val()`;
+  if (isScalar(shape)) return same;
+  if (shape.admits !== 'declared' || !['object', 'map', 'list'].includes(shape.kind)) {
+    return and(`!${old}.hasChildren()`, `!${next}.hasChildren()`, same);
+  }
+  return mayBeAbsent('realtime', shape) && and(`!${old}.exists()`, `!${next}.exists()`);
+}
