@@ -4,7 +4,7 @@ import { exactCopy } from '../../derive/exact-copy.js';
 import { pathsFedBy } from '../../derive/origin.js';
 import type { Origin } from '../../derive/origin.js';
 import { idsIn } from '../../derive/references.js';
-import { equal, get, referencedPath } from '../../derive/values.js';
+import { equal, get, referencedPath, sizeOf } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import { outputId } from '../../engine/outputs.js';
 import type { Derivation, Output } from '../../engine/outputs.js';
@@ -99,8 +99,8 @@ function sharedValue(
   }
   try {
     const value = valueWith(params);
-    // The result may hold `params` itself, whose keys are read only when it is compared.
-    equal(value, valueWith(params));
+    // The result may hold `params` itself. Measuring it reads every key.
+    sizeOf(value);
     return asked ? undefined : [value];
   } catch (error) {
     if (asked) return undefined;

@@ -1,10 +1,10 @@
 /** The jobs that follow a change to a record: they find its readers. */
 import { isPathOf } from '../../derive/limits.js';
-import { equal } from '../../derive/values.js';
+import { equal, sizeOf } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import type { Readers, Run } from '../../engine/run.js';
 import { makeEqual } from '../../engine/transact.js';
-import type { Row } from '../../stores/store.js';
+import type { Row, Store } from '../../stores/store.js';
 import {
   isTemporary,
   leftRow,
@@ -32,6 +32,8 @@ import { isInOneDatabase, roomIn, writeEntries } from './write-entries.js';
 
 /** How many receipts are read at once. Each names a whole batch of entries. */
 const RECEIPTS_PAGE = 10;
+/** A generous guess at what an entry takes beside its value: its path, and escaped keys. */
+const ENTRY_OVERHEAD_BYTES = 1000;
 
 async function currentMatches(
   run: Run,
@@ -119,6 +121,14 @@ function contentOf(offers: Offers): unknown {
   return [...offers.values()].map(({ offer, joined }) => [offer.value, joined]);
 }
 
+/** As many connections as one write has room for. Any more would have to be read a second time. */
+function pageSize(store: Store, job: FanOutJob, offers: Offers): number {
+  const found = offers.get(job.record);
+  const bytes = found?.offer.isShared ? sizeOf([found.offer.value.content, found.joined]) : 0;
+  const fitting = Math.floor(store.batch.bytes / (bytes + ENTRY_OVERHEAD_BYTES));
+  return Math.max(1, Math.min(roomIn(store, job), fitting));
+}
+
 /** Runs one page of a fan-out. It reads each connection once, unless one is removed meanwhile. */
 export async function fanOut(run: Run, job: FanOutJob): Promise<Job[]> {
   const view = viewOf(run, job);
@@ -136,7 +146,7 @@ export async function fanOut(run: Run, job: FanOutJob): Promise<Job[]> {
     const removal = watchesRemovals ? await lastRemoval() : undefined;
     const { found, after } = await pageOfReaders(run, view, readers, {
       ...job,
-      limit: roomIn(store, job),
+      limit: pageSize(store, job, offers),
     });
     const entries = entriesOf(run, view, [record], found);
     const isSameRecord = async (): Promise<boolean> =>

@@ -17,15 +17,19 @@ import type { ParamName, Params, Pattern } from '../../model/path.js';
 import type { MissingParam, Placement, PlacementOptions } from '../../model/placement.js';
 import { aSource } from '../../model/source.js';
 import type { SharedRecord, Source } from '../../model/source.js';
-import type { JoinKey } from '../join/join.js';
 import type { View } from '../view/view.js';
+
+/** A parameter or field of a source. A record that is a scalar has no fields. */
+type MatchName<Of extends Source> =
+  | ParamName<Of['path']>
+  | (SharedRecord<Of> extends object ? keyof SharedRecord<Of> & string : never);
 
 /** The `through` option. `Via` is the second source. */
 export type ThroughOptions<Path extends string, From extends Source, Via extends Source> = {
   /** The source that says who gets each record, such as follows, teams or memberships. */
   readonly source: Via;
   /** Which records match. Each key is a parameter or field of `source`, and each value one of `from`. */
-  readonly on: NoInfer<Readonly<Partial<Record<JoinKey<Via>, JoinKey<From>>>>>;
+  readonly on: NoInfer<Readonly<Partial<Record<MatchName<Via>, MatchName<From>>>>>;
 } & NoInfer<
   Omit<
     PlacementOptions<

@@ -10,6 +10,7 @@ import {
 } from 'firebreak';
 import { z } from 'zod';
 import { features } from './features.js';
+import { sharing } from './sharing.js';
 
 const named = (prefix: string, declarations: object) =>
   Object.fromEntries(Object.entries(declarations).map(([name, it]) => [`${prefix}_${name}`, it]));
@@ -30,6 +31,8 @@ const copy = { from: places, value: (place: object) => ({ ...place }), read: any
 export const model = defineModel({
   ...named('realtime', features(realtime)),
   ...named('firestore', features(firestore)),
+  ...named('realtime', sharing(realtime, true)),
+  ...named('firestore', sharing(firestore, false)),
   places,
   placeViews: view('place_views/{cityId}/{placeId}', copy),
   livePlaces: view('live_places/{cityId}/{placeId}', { ...copy, in: 'realtime' }),
