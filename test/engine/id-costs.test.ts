@@ -13,10 +13,13 @@ import { work } from '../../functions/toolkit/engine/work.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import { Memory } from '../convergence/memory-store.js';
 
-/** The calls that version 0.1.0, which knew one spelling, made to the database for each step. */
+/**
+ * The calls that version 0.1.0, which knew one spelling, made to the database for each step.
+ * On Firestore, a new client has since gained the join's query and its commit, and verify reads no links.
+ */
 const CALLS_WITH_ONE_SPELLING = {
   realtime: { client: 11, invoice: 15, rename: 7, verify: 43, ingest: 1, erase: 3, remove: 23 },
-  firestore: { client: 11, invoice: 11, rename: 4, verify: 43, ingest: 1, erase: 3, remove: 20 },
+  firestore: { client: 13, invoice: 11, rename: 4, verify: 37, ingest: 1, erase: 3, remove: 20 },
 };
 
 function modelIn(source) {

@@ -49,7 +49,12 @@ const LAYERS: readonly Layer[] = [
   },
   {
     files: /^\.\/rules\//,
-    may: [/^\.\/rules\//, DECLARING, toolkit('grants/', 'model/'), ANY_PACKAGE],
+    may: [
+      /^\.\/rules\//,
+      DECLARING,
+      toolkit('grants/', 'model/', 'features/join/sites'),
+      ANY_PACKAGE,
+    ],
     never: SDKS,
   },
   {

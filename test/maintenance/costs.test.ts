@@ -48,11 +48,27 @@ const CASES = {
       'a/1',
       { keys: ['p', 'q', 'r'], ids: ['1', '2'] },
       'write',
-      { entries: 3, joined: 2, links: 6 },
+      { entries: 3, joined: 2, links: 6, sharedLinks: 2, oldLinks: 0 },
     ],
     ['a/2', { keys: ['p', 'q'], ids: ['1', '3', '4'] }],
     ['b/1', { name: 'x' }, 'follow', { entries: 5, records: 2, joined: 4 }],
-    ['a/1', undefined, 'remove', { entries: 3, links: 6 }],
+    ['a/1', undefined, 'remove', { entries: 3, links: 6, sharedLinks: 2, oldLinks: 6 }],
+  ],
+  'a join by one id': [
+    ({ a, b, path, shown }) =>
+      view(path('{key}/{id}'), {
+        ...{ ...shown, from: a, keys, value: nameOf },
+        join: { b: join(b, { by: 'owner', value: nameOf }) },
+      }),
+    [
+      'a/1',
+      { keys: ['p', 'q', 'r'], owner: '1' },
+      'write',
+      { entries: 3, joined: 1, links: 3, oldLinks: 0 },
+    ],
+    ['a/2', { keys: ['p', 'q'], owner: '1' }],
+    ['b/1', { name: 'x' }, 'follow', { entries: 5, records: 2, joined: 1 }],
+    ['a/1', undefined, 'remove', { entries: 3, links: 3, oldLinks: 3 }],
   ],
   'a chain of joins': [
     ({ a, b, c, path, shown }) =>
@@ -67,7 +83,12 @@ const CASES = {
         },
       }),
     ['b/1', { ids: ['1', '2'] }],
-    ['a/1', { ids: ['1'] }, 'write', { entries: 1, joined: 3, links: 1 }],
+    [
+      'a/1',
+      { ids: ['1'] },
+      'write',
+      { entries: 1, joined: 3, links: 1, sharedLinks: 1, oldLinks: 0 },
+    ],
     ['a/2', { ids: ['1'] }],
     ['c/1', { name: 'x' }, 'follow', { entries: 2, records: 2, joined: 3, between: 1 }],
     ['b/1', { ids: ['1', '3'] }, 'relink follow', { entries: 2, records: 2, joined: 3, links: 2 }],

@@ -31,6 +31,8 @@ export interface ReconcileJob {
   readonly source: string;
   readonly database: Database;
   readonly targets: readonly ReconcileTarget[];
+  /** All targets belong to this declaration, so only what it looks up decides on a transaction. */
+  readonly of?: string;
   /** The records are neighbours, and are read with one query. */
   readonly span?: { readonly after?: string; readonly through: string; readonly from?: string };
   /**

@@ -12,6 +12,11 @@ export interface Lookups {
   readonly references: unknown;
   /** The rows, by path, that lead from each of those records back to this one and its entry. */
   links(record: string, entry?: string): Map<string, unknown>;
+  /**
+   * Present if the entries of a record share their links. It maps the path of each link that format 1
+   * stored for one entry to that of the shared link which replaces it, if one is needed.
+   */
+  formerLinks?(record: string, entry: string): Map<string, string | undefined>;
   /** Reads the records and gives the finished values, for all drafts that share this function. */
   readonly complete: (run: Run, readers: Readers, drafts: readonly Draft[]) => Promise<unknown[]>;
 }

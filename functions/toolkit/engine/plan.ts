@@ -5,14 +5,15 @@ import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import { distinct } from './job.js';
 import type { Job, ReconcileJob, ReconcileTarget } from './job.js';
-import { linksOf } from './outputs.js';
 import type { Derivation, Output } from './outputs.js';
+import { changedLinks } from './shared-links.js';
 
 /**
  * The most that one job holds. Each job reads its records again, so pages are large, though on
  * Firestore no larger than a transaction that locks those records should be.
  */
-const PAGE = { targets: { realtime: 10_000, firestore: 2000 }, bytes: 2 * 2 ** 20 };
+export const TARGETS_PER_JOB = { realtime: 10_000, firestore: 2000 };
+const BYTES_PER_JOB = 2 * 2 ** 20;
 
 interface Page {
   readonly database: Database;
@@ -56,7 +57,7 @@ export class Plan {
 
   addTarget(database: Database, target: ReconcileTarget, next: Job[] = [], bytes = 0): void {
     let page = this.pages.findLast((it) => it.database === database);
-    if (!page || page.targets.length === PAGE.targets[database] || page.bytes > PAGE.bytes) {
+    if (!page || page.targets.length === TARGETS_PER_JOB[database] || page.bytes > BYTES_PER_JOB) {
       this.pages.push((page = { database, targets: [], next: [], bytes: 0 }));
     }
     page.targets.push(target);
@@ -76,10 +77,7 @@ export class Plan {
       }
       const { same } = last;
       if (old && now && same && equal(old.value, now.value) && old.version === now.version) return;
-      const [was, is] = [old, now].map((it) => linksOf(same ? undefined : it, record, output.path));
-      const links = [...(was ?? []), ...(is ?? [])]
-        .map(([path]) => path)
-        .filter((path) => was?.has(path) !== is?.has(path));
+      const links = same ? [] : changedLinks(record, old, now, after);
       this.addOutput(record, id, output, links, !now, old);
     };
     for (const [id, old] of before.outputs) if (!after.outputs.has(id)) visit(id, old, undefined);

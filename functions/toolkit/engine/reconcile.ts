@@ -1,64 +1,18 @@
 /** The reconcile protocol: make given entries equal to what the current records derive. */
-import { encodeEntry } from '../derive/codec.js';
-import { flawOf } from '../derive/limits.js';
-import { equal, sizeOf } from '../derive/values.js';
-import { featureOf } from '../features/index.js';
-import type { Model } from '../model/model.js';
+import { equal } from '../derive/values.js';
+import { featureOf, instancesOf } from '../features/index.js';
+import type { Declaration, Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
-import type { Commit, Reader, Row, Store } from '../stores/store.js';
+import type { Row, Store } from '../stores/store.js';
 import { MAX_ROUNDS, stillChanging } from './errors.js';
-import type { Job, ReconcileJob, ReconcileTarget } from './job.js';
-import { linksOf, NOTHING, outputId } from './outputs.js';
-import type { Derivation, Output } from './outputs.js';
+import type { Job, ReconcileJob } from './job.js';
 import type { Readers, Run } from './run.js';
+import { isSharedLink, isSharedLinkTarget, sharedLinkTarget } from './shared-links.js';
 import { split } from './split-jobs.js';
+import { batchesOf, firstCommit, outputOf, rowsFor } from './target-rows.js';
+import type { Records } from './target-rows.js';
 import { transactOrReread } from './transact.js';
-
-type Records = ReadonlyMap<string, Derivation>;
-
-function outputOf(
-  records: Records,
-  database: Database,
-  target: ReconcileTarget,
-): Output | undefined {
-  const id = target.id ?? outputId(database, target.path as string);
-  return (records.get(target.record) ?? NOTHING).outputs.get(id);
-}
-
-/** For each target, the rows that should be stored: its entry first, if it has one, then its links. */
-export async function rowsFor(
-  run: Run,
-  readers: Readers,
-  database: Database,
-  targets: readonly ReconcileTarget[],
-  records: Records,
-): Promise<Row[][]> {
-  const outputs = targets.map((target) => outputOf(records, database, target));
-  const values = new Map<Output | undefined, unknown>();
-  const stored = outputs.filter((it): it is Output => it?.path !== undefined);
-  for (const complete of new Set(stored.map(({ lookups }) => lookups?.complete))) {
-    const drafts = stored.filter(({ lookups }) => lookups?.complete === complete);
-    const completed = complete
-      ? await complete(run, readers, drafts)
-      : drafts.map((it) => it.value);
-    drafts.forEach((draft, index) => values.set(draft, completed[index]));
-  }
-  return targets.map(({ record, path, links }, index) => {
-    const rows: Row[] = [];
-    if (path !== undefined) {
-      const value = encodeEntry(database, values.get(outputs[index]));
-      const reason = value === undefined ? undefined : flawOf(database, path, value);
-      if (reason) run.log({ event: 'underived', path, reason });
-      rows.push({ path, value: reason ? undefined : value });
-    }
-    if (links) {
-      const needed = linksOf(outputs[index], record, path);
-      rows.push(...links.map((link) => ({ path: link, value: needed.get(link) })));
-    }
-    return rows;
-  });
-}
 
 async function readRecords(run: Run, job: ReconcileJob, readers: Readers): Promise<Records> {
   const source = run.find(job.source, 'source');
@@ -77,51 +31,31 @@ async function readRecords(run: Run, job: ReconcileJob, readers: Readers): Promi
   return run.current(source, paths, readers);
 }
 
-/** Splits groups of rows into what the store can write at once. A group is split only if it must be. */
-function batchesOf(groups: readonly (readonly Row[])[], { batch: most }: Store): Row[][] {
-  const batches: Map<string, Row>[] = [];
-  let bytes = 0;
-  for (const group of groups) {
-    for (let start = 0; start < group.length; start += most.writes) {
-      const rows = group.slice(start, start + most.writes);
-      const size = rows.reduce((sum, { path, value }) => sum + path.length + sizeOf(value), 0);
-      let batch = batches.at(-1);
-      if (!batch || batch.size + rows.length > most.writes || bytes + size > most.bytes) {
-        batches.push((batch = new Map()));
-        bytes = 0;
-      }
-      bytes += size;
-      for (const row of rows) batch.set(row.path, row);
-    }
-  }
-  return batches.map((batch) => [...batch.values()]);
-}
-
 /** Whether everything that the source's outputs in a database are made of is in that database too. */
-export function isSelfContained(model: Model, source: Source, database: Database): boolean {
-  const lookedUp = model.instances.flatMap((it) => featureOf(it).lookups(it, source));
+export function isSelfContained(
+  model: Model,
+  source: Source,
+  database: Database,
+  only?: Declaration,
+): boolean {
+  const instances = only ? instancesOf(model, only) : model.instances;
+  const lookedUp = instances.flatMap((it) => featureOf(it).lookups(it, source));
   return [source, ...lookedUp].every(({ pattern }) => pattern.database === database);
 }
 
-/**
- * The writes of one transaction, whose `reader` gave the records, and what is left of the job once
- * they are committed. There are no writes and no result if the first target alone is too large.
- */
-export async function firstCommit(
-  run: Run,
-  job: ReconcileJob,
-  store: Store,
-  reader: Reader,
-  records: Records,
-): Promise<Commit<readonly Job[] | undefined>> {
-  const groups = await rowsFor(run, () => reader, job.database, job.targets, records);
-  const [batch = []] = batchesOf(groups, store);
-  const inBatch = new Set(batch.map(({ path }) => path));
-  const done = groups.findIndex((rows) => !rows.every(({ path }) => inBatch.has(path)));
-  if (done === -1) return { writes: groups.flat(), result: job.next ?? [] };
-  if (done === 0) return { writes: [], result: undefined };
-  const rest = [{ ...job, targets: job.targets.slice(done) }];
-  return { writes: groups.slice(0, done).flat(), result: rest };
+function isUnusedSharedLink({ path, value }: Row): boolean {
+  return value === undefined && isSharedLink(path);
+}
+
+/** The job that deletes unused shared links in a transaction. `rows` has each target's rows. */
+function sharedLinkRemovals({ source, database, targets }: ReconcileJob, rows: Row[][]): Job[] {
+  const unused = new Map(
+    targets.flatMap(({ record }, index) =>
+      (rows[index] as Row[]).filter(isUnusedSharedLink).map(({ path }) => [path, record]),
+    ),
+  );
+  const removals = [...unused].map(([link, record]) => sharedLinkTarget(record, link));
+  return removals.length > 0 ? [{ kind: 'reconcile', source, database, targets: removals }] : [];
 }
 
 /**
@@ -138,9 +72,12 @@ async function byRereading(run: Run, job: ReconcileJob, store: Store): Promise<r
     const records = known ?? (await readRecords(run, job, run.store));
     const all = await rowsFor(run, run.store, database, targets, records);
     const changes = targets
-      .map((target, index) => ({ target, rows: (all[index] as Row[]).filter(differs) }))
+      .map((target, index) => ({
+        target,
+        rows: (all[index] as Row[]).filter((row) => differs(row) && !isUnusedSharedLink(row)),
+      }))
       .filter(({ rows }) => rows.length > 0);
-    if (changes.length === 0) return job.next ?? [];
+    if (changes.length === 0) return [...sharedLinkRemovals(job, all), ...(job.next ?? [])];
 
     // The records that were looked up may be newer than this one. If it has since dropped a reader,
     // that reader must not get their newer values, so it is read once more.
@@ -165,9 +102,11 @@ async function byRereading(run: Run, job: ReconcileJob, store: Store): Promise<r
 /** Runs a reconcile job. One that is too large for a single write is split in two. */
 export async function reconcile(run: Run, job: ReconcileJob): Promise<readonly Job[]> {
   const store = await run.store(job.database);
+  const source = run.find(job.source, 'source');
+  const only = job.of === undefined ? undefined : run.model.declarations[job.of];
   return transactOrReread(
     store,
-    isSelfContained(run.model, run.find(job.source, 'source'), job.database),
+    job.targets.every(isSharedLinkTarget) || isSelfContained(run.model, source, job.database, only),
     async (reader) =>
       firstCommit(run, job, store, reader, await readRecords(run, job, () => reader)),
     () => byRereading(run, job, store),

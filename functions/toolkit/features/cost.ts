@@ -10,6 +10,8 @@ export const QUANTITIES = {
   entries: 'entries that change',
   joined: 'joined records that those entries or fields take values from',
   links: 'references that come or go, counted once for each entry that holds them',
+  sharedLinks: "references that come or go, counted once for all of a record's entries",
+  oldLinks: 'references that go, counted once for each entry. Links that 0.1.0 stored are deleted',
   records: 'records that refer to the one that changed',
   between: 'records between the two ends of a chain of joins',
   connections: "records of a view's `through` source that match, such as followers",

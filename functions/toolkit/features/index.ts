@@ -9,6 +9,7 @@ import type { FirstCountJob } from './derived-field/first-count-step.js';
 import type { FieldJob } from './derived-field/write-field.js';
 import type { Feature } from './feature.js';
 import type { FollowJob } from './join/follow.js';
+import type { RejoinJob } from './join/rejoin.js';
 import { joinFeature } from './join/join-feature.js';
 import { latestFeature } from './latest/latest-feature.js';
 import type { Latest } from './latest/latest.js';
@@ -30,7 +31,7 @@ interface Kinds {
   latest: [Latest, TopJob];
   derivedField: [DerivedField, FieldJob | FirstCountJob];
   unique: [Unique, ReservationJob];
-  join: [JoinSite, FollowJob];
+  join: [JoinSite, FollowJob | RejoinJob];
   cascade: [Cascade, CascadeJob];
 }
 

@@ -1,5 +1,6 @@
 import type { ReconcileJob } from '../engine/job.js';
-import { firstCommit, isSelfContained } from '../engine/reconcile.js';
+import { isSelfContained } from '../engine/reconcile.js';
+import { firstCommit } from '../engine/target-rows.js';
 import type { Run } from '../engine/run.js';
 import { transactOrReread } from '../engine/transact.js';
 import type { Source } from '../model/source.js';

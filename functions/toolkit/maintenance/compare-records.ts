@@ -5,8 +5,9 @@ import type { ReconcileTarget } from '../engine/job.js';
 import { linksOf } from '../engine/outputs.js';
 import type { Derivation, Expectation, Output } from '../engine/outputs.js';
 import { Plan } from '../engine/plan.js';
-import { rowsFor } from '../engine/reconcile.js';
 import type { Run } from '../engine/run.js';
+import { isSharedLink } from '../engine/shared-links.js';
+import { rowsFor } from '../engine/target-rows.js';
 import type { Declaration } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
@@ -21,7 +22,20 @@ import type { Comparison, Finding } from './findings.js';
 const MAX_OUTPUTS = 5000;
 
 /** A row that should be stored, and how to plan its repair. */
-type ExpectedRow = Omit<Expectation, 'database' | 'repair'> & { readonly fix: () => void };
+type ExpectedRow = Omit<Expectation, 'database' | 'repair'> & {
+  readonly fix: () => void;
+  /** For a shared link: the link that format 1 stored for this entry, which serves as well. */
+  readonly former?: () => string | undefined;
+};
+
+function formerLink(
+  output: Output,
+  { record, path }: ReconcileTarget,
+  shared: string,
+): string | undefined {
+  const pairs = [...(output.lookups?.formerLinks?.(record, path ?? '') ?? [])];
+  return pairs.find(([, replacement]) => replacement === shared)?.[0];
+}
 
 class RecordComparer {
   readonly findings: Finding[] = [];
@@ -112,14 +126,27 @@ class RecordComparer {
         if (!planned) plan.addOutput(target.record, id, output, target.links ?? []);
         planned = true;
       };
-      for (const row of derived[index] ?? []) expected.push({ ...row, fix });
+      for (const row of derived[index] ?? []) {
+        const former = isSharedLink(row.path)
+          ? () => formerLink(output, target, row.path)
+          : undefined;
+        expected.push({ ...row, fix, former });
+      }
     }
     if (expected.length === 0) return;
     const paths = [...new Set(expected.flatMap(({ path, fallback }) => [path, fallback ?? path]))];
-    const values = await (await run.store(database)).read(paths);
+    const store = await run.store(database);
+    const values = await store.read(paths);
     const stored = new Map(paths.map((path, index) => [path, values[index]]));
+    const unlinked = expected.filter(
+      ({ path, former }) => former && stored.get(path) === undefined,
+    );
+    const formerLinks = await store.read(unlinked.map(({ path, former }) => former?.() ?? path));
+    const linkedAsBefore = new Set(unlinked.filter((_, index) => formerLinks[index] !== undefined));
     const reported = new Set<string>();
-    for (const { path, fallback, value, exists, fix } of expected) {
+    for (const row of expected) {
+      if (linkedAsBefore.has(row)) continue;
+      const { path, fallback, value, exists, fix } = row;
       const [first, second] = [stored.get(path), fallback && stored.get(fallback)];
       if (first !== undefined && second !== undefined) {
         this.findings.push({ kind: 'ambiguous', database, path: fallback as string, other: path });

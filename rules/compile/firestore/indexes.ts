@@ -1,6 +1,7 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
 import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
+import { isQueried } from '../../../functions/toolkit/features/join/sites.js';
 import { allConditions, isLookup } from '../../../functions/toolkit/grants/condition.js';
 import { isOrdering, ownOperands } from '../../../functions/toolkit/grants/condition.js';
 import { fieldKeys, findField } from '../../../functions/toolkit/grants/field-path.js';
@@ -156,6 +157,20 @@ function cascadeOverrides(model: Model): Override[] {
   });
 }
 
+/** A join's query needs the automatic index of its field, which the app's own overrides may turn off. */
+function joinOverrides(model: Model, given: readonly Override[]): Override[] {
+  return model.joinSites.flatMap((site) => {
+    if (!isQueried(model, site)) return [];
+    const collectionGroup = collectionOf(site.referrer.pattern);
+    const overrideOf = (field: string): Override | undefined =>
+      given.find((it) => it.collectionGroup === collectionGroup && it.fieldPath === field);
+    const inForce = overrideOf(site.join.by) ?? overrideOf('*');
+    if (!inForce) return [];
+    const indexes = [...inForce.indexes, { ...setting('ASCENDING'), queryScope: 'COLLECTION' }];
+    return [{ collectionGroup, fieldPath: site.join.by, indexes }];
+  });
+}
+
 function read({ name, text }: Fragment): { indexes: object[]; fieldOverrides: Override[] } {
   const errors: ParseError[] = [];
   const { indexes = [], fieldOverrides = [] } = parse(text, errors) ?? {};
@@ -188,7 +203,11 @@ export function compileIndexes(model: Model, fragment?: Fragment): string {
   }
   const overrides = new Map<string, Override>();
   const generated = [...cascadeOverrides(model), ...queried.flatMap(listOverrides)];
-  for (const override of [...generated, ...given.fieldOverrides]) {
+  for (const override of [
+    ...generated,
+    ...joinOverrides(model, given.fieldOverrides),
+    ...given.fieldOverrides,
+  ]) {
     const id = `${override.collectionGroup}/${override.fieldPath}`;
     const settings = distinct([...(overrides.get(id)?.indexes ?? []), ...override.indexes]);
     overrides.set(id, { ...override, indexes: settings });

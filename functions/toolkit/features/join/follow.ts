@@ -4,20 +4,39 @@ import { get } from '../../derive/values.js';
 import { Obsolete } from '../../engine/errors.js';
 import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
+import { isSharedLink } from '../../engine/shared-links.js';
 import { databaseOf } from '../../model/layout.js';
-import type { JoinSite } from '../../model/model.js';
+import type { JoinSite, Model } from '../../model/model.js';
+import type { Row } from '../../stores/store.js';
 import { goesThrough } from '../through/through.js';
 import { linksTo } from './links.js';
 import type { Link } from './links.js';
+import { isQueried, sharesLinks } from './sites.js';
 
 const PAGE = 500;
 
-/** Whether a stored value is a link that this site could have made. */
-export function isLink(site: JoinSite, value: unknown): value is Link {
-  const [record, entry] = [get(value, 'record'), get(value, 'entry')];
+/** Whether a stored row is a link that this site could have made. */
+export function isLink(model: Model, site: JoinSite, row: Row): row is LinkRow {
+  const [record, entry] = [get(row.value, 'record'), get(row.value, 'entry')];
+  if (!isPathOf(site.referrer.pattern, record)) return false;
+  if (isSharedLink(row.path)) return !site.parent && sharesLinks(model, site.root) && !entry;
   const view =
     !site.parent && site.root.kind === 'view' && !site.root.through ? site.root : undefined;
-  return isPathOf(site.referrer.pattern, record) && (view ? isPathOf(view.pattern, entry) : !entry);
+  return view ? isPathOf(view.pattern, entry) : !entry;
+}
+
+/** In a view that shares its links. A link that format 1 stored for one entry is replaced on the way. */
+function jobsForRecords({ root, site }: FollowJob, source: string, links: LinkRow[]): Job[] {
+  const records = links.filter(({ path }) => isSharedLink(path)).map(({ value }) => value.record);
+  const targets = links
+    .filter(({ path }) => !isSharedLink(path))
+    .map(({ path, value }) => ({ record: value.record, path: value.entry, links: [path] }));
+  const jobs: Job[] = [];
+  if (records.length > 0) jobs.push({ kind: 'rejoin', root, site, records });
+  if (targets.length > 0) {
+    jobs.push({ kind: 'reconcile', source, database: 'firestore', of: root, targets });
+  }
+  return jobs;
 }
 
 /** Turns one page of the links under a joined record into the jobs that bring them up to date. */
@@ -34,7 +53,7 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
     after: job.after,
     limit: PAGE,
   });
-  const links = rows.filter((row): row is LinkRow => isLink(site, row.value));
+  const links = rows.filter((row) => isLink(run.model, site, row));
   const trailOf = (link: LinkRow): LinkRow[] => [...(job.trail ?? []), link];
   const rest: Job[] = rows.length < PAGE ? [] : [{ ...job, after: rows.at(-1)?.path }];
 
@@ -48,6 +67,15 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
       return { kind: 'through-record', of: job.root, record, trail };
     });
     return [...jobs, ...rest];
+  }
+  if (sharesLinks(run.model, root)) {
+    // The query comes last. A record that lost its link during the scan is one that the query finds.
+    const joined = job.under ?? job.record;
+    const query: Job[] =
+      rest.length === 0 && isQueried(run.model, site)
+        ? [{ kind: 'rejoin', root: job.root, site: job.site, joined }]
+        : [];
+    return [...jobsForRecords(job, run.model.nameOf(site.referrer), links), ...rest, ...query];
   }
   if (links.length === 0) return rest;
   const targets = links.map((link) => ({

@@ -1,15 +1,17 @@
 import { databaseOf } from '../../model/layout.js';
 import type { JoinSite, Model } from '../../model/model.js';
-import { recordReads, sum, transacts } from '../cost.js';
+import { recordReads, sum } from '../cost.js';
 import type { CostRow, FeatureCost, Formula } from '../cost.js';
 import { fanOutCost } from '../through/through-cost.js';
 import { goesThrough } from '../through/through.js';
+import { isQueried, sharesLinks } from './sites.js';
 
-function siteRows(model: Model, { root, parent, join, children }: JoinSite): CostRow[] {
+function siteRows(model: Model, site: JoinSite): CostRow[] {
+  const { root, parent, join, children } = site;
   const database = databaseOf(root);
   const between = parent ? { between: 1 } : {};
   const found = root.kind === 'view' && !root.through ? { entries: 1 } : { records: 1 };
-  const scans = sum(database === 'firestore' ? found : { fixed: 1 }, between);
+  let scans = sum(database === 'firestore' ? found : { fixed: 1 }, between);
   let [reads, writes]: [Formula, Formula] = [{ records: 2, joined: 2 }, found];
   if (goesThrough(root)) {
     const [toRead, toWrite] = fanOutCost(model, root);
@@ -17,7 +19,9 @@ function siteRows(model: Model, { root, parent, join, children }: JoinSite): Cos
     const isAtomic = toWrite.batches === undefined;
     reads = sum({ records: isAtomic ? 2 : 3 }, toRead);
     writes = sum(toWrite, isAtomic ? {} : sum({ batches: 1 }, between));
-  } else if (root.kind === 'view' && transacts(model, root.from, database)) {
+  } else if (sharesLinks(model, root)) {
+    // The query gives the records themselves. Before it, a scan for links finds none and costs one read.
+    scans = sum(isQueried(model, site) ? { fixed: 1 } : { records: 1 }, between);
     reads = { records: 1, joined: 1 };
   } else if (root.kind === 'view') {
     [reads, writes] = [{ records: 3, joined: 2 }, sum({ entries: 2 }, between)];

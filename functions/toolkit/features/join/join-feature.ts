@@ -2,6 +2,7 @@ import { exactCopy } from '../../derive/exact-copy.js';
 import { get } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import { linksOf, outputId } from '../../engine/outputs.js';
+import { isSharedLink, sharedLinksOf, sharedLinkTarget } from '../../engine/shared-links.js';
 import { expectIds, expectParentParams, idField } from '../../model/checks/uses.js';
 import type { CheckOption } from '../../model/checks/uses.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
@@ -15,6 +16,8 @@ import { goesThrough } from '../through/through.js';
 import { follow, isLink } from './follow.js';
 import type { FollowJob } from './follow.js';
 import { fieldId, siteId } from './links.js';
+import { rejoin, REJOIN_PAGE } from './rejoin.js';
+import type { RejoinJob } from './rejoin.js';
 import { draftOf, lookupsAt } from './resolve.js';
 
 function checkJoin(at: CheckOption, { name, join, referrer }: JoinSite): void {
@@ -33,14 +36,15 @@ function followJob(model: Model, { root, name }: JoinSite, record: string): Job 
   return { kind: 'follow', root: model.nameOf(root), site: name, record };
 }
 
-function ownerOfLink(
-  model: Model,
-  root: JoinSite['root'],
-  { path, value }: Row,
-): RowOwner | undefined {
-  const site = model.joinSites.find((it) => it.root === root && it.name === get(value, 'join'));
-  if (!site || !isLink(site, value)) return undefined;
-  const { record, entry } = value;
+function ownerOfLink(model: Model, root: JoinSite['root'], row: Row): RowOwner | undefined {
+  const site = model.joinSites.find((it) => it.root === root && it.name === get(row.value, 'join'));
+  if (!site || !isLink(model, site, row)) return undefined;
+  const { path } = row;
+  const { record, entry } = row.value;
+  if (isSharedLink(path)) {
+    const derives: RowOwner['derives'] = (it) => sharedLinksOf(it, record).has(path);
+    return { source: site.referrer, record, derives, target: sharedLinkTarget(record, path) };
+  }
   const ofField = root.kind === 'derivedField' ? fieldId(root) : undefined;
   const ofRecord = goesThrough(root) ? offerId(root) : ofField;
   const id = site.parent ? siteId(site.parent) : ofRecord;
@@ -54,7 +58,7 @@ function ownerOfLink(
 }
 
 /** A joined record offers a value to each site that joins it. When that changes, its links are followed. */
-export const joinFeature: Feature<JoinSite, FollowJob> = {
+export const joinFeature: Feature<JoinSite, FollowJob | RejoinJob> = {
   check: checkJoin,
   checkTogether: none,
   derive(site, { model, origin, outputs, attempt }) {
@@ -70,7 +74,7 @@ export const joinFeature: Feature<JoinSite, FollowJob> = {
   },
   jobsAfter: (site, { cause, model, source, record }) =>
     cause !== 'deleted' && site.join.source === source ? [followJob(model, site, record)] : [],
-  jobs: { follow: { run: follow } },
+  jobs: { follow: { run: follow }, rejoin: { run: rejoin, rows: () => REJOIN_PAGE } },
   lookups: (site, source) => (site.referrer === source ? sourcesBelow(site) : []),
   fieldsWritten: none,
   verify: ({ root, referrer }, model) => ({

@@ -23,7 +23,7 @@ export interface Joined {
 export interface Link {
   readonly join: string;
   readonly record: string;
-  /** The entry that holds the value. Absent for a derived field, a `through` view, and a join inside a join. */
+  /** The entry that holds the value. Only the links of a view without `through` have it, unless they are shared. */
   readonly entry?: string;
 }
 
@@ -44,14 +44,19 @@ export function linksTo(site: JoinSite, path: string): Pattern {
   return bind(ledgerPattern(site.root, 'links'), { group: digest(site.name, path) });
 }
 
-/** The links that a record's joins need, by path. Those of one record sort together. */
+/** The last key of a link that is not shared. Those of one record sort together. */
+export function linkId(record: string, entry = ''): string {
+  return digest(record).slice(0, 8) + digest(record, entry);
+}
+
+/** The links that a record's joins need, by path. */
 export function linksFor(
   joins: readonly Joined[],
   record: string,
   entry?: string,
 ): Map<string, Link> {
   const links = new Map<string, Link>();
-  const id = digest(record).slice(0, 8) + digest(record, entry ?? '');
+  const id = linkId(record, entry);
   for (const { site, references } of joins) {
     const link = { join: site.name, record, ...(entry === undefined ? {} : { entry }) };
     for (const { paths } of references) links.set(pathOf(linksTo(site, paths[0]), { id }), link);

@@ -31,16 +31,18 @@ export function lookupsAt(sites: readonly JoinSite[], origin: Origin): JoinLooku
   };
 }
 
-/** What a record looks up for the joins that lie directly in a view or a derived field. */
+/** The joins that lie directly in a view or a derived field. */
+export function topSites(model: Model, root: JoinSite['root']): JoinSite[] {
+  return model.joinSites.filter((site) => site.root === root && !site.parent);
+}
+
+/** What a record looks up for those joins. */
 export function lookupsFor(
   model: Model,
   root: JoinSite['root'],
   origin: Origin,
 ): Lookups | undefined {
-  return lookupsAt(
-    model.joinSites.filter((site) => site.root === root && !site.parent),
-    origin,
-  );
+  return lookupsAt(topSites(model, root), origin);
 }
 
 /** The draft of a value that a model's function gave. Undefined if it gave none. */

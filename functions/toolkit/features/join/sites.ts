@@ -1,3 +1,4 @@
+import { findField } from '../../grants/field-path.js';
 import type { JoinSite, Model } from '../../model/model.js';
 import type { Source } from '../../model/source.js';
 import type { Joins } from './join.js';
@@ -26,4 +27,32 @@ export function joinSitesIn(all: Model['all']): JoinSite[] {
       it.value.kind === 'join' ? sitesOf(it, it.host, { [it.field]: it.value }) : [],
     ),
   ];
+}
+
+const PLAIN_FIELD = /^[A-Za-z]\w*$/;
+
+/** Whether a record's entries share their links. It depends on no other declaration in the model. */
+export function sharesLinks(model: Model, root: JoinSite['root']): boolean {
+  if (root.kind !== 'view' || root.through) return false;
+  const joined = model.joinSites.filter((it) => it.root === root).map(({ join }) => join.source);
+  return [root, root.from, ...joined].every(({ pattern }) => pattern.database === 'firestore');
+}
+
+/**
+ * Whether one collection's automatic index finds the records that refer to a joined record. A view with
+ * `where` keeps its links, since the query would also read all the records that it leaves out.
+ */
+export function isQueried(model: Model, { root, parent, join, referrer }: JoinSite): boolean {
+  if (parent || root.kind !== 'view' || root.where || !sharesLinks(model, root)) return false;
+  const { params, segments } = referrer.pattern;
+  const parents = params.slice(0, -1);
+  const joinedParents = join.source.pattern.params.slice(0, -1);
+  return (
+    segments.slice(-1).every((it) => 'param' in it) &&
+    parents.length === joinedParents.length &&
+    parents.every((name) => joinedParents.includes(name)) &&
+    !params.includes(join.by) &&
+    PLAIN_FIELD.test(join.by) &&
+    findField(referrer, join.by)?.shape.kind === 'string'
+  );
 }

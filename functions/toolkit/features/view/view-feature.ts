@@ -10,7 +10,8 @@ import { keysOf, pathOf } from '../../model/path.js';
 import type { Row } from '../../stores/store.js';
 import { none } from '../feature.js';
 import type { Deriving, Feature, RowOwner } from '../feature.js';
-import { draftOf, lookupsFor } from '../join/resolve.js';
+import { entryLookups } from '../join/entry-links.js';
+import { draftOf } from '../join/resolve.js';
 import type { ThroughJob } from '../through/jobs.js';
 import { throughFeature } from '../through/through-feature.js';
 import { goesThrough } from '../through/through.js';
@@ -31,14 +32,14 @@ function checkView(at: CheckOption, view: View): void {
   );
 }
 
-function addEntries(of: View, { model, origin, outputs, attempt }: Deriving): void {
+function addEntries(of: View, { model, origin, uncorrected, outputs, attempt }: Deriving): void {
   if (origin?.source !== of.from) return;
   attempt(of, (skip) => {
     const { database } = of.pattern;
     const record = of.forSubject ? origin.whole : origin.shared;
     const owner = ownerOf(origin, origin.shared);
     const readers = of.forSubject ? readerParams(of) : [];
-    const lookups = lookupsFor(model, of, origin);
+    const lookups = entryLookups(model, of, origin, uncorrected);
     for (const { path, params } of pathsFedBy(of, origin, record, { skip })) {
       if (readers.some((name) => params[name] !== owner)) continue;
       attempt(of, () => {

@@ -1,0 +1,73 @@
+/**
+ * How a joined record finds the entries of a view that lies in Firestore with all that it reads. One
+ * transaction reads a record and writes its entries there, so no entry is ever written stale, and it is
+ * enough to find the record: by a query if that can be done, and otherwise by one shared link.
+ */
+import { digest } from '../../derive/digest.js';
+import type { Origin } from '../../derive/origin.js';
+import type { Reference } from '../../derive/references.js';
+import { get } from '../../derive/values.js';
+import type { Lookups } from '../../engine/outputs.js';
+import { SHARED_SUFFIX } from '../../engine/shared-links.js';
+import type { JoinSite, Model } from '../../model/model.js';
+import { bind, keysOf, pathOf } from '../../model/path.js';
+import type { ScanQuery } from '../../stores/store.js';
+import type { View } from '../view/view.js';
+import { linkId, linksTo } from './links.js';
+import { lookupsAt, topSites } from './resolve.js';
+import { isQueried, sharesLinks } from './sites.js';
+
+/** The query for the records that refer to the joined record at `path`, at a site that `isQueried`. */
+export function referrersOf(
+  { join, referrer }: JoinSite,
+  path: string,
+): Required<Pick<ScanQuery, 'pattern' | 'where'>> {
+  const { pattern } = join.source;
+  const { [pattern.params.at(-1) as string]: id = '', ...parents } = keysOf(pattern, path) ?? {};
+  return {
+    pattern: bind(referrer.pattern, parents),
+    where: { field: join.by, test: 'equals', id },
+  };
+}
+
+/** The query misses an id that has two spellings, a reference, and a value that awaits its correction. */
+function queryFinds(site: JoinSite, { paths }: Reference, uncorrected: unknown): boolean {
+  return (
+    paths.length === 1 && get(uncorrected, site.join.by) === referrersOf(site, paths[0]).where.id
+  );
+}
+
+/** What a record looks up for its entries in a view. `uncorrected` is the record as it is stored. */
+export function entryLookups(
+  model: Model,
+  view: View,
+  origin: Origin,
+  uncorrected: unknown,
+): Lookups | undefined {
+  const lookups = lookupsAt(topSites(model, view), origin);
+  if (!lookups || !sharesLinks(model, view)) return lookups;
+  const record = origin.path;
+  const sharedId = digest(record) + SHARED_SUFFIX;
+  const uses = lookups.joins.flatMap(({ site, references }) => {
+    const queried = isQueried(model, site);
+    return references.map((reference) => {
+      const folder = linksTo(site, reference.paths[0]);
+      const isFound = queried && queryFinds(site, reference, uncorrected);
+      return { site, folder, link: isFound ? undefined : pathOf(folder, { id: sharedId }) };
+    });
+  });
+  const links = new Map(
+    uses.flatMap(({ site, link }) => (link ? [[link, { join: site.name, record }] as const] : [])),
+  );
+  return {
+    ...lookups,
+    // A change from a link to the query, or back, could hide the record for a moment. So it counts
+    // as a change of references, after which the entries are written again.
+    references: [lookups.references, [...links.keys()]],
+    links: () => links,
+    formerLinks(_, entry) {
+      const id = linkId(record, entry);
+      return new Map(uses.map(({ folder, link }) => [pathOf(folder, { id }), link]));
+    },
+  };
+}

@@ -1,0 +1,85 @@
+/** Writes the entries of some records again, in a view whose entries share their links. */
+import { Obsolete } from '../../engine/errors.js';
+import type { Job, ReconcileJob } from '../../engine/job.js';
+import type { Derivation } from '../../engine/outputs.js';
+import { TARGETS_PER_JOB } from '../../engine/plan.js';
+import type { Run } from '../../engine/run.js';
+import { firstCommit } from '../../engine/target-rows.js';
+import type { JoinSite } from '../../model/model.js';
+import type { Reader } from '../../stores/store.js';
+import { referrersOf } from './entry-links.js';
+import { sharesLinks } from './sites.js';
+
+/** How many records one transaction reads. */
+export const REJOIN_PAGE = 500;
+
+/** The records are `records`, or else a page of those that a query finds to refer to `joined`. */
+export type RejoinJob = {
+  readonly kind: 'rejoin';
+  readonly root: string;
+  readonly site: string;
+} & (
+  { readonly records: readonly string[] } | { readonly joined: string; readonly after?: string }
+);
+
+async function readPage(
+  run: Run,
+  site: JoinSite,
+  job: RejoinJob,
+  reader: Reader,
+): Promise<{ records: Map<string, Derivation>; next: Job[] }> {
+  const source = site.referrer;
+  if ('records' in job) {
+    return { records: await run.current(source, job.records, () => reader), next: [] };
+  }
+  const query = referrersOf(site, job.joined);
+  const rows = await reader.scan({ ...query, after: job.after, limit: REJOIN_PAGE });
+  return {
+    records: new Map(rows.map(({ path, value }) => [path, run.derive(source, path, value)])),
+    next: rows.length < REJOIN_PAGE ? [] : [{ ...job, after: rows.at(-1)?.path }],
+  };
+}
+
+/** Reads the records and writes their first entries in one transaction. Jobs follow for the others. */
+export async function rejoin(run: Run, job: RejoinJob): Promise<readonly Job[]> {
+  const view = run.find(job.root, 'view');
+  const site = run.model.joinSites.find((it) => it.root === view && it.name === job.site);
+  const store = await run.store('firestore');
+  if (!site || !sharesLinks(run.model, view) || !store.transact) throw new Obsolete(job.root);
+  const source = run.model.nameOf(site.referrer);
+  let whole: Job[] = [];
+  try {
+    return await store.transact<readonly Job[]>(async (reader) => {
+      const { records, next } = await readPage(run, site, job, reader);
+      const targets = [...records].flatMap(([record, { outputs }]) =>
+        [...outputs.values()]
+          .filter(({ of, path }) => of === view && path !== undefined)
+          .map(({ path }) => ({ record, path })),
+      );
+      const database = 'firestore';
+      const entries: ReconcileJob = { kind: 'reconcile', source, database, of: job.root, targets };
+      whole = [...inPages(entries), ...next];
+      const { writes, result = [entries] } = await firstCommit(
+        run,
+        entries,
+        store,
+        reader,
+        records,
+      );
+      return { writes, result: [...result.flatMap(inPages), ...next] };
+    });
+  } catch (error) {
+    if (whole.length > 0 && store.isTooLarge?.(error)) return whole;
+    throw error;
+  }
+}
+
+/** Each page of entries reads only its own records, and pages can run side by side. */
+function inPages(job: Job): Job[] {
+  if (job.kind !== 'reconcile') return [job];
+  const size = TARGETS_PER_JOB.firestore;
+  return Array.from({ length: Math.ceil(job.targets.length / size) }, (_, page) => ({
+    ...job,
+    targets: job.targets.slice(page * size, (page + 1) * size),
+  }));
+}
