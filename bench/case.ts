@@ -1,9 +1,9 @@
 import type { Usage } from './report/bill.js';
 import type { Row } from './row.js';
+import type { Sizes } from './sizes.js';
 
 export interface Settings {
-  /** Small sizes and few rounds: for trying the harness, not for figures. */
-  readonly quick: boolean;
+  readonly sizes: Sizes;
   /** The folder for this case's CPU profiles, if they are wanted. */
   readonly profile?: string;
 }

@@ -3,7 +3,7 @@ import type { App } from 'firebase-admin/app';
 import { getDatabase } from 'firebase-admin/database';
 import { FieldValue, getFirestore } from 'firebase-admin/firestore';
 import type { Database } from '../functions/toolkit/model/path.js';
-import type { Contender } from './app/functions/src/layout.js';
+import type { Contender, List } from './app/functions/src/layout.js';
 
 /** A null value deletes. */
 export type Write = readonly [path: string, value: object | null];
@@ -16,8 +16,8 @@ export interface Driver {
   update(path: string, fields: Readonly<Record<string, string | null>>): Promise<unknown>;
   /** Undefined if nothing is there. */
   read(path: string): Promise<unknown>;
-  /** All of a contender's entries of notes, by path. */
-  entries(who: Contender): Promise<Map<string, unknown>>;
+  /** All of a contender's entries in one kind of list, by path. */
+  entries(who: Contender, list: List): Promise<Map<string, unknown>>;
   /** Calls back with the current value and each later one. Returns a function that unsubscribes. */
   listen(path: string, onValue: (value: unknown) => void): () => void;
 }
@@ -31,11 +31,16 @@ export function realtimeDriver(app: App): Driver {
     write: (writes) => db.ref().update(Object.fromEntries(writes)),
     update: (path, fields) => db.ref(path).update(fields),
     read,
-    async entries(who) {
+    async entries(who, list) {
       const below = ([path, tree]: [string, unknown]): [string, unknown][] =>
         Object.entries(tree ?? {}).map(([key, value]) => [`${path}/${key}`, value]);
       const users = below([`${who}_users`, await read(`${who}_users`)]);
-      return new Map(users.flatMap(below).flatMap(below));
+      return new Map(
+        users
+          .flatMap(below)
+          .filter(([path]) => path.endsWith(list))
+          .flatMap(below),
+      );
     },
     listen(path, onValue) {
       const listener = db.ref(path).on('value', (it) => onValue(it.val() ?? undefined));
@@ -64,8 +69,8 @@ export function firestoreDriver(app: App): Driver {
       return db.doc(path).update(Object.fromEntries(changes));
     },
     read: async (path) => (await db.doc(path).get()).data(),
-    async entries(who) {
-      const { docs } = await db.collectionGroup(`${who}_list`).get();
+    async entries(who, list) {
+      const { docs } = await db.collectionGroup(`${who}_${list}`).get();
       return new Map(docs.map((doc) => [doc.ref.path, doc.data()]));
     },
     listen: (path, onValue) => db.doc(path).onSnapshot((it) => onValue(it.data())),

@@ -1,5 +1,5 @@
 /**
- * The peak resident memory of a process that imports 100,000 rows of CSV, and a million.
+ * The peak resident memory of a process that imports a CSV file, and then a larger one.
  * It covers both passes over the file, ingest and the audit log, but no database and no SDK.
  */
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -21,7 +21,10 @@ async function peakFor(settings: Settings, count: number): Promise<number> {
   try {
     writeFileSync(file, HEADER);
     for (let from = 0; from < count; from += BLOCK) {
-      appendFileSync(file, Array.from({ length: BLOCK }, (_, n) => line(from + n)).join(''));
+      appendFileSync(
+        file,
+        Array.from({ length: Math.min(BLOCK, count - from) }, (_, n) => line(from + n)).join(''),
+      );
     }
     const words = [await compileProgram('import-rows'), file];
     const { stdout, megabytes } = await runMeasured(settings, `import.${count}`, words);
@@ -33,19 +36,19 @@ async function peakFor(settings: Settings, count: number): Promise<number> {
 }
 
 export async function measure(settings: Settings): Promise<Findings> {
-  const few = settings.quick ? BLOCK : 100_000;
-  const [small, large] = [await peakFor(settings, few), await peakFor(settings, 10 * few)];
+  const { importSmall: few, importLarge: many } = settings.sizes;
+  const [small, large] = [await peakFor(settings, few), await peakFor(settings, many)];
   const row = (what: string, firebreak: number): Row => ({
     measure: `import memory, ${what}`,
     database: 'firestore',
     firebreak,
   });
-  // At the quick sizes the heap is still growing to its working size.
-  const target: Row['target'] = settings.quick ? undefined : { of: 'value', atMost: 1.25 };
+  // With fewer rows the heap is still growing to its working size.
+  const target: Row['target'] = few < 100_000 ? undefined : { of: 'value', atMost: 1.25 };
   return {
     rows: [
       { ...row(`${few.toLocaleString('en')} rows`, small), unit: 'MB' },
-      { ...row(`${(10 * few).toLocaleString('en')} rows`, large), unit: 'MB' },
+      { ...row(`${many.toLocaleString('en')} rows`, large), unit: 'MB' },
       { ...row('growth', large / small), target },
     ],
   };

@@ -19,7 +19,7 @@ export function operations({ reads, writes, deletes }: Cost): number {
 }
 
 /** All that the database has served since the counts were last reset. */
-async function counted({ control, db }: Stage): Promise<Cost> {
+export async function countsSinceReset({ control, db }: Stage): Promise<Cost> {
   const counts = await control.counts();
   const service: Service = db.database === 'realtime' ? 'database' : 'firestore';
   const { read, write, delete: removal } = counts[service].admin;
@@ -45,12 +45,16 @@ export async function costOf(stage: Stage, write: () => Promise<unknown>): Promi
   await control.hold();
   await control.resetCounts();
   await write();
-  const own = await counted(stage);
+  const own = await countsSinceReset(stage);
   const payloads = (await control.held()).map(({ event }) => JSON.stringify(event.data));
   await control.resetCounts();
   await control.release();
   await control.idle();
-  return { own, triggers: await counted(stage), eventBytes: Buffer.byteLength(payloads.join('')) };
+  return {
+    own,
+    triggers: await countsSinceReset(stage),
+    eventBytes: Buffer.byteLength(payloads.join('')),
+  };
 }
 
 /** Milliseconds from the start of a write until a listener at `path` receives `expected`. */
@@ -91,7 +95,7 @@ export async function timeToStore(
   await stage.control.resetCounts();
   const start = performance.now();
   await write();
-  await until(`${entries} entries`, async () => (await counted(stage)).writes > entries);
+  await until(`${entries} entries`, async () => (await countsSinceReset(stage)).writes > entries);
   const elapsed = performance.now() - start;
   await stage.control.idle();
   return elapsed;

@@ -33,6 +33,15 @@ export function differences(
   return [...paths].filter((path) => !isDeepStrictEqual(first.get(path), second.get(path)));
 }
 
+/** Throws unless the stored entries are the expected ones. */
+export function expectEntries(
+  expected: ReadonlyMap<string, unknown>,
+  stored: ReadonlyMap<string, unknown>,
+): void {
+  const wrong = differences(expected, stored);
+  if (wrong.length > 0) throw new Error(`Wrong entries: ${wrong.length}, such as ${wrong[0]}.`);
+}
+
 /** One contender's notes. It remembers what it wrote, and so knows what the entries must be. */
 export class Notebook {
   readonly notes = new Map<string, Note>();
@@ -77,12 +86,11 @@ export class Notebook {
   }
 
   async wrongEntries(): Promise<string[]> {
-    return differences(this.entries(), await this.db.entries(this.who));
+    return differences(this.entries(), await this.db.entries(this.who, 'list'));
   }
 
   async check(): Promise<void> {
-    const wrong = await this.wrongEntries();
-    if (wrong.length > 0) throw new Error(`Wrong entries: ${wrong.length}, such as ${wrong[0]}.`);
+    expectEntries(this.entries(), await this.db.entries(this.who, 'list'));
   }
 
   #note(id: string): Note {

@@ -7,7 +7,7 @@ export interface Goal {
   readonly atMost: number;
 }
 
-/** One measure, for Firebreak and for each baseline that it applies to. */
+/** One measure, for Firebreak and for the baseline, if it has one. */
 export interface Row extends Readonly<Partial<Record<Contender, number>>> {
   readonly measure: string;
   readonly database: Database;
@@ -15,6 +15,8 @@ export interface Row extends Readonly<Partial<Record<Contender, number>>> {
   readonly unit?: string;
   readonly firebreak: number;
   readonly target?: Goal;
+  /** The row is also in the short table that the README and the page begin with. */
+  readonly headline?: boolean;
 }
 
 export interface JudgedRow extends Row {

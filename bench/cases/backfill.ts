@@ -1,5 +1,5 @@
 /** Times a backfill, from launch to exit, of notes that were stored before the triggers existed. */
-import { notePath, PAIR } from '../app/functions/src/layout.js';
+import { notePath, CONTENDERS } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import type { Write } from '../driver.js';
 import { bodyOf, notebooks, uidOf } from '../notebook.js';
@@ -11,16 +11,16 @@ import { onBothDatabases, seed, type Stage } from '../stage.js';
 
 const NOTES_PER_USER = 20;
 
-type Runs = Record<(typeof PAIR)[number], { milliseconds: number; megabytes: number }>;
+type Runs = Record<(typeof CONTENDERS)[number], { milliseconds: number; megabytes: number }>;
 
 /** Firebreak and the baseline read the same notes. */
 async function backfill(settings: Settings, stage: Stage, size: number): Promise<Runs> {
   const { project, db } = stage;
   const books = notebooks(db);
   const notes = times(size, (index): Write => {
-    const owner = uidOf(index % (size / NOTES_PER_USER));
+    const owner = uidOf(index % Math.ceil(size / NOTES_PER_USER));
     const [id, note] = [uidOf(index, 20), { owner, title: 'Minutes', body: bodyOf(0, 200) }];
-    for (const who of PAIR) books[who].notes.set(id, note);
+    for (const who of CONTENDERS) books[who].notes.set(id, note);
     return [notePath('firebreak', id), note];
   });
   await seed(stage, notes);
@@ -34,15 +34,15 @@ async function backfill(settings: Settings, stage: Stage, size: number): Promise
     baseline: [await compileProgram('plain-backfill'), db.database],
   };
   // Whichever runs second finds a fuller database, so Firebreak takes that disadvantage.
-  const runs = await inTurn(PAIR.toReversed(), (who) =>
+  const runs = await inTurn(CONTENDERS.toReversed(), (who) =>
     runMeasured(settings, `${who}.${db.database}.${size}`, commands[who]),
   );
-  for (const who of PAIR) await books[who].check();
+  for (const who of CONTENDERS) await books[who].check();
   return runs;
 }
 
 export async function measure(settings: Settings): Promise<Findings> {
-  const sizes = settings.quick ? { small: 200, large: 2000 } : { small: 10_000, large: 100_000 };
+  const sizes = { small: settings.sizes.backfillSmall, large: settings.sizes.backfillLarge };
   const at = (size: number): Promise<(Runs & Pick<Row, 'database'>)[]> =>
     onBothDatabases(settings, async (stage) => [
       { database: stage.db.database, ...(await backfill(settings, stage, size)) },

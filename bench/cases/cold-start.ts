@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { bundleFunctions } from '../../scripts/project/index.js';
-import { PAIR } from '../app/functions/src/layout.js';
+import { CONTENDERS } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import { compileProgram, runNode } from '../program.js';
 import type { Row } from '../row.js';
@@ -38,9 +38,9 @@ async function coldStarts(settings: Settings, stage: Stage): Promise<Row[]> {
   await db.write([record]);
   const event = JSON.stringify((await control.held())[0]?.event);
 
-  const rounds = settings.quick ? { warmUp: 0, kept: 1 } : { warmUp: 1, kept: 9 };
+  const rounds = { warmUp: 1, kept: settings.sizes.coldStartRounds };
   return atEachLatency(stage, async (suffix): Promise<Row[]> => {
-    const samples = await interleave(PAIR, rounds, async (who) => {
+    const samples = await interleave(CONTENDERS, rounds, async (who) => {
       const [path, value] = entry;
       await db.write([[path, null]]);
       const label = `${who}.${db.database}`;
@@ -55,6 +55,7 @@ async function coldStarts(settings: Settings, stage: Stage): Promise<Row[]> {
         unit: 'ms',
         ...mapValues(samples, median),
         target: { of: 'ratio', atMost: 1.15 },
+        headline: suffix === '',
       },
     ];
   });

@@ -3,7 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { derive } from '../../functions/toolkit/engine/derivation.js';
 import { addressOf } from '../../functions/toolkit/derive/origin.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
-import { countPath, likePath, PAIR } from '../app/functions/src/layout.js';
+import { countPath, likePath, CONTENDERS } from '../app/functions/src/layout.js';
+import type { Contender } from '../app/functions/src/layout.js';
 import { model } from '../app/functions/src/model.js';
 import type { Findings, Settings } from '../case.js';
 import type { Write } from '../driver.js';
@@ -14,7 +15,6 @@ import { inTurn, mapValues, times } from '../sampling.js';
 import { onBothDatabases, seed, type Stage } from '../stage.js';
 
 const POSTS = ['small', 'large'] as const;
-type Counter = (typeof PAIR)[number];
 
 /** A like, with the marker that its trigger writes once it has counted the like. */
 function countedLike({ db }: Stage, id: string, post: string): Write[] {
@@ -25,7 +25,7 @@ function countedLike({ db }: Stage, id: string, post: string): Write[] {
   return [[path, like], ...marks.map((mark): Write => [mark.path, mark.value as object])];
 }
 
-async function addLike(stage: Stage, who: Counter, post: string, likes: number): Promise<Cost> {
+async function addLike(stage: Stage, who: Contender, post: string, likes: number): Promise<Cost> {
   const { db } = stage;
   const expect = async (count: number): Promise<void> => {
     const path = countPath(who, post);
@@ -48,10 +48,11 @@ async function addLike(stage: Stage, who: Counter, post: string, likes: number):
 }
 
 export async function measure(settings: Settings): Promise<Findings> {
-  const likes = settings.quick ? { small: 10, large: 1000 } : { small: 1000, large: 100_000 };
+  const most = settings.sizes.likes;
+  const likes = { small: Math.min(1000, Math.ceil(most / 10)), large: most };
   const rows = await onBothDatabases(settings, async (stage): Promise<Row[]> => {
     const { database } = stage.db;
-    const costs = await inTurn(PAIR, (who) =>
+    const costs = await inTurn(CONTENDERS, (who) =>
       inTurn(POSTS, (post) => addLike(stage, who, post, likes[post])),
     );
     const bytes = (cost: Cost): number => cost.bytesRead + cost.bytesWritten;
@@ -61,6 +62,7 @@ export async function measure(settings: Settings): Promise<Findings> {
         measure: `add to a count of ${figure(likes.large)}, operations`,
         database,
         ...mapValues(costs, ({ large }) => operations(large)),
+        target: { of: 'value', atMost: database === 'firestore' ? 4 : 6 },
       },
       {
         measure: `count, ${growth} in operations`,

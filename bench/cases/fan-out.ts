@@ -1,5 +1,5 @@
 /** The title of a large note is edited, which changes the entry of every member. */
-import { PAIR } from '../app/functions/src/layout.js';
+import { CONTENDERS } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import { timeToStore } from '../meter.js';
 import { notebooks, noteFor } from '../notebook.js';
@@ -13,32 +13,35 @@ const NOTES = ['small', 'large'] as const;
 const UID_LENGTH = 10;
 
 export async function measure(settings: Settings): Promise<Findings> {
-  const members = settings.quick ? { small: 100, large: 1000 } : { small: 1000, large: 10_000 };
-  const rounds = { warmUp: 0, kept: settings.quick ? 1 : 5 };
+  const { fanOut, fanOutRounds } = settings.sizes;
+  const members = { small: Math.ceil(fanOut / 10), large: fanOut };
+  const rounds = { warmUp: 0, kept: fanOutRounds };
   const rows = await onBothDatabases(settings, async (stage) => {
     const { database } = stage.db;
     const books = notebooks(stage.db);
     // Writing all entries for the first time also warms the workers.
-    for (const who of PAIR) {
+    for (const who of CONTENDERS) {
       for (const id of NOTES) await books[who].put(id, noteFor(members[id], UID_LENGTH))();
     }
     await stage.control.idle(120_000);
 
     return atEachLatency(stage, async (suffix): Promise<Row[]> => {
-      const samples = await interleave(PAIR, rounds, (who) =>
+      const samples = await interleave(CONTENDERS, rounds, (who) =>
         inTurn(NOTES, (id) => timeToStore(stage, members[id], books[who].edit(id, 'title'))),
       );
-      for (const who of PAIR) await books[who].check();
+      for (const who of CONTENDERS) await books[who].check();
       const perEntry = mapValues(samples, (times) => ({
         small: (median(times.map(({ small }) => small)) * 1000) / members.small,
         large: (median(times.map(({ large }) => large)) * 1000) / members.large,
       }));
       return [
-        ...NOTES.map((id) => ({
+        ...NOTES.map((id): Row => ({
           measure: `fan-out of ${figure(members[id])}, per entry${suffix}`,
           database,
           unit: 'µs',
           ...mapValues(perEntry, (time) => time[id]),
+          target:
+            id === 'large' && database === 'firestore' ? { of: 'ratio', atMost: 1.1 } : undefined,
         })),
         {
           measure: `fan-out, growth per entry${suffix}`,

@@ -32,8 +32,7 @@ async function play(
   const book = new Notebook(db, who);
   const draw = seeded(SEED);
   const liked = times(POSTS, () => new Set<number>());
-  // The skipping baseline would count as the other does.
-  const likeWrites = times(who === 'skipping' ? 0 : length, (): Send => {
+  const likeWrites = times(length, (): Send => {
     const [post, user] = [draw(POSTS), draw(8)];
     const users = liked[post] as Set<number>;
     const like = users.delete(user) ? null : { user: `u${user}`, post: `p${post}` };
@@ -54,13 +53,11 @@ async function play(
 }
 
 export async function measure(settings: Settings): Promise<Findings> {
-  const length = settings.quick ? 20 : 120;
+  const length = settings.sizes.faultWrites;
   const rows = await onBothDatabases(settings, async (stage): Promise<Row[]> => {
     const { control, db } = stage;
     await control.setFaults(SEED);
-    const { firebreak, baseline, skipping } = await inTurn(CONTENDERS, (who) =>
-      play(stage, who, length),
-    );
+    const { firebreak, baseline } = await inTurn(CONTENDERS, (who) => play(stage, who, length));
     const common = { database: db.database, target: { of: 'value', atMost: 0 } } as const;
     return [
       {
@@ -68,13 +65,14 @@ export async function measure(settings: Settings): Promise<Findings> {
         ...common,
         firebreak: firebreak.entries,
         baseline: baseline.entries,
-        skipping: skipping.entries,
+        headline: true,
       },
       {
         measure: `wrong counts after faults, of ${POSTS}`,
         ...common,
         firebreak: firebreak.counts,
         baseline: baseline.counts,
+        headline: true,
       },
     ];
   });

@@ -5,6 +5,8 @@ export const CASES: Readonly<Record<string, () => Promise<Case>>> = {
   latency: () => import('./latency.js'),
   'add-member': () => import('./add-member.js'),
   'fan-out': () => import('./fan-out.js'),
+  joins: () => import('./joins.js'),
+  followers: () => import('./followers.js'),
   count: () => import('./count.js'),
   'cold-start': () => import('./cold-start.js'),
   backfill: () => import('./backfill.js'),

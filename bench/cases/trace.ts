@@ -2,7 +2,7 @@
 import { CONTENDERS, type Contender } from '../app/functions/src/layout.js';
 import type { Findings, Settings } from '../case.js';
 import { costOf, operations, type WriteCost } from '../meter.js';
-import { differences, Notebook, noteFor, uidOf } from '../notebook.js';
+import { bodyOf, differences, expectEntries, Notebook, noteFor, uidOf } from '../notebook.js';
 import type { Usage } from '../report/bill.js';
 import type { Row } from '../row.js';
 import { inTurn, mapValues, shuffled, times } from '../sampling.js';
@@ -24,7 +24,7 @@ async function play(stage: Stage, who: Contender, length: number): Promise<Step[
 
   const steps: Step[] = [];
   let shares = 0;
-  for (const kind of shuffled(times(length / MIX.length, () => MIX).flat(), 'trace')) {
+  for (const kind of shuffled(times(Math.ceil(length / MIX.length), () => MIX).flat(), 'trace')) {
     const before = book.entries();
     // A member leaves and then comes back, so that notes keep their size.
     const send =
@@ -70,12 +70,26 @@ function rowsOf({ db: { database } }: Stage, played: Record<Contender, Step[]>):
       target: { of: 'value', atMost: 0 },
     },
     {
-      measure: 'operations per write of the trace',
+      measure: `edits to notes with ${MEMBERS} members, operations for each`,
       database,
       ...each(({ triggers }) => operations(triggers)),
-      target: { of: 'ratio', atMost: 1 / 4 },
+      headline: true,
     },
   ];
+}
+
+/** Realtime Database bills the bytes that it sends. */
+async function downloadRow(stage: Stage): Promise<Row> {
+  const bytes = await inTurn(CONTENDERS, async (who) => {
+    const book = new Notebook(stage.db, who);
+    await costOf(stage, book.put('long', { ...noteFor(1), body: bodyOf(0, 100_000) }));
+    const { triggers } = await costOf(stage, book.edit('long', 'title'));
+    const [path, entry] = book.entry('long', uidOf(0));
+    expectEntries(new Map([[path, entry]]), new Map([[path, await stage.db.read(path)]]));
+    return triggers.bytesRead;
+  });
+  const measure = 'title edit on a 100 kB note, data downloaded';
+  return { measure, database: 'realtime', unit: 'bytes', ...bytes };
 }
 
 function usageOf({ db: { database } }: Stage, contender: Contender, steps: Step[]): Usage {
@@ -96,9 +110,10 @@ function usageOf({ db: { database } }: Stage, contender: Contender, steps: Step[
 export async function measure(settings: Settings): Promise<Findings> {
   const usage: Usage[] = [];
   const rows = await onBothDatabases(settings, async (stage) => {
-    const played = await inTurn(CONTENDERS, (who) => play(stage, who, settings.quick ? 20 : 100));
+    const played = await inTurn(CONTENDERS, (who) => play(stage, who, settings.sizes.traceWrites));
     usage.push(...CONTENDERS.map((who) => usageOf(stage, who, played[who])));
-    return rowsOf(stage, played);
+    const download = stage.db.database === 'realtime' ? [await downloadRow(stage)] : [];
+    return [...rowsOf(stage, played), ...download];
   });
   return { rows, usage };
 }

@@ -2,9 +2,9 @@
 import type { JudgedRow } from '../row.js';
 import { DATABASES, figure } from './text.js';
 
-const [WIDTH, LABELS, PANEL, GAP, TOP, LINE] = [960, 250, 280, 72, 104, 30];
-const TICKS = [0.1, 0.2, 0.5, 1, 2, 4];
-const [LEAST, MOST] = [0.06, 5];
+const [WIDTH, LABELS, PANEL, GAP, TOP, LINE] = [990, 280, 280, 72, 104, 30];
+const TICKS = [0.5, 1, 2, 4];
+const [LEAST, MOST] = [0.35, 5];
 const COLOURS = { met: '#2166ac', missed: '#d6600a', ink: '#1f2328', faint: '#59636e' };
 
 function text(x: number, y: number, content: string, attributes = ''): string {
@@ -56,8 +56,8 @@ export function chartOf(all: readonly JudgedRow[]): string {
   const rows = all.filter(({ target }) => target?.of === 'ratio');
   const measures = [...new Set(rows.map(({ measure }) => measure))];
   const height = TOP + measures.length * LINE + 72;
-  const title = 'Firebreak against hand-written code';
-  const subtitle = "Firebreak's cost over the baseline's, on a logarithmic scale. Lower is better.";
+  const title = 'Firebreak against a careful hand-written trigger';
+  const subtitle = "Firebreak's cost over that trigger's, on a logarithmic scale. Lower is better.";
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">`,
     `<title>${title}</title>`,

@@ -3,9 +3,10 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { chartOf } from './chart.js';
 import type { Report } from './report.js';
-import { billText, resultsText, summaryText } from './text.js';
+import { billText, headlineText, missedText, resultsText, sizesText, summaryText } from './text.js';
 
 const PAGE = fileURLToPath(new URL('../../docs/benchmarks.md', import.meta.url));
+const README = fileURLToPath(new URL('../../README.md', import.meta.url));
 const CHART = fileURLToPath(new URL('../../docs/benchmarks.svg', import.meta.url));
 
 /** Replaces what stands between `<!-- NAME -->` and `<!-- /NAME -->`. */
@@ -16,12 +17,30 @@ export function fill(page: string, name: string, content: string): string {
   return `${page.slice(0, start)}${open}\n\n${content}\n\n${page.slice(end)}`;
 }
 
-/** Puts a run's figures into docs/benchmarks.md, and draws its chart. */
+async function rewrite(file: string, parts: Readonly<Record<string, string>>): Promise<void> {
+  let text = readFileSync(file, 'utf8');
+  for (const [name, content] of Object.entries(parts)) text = fill(text, name, content);
+  writeFileSync(file, await format(text, { ...(await resolveConfig(file)), filepath: file }));
+}
+
+/** By file, the text for each pair of markers in it. */
+export function partsOf(report: Report): Record<string, Record<string, string>> {
+  const figures = headlineText(report);
+  return {
+    [PAGE]: {
+      figures,
+      summary: summaryText(report),
+      missed: missedText(report),
+      results: resultsText(report),
+      bill: billText(report),
+      sizes: sizesText(report),
+    },
+    [README]: { figures },
+  };
+}
+
+/** Puts a run's figures into docs/benchmarks.md and the README, and draws the chart. */
 export async function writePage(report: Report): Promise<void> {
-  let page = readFileSync(PAGE, 'utf8');
-  page = fill(page, 'summary', summaryText(report));
-  page = fill(page, 'results', resultsText(report));
-  page = fill(page, 'bill', billText(report));
-  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+  for (const [file, parts] of Object.entries(partsOf(report))) await rewrite(file, parts);
   writeFileSync(CHART, chartOf(report.rows));
 }

@@ -1,5 +1,6 @@
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import type { JudgedRow } from '../row.js';
+import type { Sizes } from '../sizes.js';
 import type { Forecast } from './bill.js';
 
 /** All that one run found. `--json` prints it. */
@@ -9,6 +10,7 @@ export interface Report {
   /** The highest five-minute load average per core at the end of a case. */
   readonly load: number;
   readonly quick: boolean;
+  readonly sizes: Sizes;
   readonly cases: readonly { name: string; seconds: number; error?: string }[];
   readonly rows: readonly JudgedRow[];
   readonly forecasts: readonly Forecast[];

@@ -26,24 +26,68 @@ function table(head: readonly string[], body: readonly (readonly string[])[]): s
     .join('\n');
 }
 
+function amount(value: number, unit?: string): string {
+  return figure(value) + (unit === undefined || unit === '×' ? (unit ?? '') : ` ${unit}`);
+}
+
 function cellsOf(row: JudgedRow): string[] {
   const { unit, ratio, target, met } = row;
-  const suffix = unit === undefined || unit === '×' ? (unit ?? '') : ` ${unit}`;
   return [
     row.measure,
-    ...CONTENDERS.map((who) => (row[who] === undefined ? '' : figure(row[who]) + suffix)),
-    ratio === undefined || target?.of === 'value' ? '' : figure(ratio),
+    ...CONTENDERS.map((who) => (row[who] === undefined ? '' : amount(row[who], unit))),
+    ratio === undefined || unit === '×' || (row.firebreak === 0 && target) ? '' : figure(ratio),
     target ? `${target.of === 'ratio' ? 'ratio ' : ''}≤ ${figure(target.atMost)}` : '',
     target ? (met ? 'met' : 'MISSED') : '',
   ];
 }
 
 export function resultsText({ rows }: Report): string {
-  const head = ['measure', 'Firebreak', 'baseline', 'skipping', 'ratio', 'target', 'result'];
+  const head = ['measure', 'Firebreak', 'careful trigger', 'ratio', 'target', 'result'];
   return DATABASES.flatMap(([database, title]) => {
     const own = rows.filter((row) => row.database === database);
     return own.length > 0 ? [`### ${title}`, table(head, own.map(cellsOf))] : [];
   }).join('\n\n');
+}
+
+/** Counts stand side by side. A time is given as a ratio, since only that carries over. */
+function comparison({ firebreak, baseline = NaN, unit, ratio = NaN, met }: JudgedRow): string {
+  const text = unit
+    ? `${figure(ratio)} times`
+    : `${figure(firebreak)}, against ${figure(baseline)}`;
+  return met === false ? `${text} (target missed)` : text;
+}
+
+/** The short table, with a column for each database. What has gone wrong comes before any cost. */
+export function headlineText({ rows }: Report): string {
+  const chosen = rows.filter(({ headline }) => headline);
+  const all = [...new Set(chosen.map(({ measure }) => measure))];
+  const measures = [...new Set([...all.filter((it) => it.startsWith('wrong')), ...all])];
+  const body = measures.map((measure) => [
+    measure,
+    ...DATABASES.map(([database]) => {
+      const row = chosen.find((it) => it.measure === measure && it.database === database);
+      return row ? comparison(row) : '';
+    }),
+  ]);
+  return table(['Firebreak against a careful trigger', ...DATABASES.map(([, it]) => it)], body);
+}
+
+/** A line for each target that was missed. */
+export function missedText({ rows }: Report): string {
+  const lines = DATABASES.flatMap(([database, title]) =>
+    rows.flatMap(({ measure, firebreak, unit, ratio = NaN, target, ...row }) => {
+      if (!target || row.met || row.database !== database) return [];
+      const got = target.of === 'ratio' ? `${figure(ratio)} times` : amount(firebreak, unit);
+      return [`- ${title}, ${measure}: ${got}, where the target is ${figure(target.atMost)}.`];
+    }),
+  );
+  return lines.join('\n') || 'This run missed no target.';
+}
+
+/** The sizes and rounds of the run, by the names that `--set` takes. */
+export function sizesText({ sizes }: Report): string {
+  const all = Object.entries(sizes).map(([name, size]) => `\`${name}\` ${figure(size)}`);
+  return `The sizes and rounds of this run: ${all.join(', ')}.`;
 }
 
 function dollars({ dollarsPerMonth: amount }: Forecast): string {
@@ -58,12 +102,18 @@ export function billText({ forecasts }: Report): string {
   const body = DATABASES.flatMap(([database, title]) =>
     WRITES_PER_DAY.flatMap((writes) => {
       const own = forecasts.filter((it) => it.database === database && it.writesPerDay === writes);
-      const limits = own.filter((it) => it.contender !== 'skipping').map(nearestLimit);
+      const limits = own.map(nearestLimit);
       return own.length > 0 ? [[title, figure(writes), ...own.map(dollars), ...limits]] : [];
     }),
   );
-  const bills = ['Firebreak', 'baseline', 'skipping'];
-  const head = ['database', 'writes a day', ...bills, "Firebreak's first limit", "baseline's"];
+  const bills = ['Firebreak', 'careful trigger'];
+  const head = [
+    'database',
+    'writes a day',
+    ...bills,
+    "Firebreak's first limit",
+    "careful trigger's",
+  ];
   return body.length > 0 ? table(head, body) : '';
 }
 

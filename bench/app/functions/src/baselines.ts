@@ -1,57 +1,41 @@
-/** The same app as people write it by hand: each trigger trusts its event's payload. */
+/** The same app as a careful person writes it by hand: each trigger trusts its event's payload. */
 import { initializeApp } from 'firebase-admin/app';
 import { getDatabase, ServerValue } from 'firebase-admin/database';
 import { FieldValue, getFirestore } from 'firebase-admin/firestore';
 import { onValueWritten } from 'firebase-functions/v2/database';
 import { onDocumentWritten } from 'firebase-functions/v2/firestore';
 import { countPath, entriesOf, entryPath, likePath, notePath } from './layout.js';
-import type { Contender, Entry, Note } from './layout.js';
+import type { Note } from './layout.js';
+import { socialTriggers } from './social-baselines.js';
+import { writeFirestore, writeRealtime } from './write.js';
+import type { Write } from './write.js';
 
 initializeApp();
 
-/** The entries to write, by path. Null deletes an entry. */
-function writesFor(
-  who: Contender,
-  id: string,
-  before?: Note,
-  after?: Note,
-): [string, Entry | null][] {
+/** The entries that differ between two versions of a note. */
+function writesFor(id: string, before?: Note, after?: Note): Write[] {
   const [old, now] = [entriesOf(before), entriesOf(after)];
-  const writes: [string, Entry | null][] = [];
-  for (const uid of old.keys()) if (!now.has(uid)) writes.push([entryPath(who, uid, id), null]);
+  const writes: Write[] = [];
+  for (const uid of old.keys()) {
+    if (!now.has(uid)) writes.push([entryPath('baseline', uid, id), null]);
+  }
   for (const [uid, entry] of now) {
     const was = old.get(uid);
     const same = was?.title === entry.title && was.owner === entry.owner && was.role === entry.role;
-    if (who !== 'skipping' || !same) writes.push([entryPath(who, uid, id), entry]);
+    if (!same) writes.push([entryPath('baseline', uid, id), entry]);
   }
   return writes;
 }
 
-function noteTriggers(who: Contender): object {
-  return {
-    realtimeNotes: onValueWritten(notePath(who, '{id}'), async ({ data, params }) => {
-      const writes = writesFor(who, params.id as string, data.before.val(), data.after.val());
-      if (writes.length > 0) await getDatabase().ref().update(Object.fromEntries(writes));
-    }),
-    firestoreNotes: onDocumentWritten(notePath(who, '{id}'), async ({ data, params }) => {
-      const [before, after] = [data?.before.data() as Note, data?.after.data() as Note];
-      const writes = writesFor(who, params.id as string, before, after);
-      if (writes.length === 0) return;
-      const db = getFirestore();
-      const batch = db.batch();
-      for (const [path, entry] of writes) {
-        if (entry) batch.set(db.doc(path), entry);
-        else batch.delete(db.doc(path));
-      }
-      await batch.commit();
-    }),
-  };
-}
-
-export const skipping = noteTriggers('skipping');
-
 export const baseline = {
-  ...noteTriggers('baseline'),
+  ...socialTriggers,
+  realtimeNotes: onValueWritten(notePath('baseline', '{id}'), ({ data, params }) =>
+    writeRealtime(writesFor(params.id as string, data.before.val(), data.after.val())),
+  ),
+  firestoreNotes: onDocumentWritten(notePath('baseline', '{id}'), ({ data, params }) => {
+    const [before, after] = [data?.before.data() as Note, data?.after.data() as Note];
+    return writeFirestore(writesFor(params.id as string, before, after));
+  }),
   realtimeLikes: onValueWritten(likePath('baseline', '{id}'), async ({ data }) => {
     const step = Number(data.after.exists()) - Number(data.before.exists());
     if (step === 0) return;

@@ -5,4 +5,4 @@ import { profileWorker } from './profiler.js';
 profileWorker();
 
 export const app = createFunctions(model);
-export { baseline, skipping } from './baselines.js';
+export { baseline } from './baselines.js';

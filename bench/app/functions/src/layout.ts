@@ -1,11 +1,21 @@
-/** Firebreak and each hand-written baseline (the contenders) run the same app under separate paths. */
+/** Firebreak and the hand-written triggers (the contenders) run the same app under separate paths. */
 
-/** `baseline` rewrites every member's entry. `skipping` leaves out those that did not change. */
-export const CONTENDERS = ['firebreak', 'baseline', 'skipping'] as const;
+/** `baseline` is careful: it leaves alone the entries that an event did not change. */
+export const CONTENDERS = ['firebreak', 'baseline'] as const;
 export type Contender = (typeof CONTENDERS)[number];
 
-/** The contenders for cases that change every entry, where `skipping` would equal `baseline`. */
-export const PAIR = ['firebreak', 'baseline'] as const;
+/** Each reader's entry holds the title, and the name from the author's profile. */
+export interface Article {
+  readonly author: string;
+  readonly title: string;
+  readonly readers: Readonly<Record<string, boolean>>;
+}
+
+/** Each follower's entry holds the title. */
+export interface Post {
+  readonly author: string;
+  readonly title: string;
+}
 
 export interface Note {
   readonly owner: string;
@@ -24,9 +34,22 @@ export const notePath = (who: Contender, id: string): string => `${who}_notes/${
 export const likePath = (who: Contender, id: string): string => `${who}_likes/${id}`;
 export const countPath = (who: Contender, post: string): string => `${who}_counts/${post}`;
 
-export function entryPath(who: Contender, uid: string, id: string): string {
-  return `${who}_users/${uid}/${who}_list/${id}`;
+export const profilePath = (who: Contender, uid: string): string => `${who}_profiles/${uid}`;
+export const articlePath = (who: Contender, id: string): string => `${who}_articles/${id}`;
+export const postPath = (who: Contender, id: string): string => `${who}_posts/${id}`;
+/** Both contenders read the same followers. */
+export const followersPath = (author: string): string => `authors/${author}/followers`;
+
+/** A user's entries of notes, of articles and of posts. */
+export type List = 'list' | 'shelf' | 'feed';
+
+function pathIn(list: List): (who: Contender, uid: string, id: string) => string {
+  return (who, uid, id) => `${who}_users/${uid}/${who}_${list}/${id}`;
 }
+
+export const entryPath = pathIn('list');
+export const shelfPath = pathIn('shelf');
+export const feedPath = pathIn('feed');
 
 /** By member. */
 export function entriesOf(note: Note | null | undefined): Map<string, Entry> {

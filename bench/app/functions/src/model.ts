@@ -1,5 +1,5 @@
 import { anyone, defineModel, firestore, members, owner, realtime } from 'firebreak';
-import { self, total, view } from 'firebreak';
+import { join, self, total, view } from 'firebreak';
 import type { Model } from 'firebreak';
 import { z } from 'zod';
 
@@ -21,7 +21,33 @@ function declare(prefix: string, source: typeof realtime): Model['declarations']
     schema: z.object({ user: z.string(), post: z.string() }),
     allow: { create: owner('user'), delete: owner('user') },
   });
+  const profiles = source('firebreak_profiles/{uid}', { schema: z.object({ name: z.string() }) });
+  const post = z.object({ author: z.string(), title: z.string() });
+  const articles = source('firebreak_articles/{articleId}', {
+    schema: post.extend({ readers: z.record(z.string(), z.boolean()) }),
+  });
+  const posts = source('firebreak_posts/{postId}', { schema: post });
+  const follows = source('authors/{author}/followers/{uid}', {
+    schema: z.object({ since: z.number() }),
+  });
   return {
+    [`${prefix}Profiles`]: profiles,
+    [`${prefix}Articles`]: articles,
+    [`${prefix}Shelves`]: view('firebreak_users/{uid}/firebreak_shelf/{articleId}', {
+      from: articles,
+      keys: ({ readers }) => Object.keys(readers).map((uid) => ({ uid })),
+      value: ({ title }) => ({ title }),
+      join: { name: join(profiles, { by: 'author', value: ({ name }) => name }) },
+      read: self('uid'),
+    }),
+    [`${prefix}Posts`]: posts,
+    [`${prefix}Follows`]: follows,
+    [`${prefix}Feeds`]: view('firebreak_users/{uid}/firebreak_feed/{postId}', {
+      from: posts,
+      through: { source: follows, on: { author: 'author' } },
+      value: ({ title }) => ({ title }),
+      read: self('uid'),
+    }),
     [`${prefix}Notes`]: notes,
     [`${prefix}Lists`]: view('firebreak_users/{uid}/firebreak_list/{noteId}', {
       from: notes,
