@@ -7,12 +7,14 @@ import {
   paramsUsed,
   usesRecord,
 } from '../../functions/toolkit/grants/condition.js';
+import { WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
 import type { Alternative, Change } from '../../functions/toolkit/grants/grant.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
 import { namesIn } from '../../functions/toolkit/grants/operand.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
+import { hasFields } from '../../functions/toolkit/model/record-schema.js';
 import type { Index, Source } from '../../functions/toolkit/model/source.js';
 
 /** A path that triggers keep and clients read. */
@@ -119,7 +121,7 @@ export function isLimited({ only, except }: Alternative): boolean {
 export function writable(model: Model, source: Source, by: Alternative): Map<string, Change> {
   const derived = derivedFields(model, source);
   const stamps = serverTimeFields(source, 'write');
-  const changes = new Map<string, Change>();
+  const changes = new Map<string, Change>(hasFields(source) ? [] : [[WHOLE_VALUE, 'any']]);
   for (const name of source.shape.fields.keys()) {
     const granted = by.except.includes(name) ? undefined : by.only ? by.only.get(name) : 'any';
     const change = stamps.includes(name) ? 'any' : granted;

@@ -1,3 +1,4 @@
+import { WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
 import type { Index } from '../../functions/toolkit/model/source.js';
 
 export interface IndexField {
@@ -8,7 +9,7 @@ export interface IndexField {
 /** Reads `name`, `-name` and `name[]`. Dots lead into nested objects. */
 export function indexFields(index: Index): IndexField[] {
   return index.map((text) => ({
-    path: text.replace(/^-|\[\]$/g, '').split('.'),
+    path: text === WHOLE_VALUE ? [text] : text.replace(/^-|\[\]$/g, '').split('.'),
     mode: text.endsWith('[]') ? 'CONTAINS' : text.startsWith('-') ? 'DESCENDING' : 'ASCENDING',
   }));
 }

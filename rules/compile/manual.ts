@@ -1,5 +1,6 @@
 /** What `rules: 'manual'` leaves for the generated files. */
 import { queryOf } from '../../functions/toolkit/features/cascade/cascade.js';
+import { fieldKeys, WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
 import { databaseOf, derivedIn } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
@@ -55,7 +56,11 @@ export function realtimeAdditions(model: Model): Addition[] {
   const queried = model
     .all('cascade')
     .filter((it) => it.dependants.pattern.database === 'realtime' && queryOf(it))
-    .map((it) => ({ name: model.nameOf(it), pattern: it.dependants.pattern, indexOn: [it.by] }));
+    .map((it) => ({
+      name: model.nameOf(it),
+      pattern: it.dependants.pattern,
+      indexOn: [fieldKeys(it.dependants, it.by).join('/') || WHOLE_VALUE],
+    }));
   const indexed = [
     ...sourcesIn(model, 'realtime').map((it) => ({ ...it, name: model.nameOf(it) })),
     ...publishedIn(model, 'realtime'),

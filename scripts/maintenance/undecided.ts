@@ -1,4 +1,5 @@
 /** Finds what `erase` must leave alone because it may be another user's. */
+import { storedField } from '../../functions/toolkit/derive/field-values.js';
 import { goesByPath, queryOf } from '../../functions/toolkit/features/cascade/cascade.js';
 import type { Cascade } from '../../functions/toolkit/features/cascade/cascade.js';
 import { get, referencedPath } from '../../functions/toolkit/derive/values.js';
@@ -20,7 +21,7 @@ export interface Undecided {
 
 function hasKey(of: Cascade, { value }: Row, key: string): boolean {
   if (goesByPath(of)) return true;
-  const field = get(value, of.by);
+  const field = storedField(of.dependants, of.by, value);
   const pointsAt = (it: unknown): boolean => referencedPath(it)?.endsWith(`/${key}`) ?? false;
   return get(field, key) !== undefined || [field].flat().some(pointsAt);
 }

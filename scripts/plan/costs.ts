@@ -3,6 +3,7 @@ import { featureCostOf } from '../../functions/toolkit/features/cost-table.js';
 import { recordReads } from '../../functions/toolkit/features/cost.js';
 import type { CHANGES, CostRow, Formula } from '../../functions/toolkit/features/cost.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
+import { nestedKeys } from '../../functions/toolkit/model/nesting.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 
 export interface Cost {
@@ -20,6 +21,7 @@ function sourceRows(model: Model, source: Source): CostRow[] {
   const reads = recordReads(model, source, source.pattern.database);
   return [
     [source, 'none', {}, {}],
+    ...(nestedKeys(model).has(source) ? [[source, 'nested', {}, {}] as const] : []),
     [source, 'correction', { fixed: 1 }, { fixed: 1 }],
     ...(source.owner ? [[source, 'violation', reads, { fixed: 1 }] as const] : []),
   ];

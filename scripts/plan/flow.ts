@@ -1,6 +1,7 @@
 /** A model as a graph: the places that hold data, and what moves data between them. */
 import { featureCostOf } from '../../functions/toolkit/features/cost-table.js';
 import { instancesOf } from '../../functions/toolkit/features/index.js';
+import { WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import { walkShape } from '../../functions/toolkit/model/shape.js';
@@ -33,9 +34,9 @@ export interface Edge {
 }
 
 function sourcePlace(model: Model, source: Source): DataLocation {
-  const { pattern, allow, shape, ingest } = source;
-  const tagged = [...walkShape(shape)].flatMap(([name, { privacy }]) =>
-    privacy ? [[name, privacy.policy] as const] : [],
+  const { pattern, allow, recordShape, ingest } = source;
+  const tagged = [...walkShape(recordShape)].flatMap(([name, { privacy }]) =>
+    privacy ? [[name || WHOLE_VALUE, privacy.policy] as const] : [],
   );
   return {
     name: model.nameOf(source),

@@ -11,14 +11,27 @@ const mine = writtenBy(f.self('uid'));
 
 for (const database of TESTED_DATABASES) {
   describe(`a record that is a map on ${database}`, () => {
-    const { as } = useStage(database, () =>
+    const teams = f[database]('teams/{team}', { schema: z.record(z.string(), z.boolean()) });
+    const { as, seed } = useStage(database, () =>
       f.defineModel({
+        teams,
+        plans: f[database]('plans/{team}', {
+          schema: z.object({ text: z.string() }),
+          allow: { read: f.via(teams, { team: f.param('team') }, f.members('.value')) },
+        }),
         votes: f[database]('votes/{uid}', {
           schema: z.record(z.string(), z.enum(['yes', 'no'])),
           allow: { read: f.self('uid'), ...mine },
         }),
       }),
     );
+
+    it('lists members for a lookup', async () => {
+      await seed({ 'teams/t1': { ann: true, bob: false }, 'plans/t1': { text: 'Go' } });
+      await grants(as('ann').get('plans/t1'));
+      await denies(as('bob').get('plans/t1'));
+      await denies(as('cy').get('plans/t1'));
+    });
 
     it('takes any key from its owner, and only the declared values', async () => {
       await grants(as('ann').set('votes/ann', { lunch: 'yes' }));
@@ -51,7 +64,13 @@ for (const database of TESTED_DATABASES) {
         schema: z.string().max(5),
         allow: { read: f.via(follows, { author: f.param('author'), uid: f.caller }) },
       });
-      return f.defineModel({ follows, likes, presence, drafts });
+      const roles = f.realtime('roles/{uid}', { schema: z.enum(['admin', 'guest']) });
+      const admin = f.via(roles, { uid: f.caller }, f.where('.value', 'admin'));
+      const seats = f.realtime('seats/{seat}', {
+        schema: z.string(),
+        allow: { read: admin, ...writtenBy(f.owner('.value')) },
+      });
+      return f.defineModel({ follows, likes, presence, drafts, roles, seats });
     });
 
     it('is written only with its value, and only by its owner', async () => {
@@ -82,6 +101,17 @@ for (const database of TESTED_DATABASES) {
       await denies(as('ann').set('presence/ann', true));
       await denies(as('ann').remove('presence/ann'));
       await grants(as('bob').set('presence/bob', true));
+    });
+
+    it('is named by .value in a grant', async () => {
+      await seed({ roles: { ann: 'admin', bob: 'guest' } });
+      await denies(as('bob').set('seats/s1', 'cy'));
+      await grants(as('bob').set('seats/s1', 'bob'));
+      await denies(as('cy').set('seats/s1', 'cy'));
+      await denies(as('cy').remove('seats/s1'));
+      await grants(as('ann').get('seats/s1'));
+      await denies(as('bob').get('seats/s1'));
+      await grants(as('bob').remove('seats/s1'));
     });
 
     it('is found by a lookup', async () => {

@@ -46,7 +46,7 @@ export class Memory {
 
   private scan({ pattern, after, through, where, range, limit }: ScanQuery) {
     const refers = (value) => {
-      const field = value[where.field];
+      const field = where.field.split('/').reduce((it, key) => (key ? it?.[key] : it), value);
       if (where.test === 'equals') return field === where.id;
       return where.test === 'contains'
         ? field?.includes(where.id)

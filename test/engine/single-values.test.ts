@@ -92,6 +92,25 @@ describe('a record that is a scalar', () => {
     expect(() => f.defineModel({ dropped })).to.throw(/the whole schema is tagged/);
   });
 
+  it('cannot be trusted by a grant if users choose it', () => {
+    const allow = { update: f.self('uid') };
+    const roles = f.realtime('roles/{uid}', { schema: z.enum(['admin', 'guest']), allow });
+    const admin = f.via(roles, { uid: f.caller }, f.where('.value', 'admin'));
+    const secrets = f.realtime('secrets/{id}', { schema: z.string(), allow: { read: admin } });
+    expect(() => rigWith({ roles, secrets })).to.throw(
+      /"\.value", which the read grant of secrets/,
+    );
+  });
+
+  it('has no field to name, and cannot filter a list', () => {
+    const seats = (allow) => ({ seats: f.realtime('seats/{id}', { schema: z.string(), allow }) });
+    expect(() => rigWith(seats({ read: f.owner('uid') }))).to.throw(/Write '\.value'/);
+    const fixed = f.realtime('seats/{id}', { schema: z.string(), fixed: ['.value'] });
+    expect(() => rigWith({ fixed })).to.throw(/no field to keep fixed/);
+    expect(() => rigWith(seats({ list: f.owner('.value') }))).to.throw(/list grant cannot depend/);
+    expect(() => rigWith(seats({ update: f.signedIn().only('.value') }))).to.throw(/z\.object/);
+  });
+
   it('is refused on Firestore, with advice', () => {
     const follows = f.firestore('follows/{uid}', { schema: z.literal(true) });
     expect(() => f.defineModel({ follows })).to.throw(

@@ -23,9 +23,14 @@ const email = pii(z.string(), 'subject');
 
 const CASES: [string, () => object, RegExp][] = [
   [
-    'a view inside a source',
-    () => ({ a, bad: view('a/{id}/copy', copy) }),
-    /^bad: .* overlaps a\/\{id\} \(a\)\. Move/,
+    "a view inside a source's field",
+    () => ({ a, bad: view('a/{id}/other', copy) }),
+    /^bad: .* overlaps a\/\{id\} \(a\)\. Remove the field "other"/,
+  ],
+  [
+    'a source inside a view',
+    () => ({ a, c: view('c/{id}', copy), bad: realtime('c/{id}/more', { schema }) }),
+    /^bad: .* overlaps c\/\{id\} \(c\)\. Move/,
   ],
   ['one path twice', () => ({ a, bad: realtime('a/{other}', { schema }) }), /^bad: .* overlaps/],
   [

@@ -27,6 +27,10 @@ describe("the model's types", () => {
     expect(typeErrors(url)).to.deep.equal([]);
   });
 
+  it('know scalars, maps, unions and nested fields, in declarations and in the client', () => {
+    expect(typeErrors(new URL('fixtures/shape-types.ts', import.meta.url))).to.deep.equal([]);
+  });
+
   it('check operands, nested fields and both sides of a comparison', () => {
     expect(typeErrors(new URL('fixtures/condition-types.ts', import.meta.url))).to.deep.equal([]);
   });

@@ -1,4 +1,3 @@
-import { partsOf } from '../grants/field-path.js';
 import type { Fields } from '../model/fields.js';
 import { decodeKey, encodeKey, portableKey } from '../model/key.js';
 import { keysOf, pathOf } from '../model/path.js';
@@ -10,8 +9,9 @@ import type { Source } from '../model/source.js';
 import { withoutPii } from '../privacy/policies.js';
 import { plainNumber } from './exact.js';
 import { rememberExact } from './exact-copy.js';
+import { decodedField } from './field-values.js';
 import { isAddressable } from './limits.js';
-import { get, isData, mapValues, put } from './values.js';
+import { isData, mapValues, put } from './values.js';
 import type { Data } from './values.js';
 import { shapeFor } from './variant.js';
 
@@ -125,5 +125,5 @@ export function pathsFedBy(
 export function ownerOf({ source, params }: Address, record: unknown): unknown {
   return source.owner?.kind === 'param'
     ? params[source.owner.name]
-    : partsOf(source, source.owner?.name ?? '').reduce(get, record);
+    : decodedField(source, source.owner?.name ?? '', record);
 }

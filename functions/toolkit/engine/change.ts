@@ -5,10 +5,12 @@ import { equal } from '../derive/values.js';
 import type { RecordEvent } from '../features/feature.js';
 import { featureOf } from '../features/index.js';
 import { scansAround } from '../maintenance/choose-scans.js';
+import { nestedKeys } from '../model/nesting.js';
 import type { Source } from '../model/source.js';
 import { distinct } from './job.js';
 import type { Job } from './job.js';
 import type { Actor } from './log.js';
+import { ownFields } from './own-fields.js';
 import { Plan } from './plan.js';
 import type { Run } from './run.js';
 
@@ -39,9 +41,16 @@ function jobsWithoutPayload(run: Run, change: Change): Job[] {
 
 /** The jobs that one event calls for. */
 export function jobsFor(run: Run, change: Change): Job[] {
-  const { source, path, payload, actor } = change;
-  if (!payload) return jobsWithoutPayload(run, change);
+  const { source, path, actor } = change;
+  if (!change.payload) return jobsWithoutPayload(run, change);
   const { model } = run;
+  const nested = nestedKeys(model).get(source);
+  const payload = {
+    before: ownFields(change.payload.before, nested),
+    after: ownFields(change.payload.after, nested),
+  };
+  // A write to what is nested raises an event for the record above it too.
+  if (nested && equal(payload.before, payload.after)) return [];
   const before = run.derive(source, path, payload.before);
   const after = run.derive(source, path, payload.after);
 

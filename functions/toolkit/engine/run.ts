@@ -8,6 +8,7 @@ import { derive } from './derivation.js';
 import { MAX_ROUNDS, Obsolete, stillChanging } from './errors.js';
 import type { LogLine } from './log.js';
 import type { Derivation } from './outputs.js';
+import { withOwnFieldsOnly } from './own-fields.js';
 
 /** All that the engine uses of the world outside. */
 export interface Context {
@@ -35,7 +36,10 @@ export class Run implements Context {
 
   constructor(context: Context) {
     this.model = context.model;
-    this.store = context.store;
+    this.store = async (database) => {
+      const store = await context.store(database);
+      return database === 'realtime' ? withOwnFieldsOnly(context.model, store) : store;
+    };
     this.hashKey = context.hashKey;
     this.log = context.log;
   }

@@ -43,6 +43,7 @@ export function sum(...formulas: Formula[]): Formula {
 /** Each kind of change, as what a write to the source does. */
 export const CHANGES = {
   none: 'changes nothing derived',
+  nested: 'has data below it written, which runs its function',
   correction: 'needs a correction',
   violation: 'becomes a violation, or is mended',
   write: 'adds or changes entries',

@@ -1,7 +1,11 @@
 /** Field names with dots, such as `author.uid`, which lead into nested objects and maps. */
 import { encodeKey } from '../model/key.js';
+import { hasFields } from '../model/record-schema.js';
 import type { Shape } from '../model/shape.js';
 import type { Source } from '../model/source.js';
+
+/** Names a record that is a scalar or a map, where a field is wanted: `where('.value', 'admin')`. */
+export const WHOLE_VALUE = '.value';
 
 /** A field, and the fields that it lies in. */
 export interface FieldPath {
@@ -14,6 +18,7 @@ export interface FieldPath {
 
 /** The parts of a field's name. A top-level field whose own name has a dot is one part. */
 export function partsOf({ shape }: Source, name: string): string[] {
+  if (`${name}.`.startsWith(`${WHOLE_VALUE}.`)) return [WHOLE_VALUE, ...name.split('.').slice(2)];
   return shape.fields.has(name) ? [name] : name.split('.');
 }
 
@@ -33,6 +38,10 @@ export function findField(source: Source, name: string): FieldPath | undefined {
   const shapes: Shape[] = [];
   let shape: Shape = source.shape;
   for (const part of partsOf(source, name)) {
+    if (part === WHOLE_VALUE && !hasFields(source)) {
+      shapes.push((shape = source.recordShape));
+      continue;
+    }
     keys.push(shape.kind === 'map' ? encodeKey(part) : part);
     const child = childOf(shape, part);
     if (!child) return undefined;

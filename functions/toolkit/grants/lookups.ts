@@ -2,6 +2,7 @@
 import { either, isRecord, kindIn, optional, recordOf } from '../model/kinds.js';
 import { signature } from '../model/options.js';
 import type { ParamName } from '../model/path.js';
+import type { FieldSchemas } from '../model/record-schema.js';
 import { aSource, pathText } from '../model/source.js';
 import type { Source } from '../model/source.js';
 import { withOperands } from './condition.js';
@@ -22,9 +23,9 @@ type Inside<Kind> = 'bare' | 'found' | (Kind extends 'together' ? 'written' : ne
 
 type GrantsOn<Target, Kind> = Target extends Source
   ? GrantsTaking<
-      FieldPaths<Target['schema']['shape']>,
+      FieldPaths<FieldSchemas<Target['schema']>>,
       string,
-      SchemaTakes<Target['schema']['shape'], Inside<Kind>, Outside<Inside<Kind>> | Pairing>
+      SchemaTakes<FieldSchemas<Target['schema']>, Inside<Kind>, Outside<Inside<Kind>> | Pairing>
     >
   : Grants;
 

@@ -31,11 +31,14 @@ type FieldIn<Fields, Name> = Fields extends unknown
 
 type MergedFields<Schema> = Schema extends { readonly shape: object }
   ? unknown
-  : { [Name in NamesIn<ShapesOf<Schema>>]: FieldIn<ShapesOf<Schema>, Name> };
+  : [ShapesOf<Schema>] extends [never]
+    ? { '.value': Schema }
+    : { [Name in NamesIn<ShapesOf<Schema>>]: FieldIn<ShapesOf<Schema>, Name> };
 
 /**
- * The schema of each field of a record, by name. A union has the fields of all its variants. It is an
- * intersection so that a generic helper still knows the fields that its own constraint names.
+ * The schema of each field of a record, by name. A union has the fields of all its variants, and a
+ * scalar or a map has `.value`. It is an intersection
+ * so that a generic helper still knows the fields that its own constraint names.
  */
 export type FieldSchemas<Schema extends RecordSchema> = Schema['shape'] & MergedFields<Schema>;
 

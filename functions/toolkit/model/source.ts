@@ -36,15 +36,15 @@ interface SourceOptions<Schema extends RecordSchema, Field extends string, Param
   readonly allow?: Partial<
     Record<
       Operation | 'write',
-      NoInfer<GrantsFor<FieldPaths<Schema['shape']>, Param, Schema['shape']>>
+      NoInfer<GrantsFor<FieldPaths<FieldSchemas<Schema>>, Param, FieldSchemas<Schema>>>
     >
   >;
   /** The field or parameter that holds the owner's uid. By default, that of `owner()` or `self()`. */
-  readonly owner?: NoInfer<FieldPaths<Schema['shape']>> | Param;
+  readonly owner?: NoInfer<FieldPaths<FieldSchemas<Schema>>> | Param;
   /** Fields that no client can change or remove once they have a value. */
   readonly writeOnce?: readonly Field[];
   /** Fields that no update adds, changes or removes. The record can still be deleted. */
-  readonly fixed?: readonly NoInfer<FieldPaths<Schema['shape']>>[];
+  readonly fixed?: readonly NoInfer<FieldPaths<FieldSchemas<Schema>>>[];
   /** With false, the source has rules but no trigger. Nothing may be corrected, stripped or derived. */
   readonly trigger?: boolean;
   /** The grants also cover all that lies below a record. They may not depend on its fields. */
@@ -159,6 +159,9 @@ export interface Source<
 }
 
 export type FieldName<From extends Source> = keyof FieldSchemas<From['schema']> & string;
+
+/** The name of a field, with dots for one that is nested. */
+export type FieldPathOf<From extends Source> = FieldPaths<FieldSchemas<From['schema']>>;
 
 /** A record as the functions of views receive it: corrected, and without PII. */
 export type SharedRecord<From extends Source> = SeenBy<'others', z.output<From['schema']>>;

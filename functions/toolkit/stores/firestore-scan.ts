@@ -22,14 +22,15 @@ export async function scanFirestore(
   const rowsOf = ({ docs }: QuerySnapshot): Row[] =>
     docs.map((doc) => ({ path: doc.ref.path, value: storedForm(doc) }));
 
+  const keys = where?.field ? where.field.split('/') : [];
   if (where?.test === 'hasKey') {
     // Ordering by a field keeps only the documents that have it.
-    const key = new FieldPath(where.field, where.id);
+    const key = new FieldPath(...keys, where.id);
     return rowsOf(await run(query.orderBy(key).limit(limit)));
   }
   if (where) {
     const operator = where.test === 'equals' ? '==' : 'array-contains';
-    query = query.where(new FieldPath(where.field), operator, where.id);
+    query = query.where(new FieldPath(...keys), operator, where.id);
   }
   query = query.orderBy(FieldPath.documentId());
   const only = firstParam === -1 ? pattern.text : undefined;

@@ -56,7 +56,10 @@ export async function scanRealtime(rest: Rest, scan: ScanQuery): Promise<Row[]> 
   async function leaves(parts: string[], limit: number): Promise<Row[]> {
     const bounds = scan.where ? {} : boundsAt(parts);
     const query = scan.where
-      ? { orderBy: JSON.stringify(scan.where.field), equalTo: JSON.stringify(scan.where.id) }
+      ? {
+          orderBy: JSON.stringify(scan.where.field || '$value'),
+          equalTo: JSON.stringify(scan.where.id),
+        }
       : {
           orderBy: '"$key"',
           startAt: JSON.stringify(bounds.start),

@@ -35,6 +35,7 @@ export interface ScanQuery {
    * the caller must make the rows that it gets stop matching.
    */
   readonly where?: {
+    /** Its stored keys, joined by slashes. Empty for the row's whole value. */
     readonly field: string;
     readonly test: 'equals' | 'contains' | 'hasKey';
     /** For `hasKey`, the key exactly as it is stored. */

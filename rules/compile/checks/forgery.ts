@@ -5,6 +5,7 @@ import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { requiredFields } from '../admitted.js';
 import { defaultOf } from './field-schema.js';
@@ -25,6 +26,7 @@ export interface Forgery {
 /** Whether a create grant can still pass once it may not write the field. */
 export function canLeaveOut(source: Source, by: Alternative, field: string): boolean {
   return (
+    hasFields(source) &&
     !requiredFields(source.pattern.database, source.shape.fields).includes(
       topField(source, field),
     ) &&
@@ -48,7 +50,8 @@ function fixOf(forgery: Forgery): string {
   if (operation === 'delete') return `Grant delete to the owner or an admin alone, ${confirm}`;
   if (operation === 'ingest' || source.subtree) return `Grant it to an admin alone, ${confirm}`;
   const filled = defaultOf(source, field) !== undefined;
-  return operation === 'update' || (canLeaveOut(source, by, field) && !filled)
+  return (operation === 'update' && hasFields(source)) ||
+    (canLeaveOut(source, by, field) && !filled)
     ? `Add except('${topField(source, field)}') to that grant, grant it to an admin alone, ${confirm}`
     : `Require a safe value with owner() or where(), grant it to an admin alone, ${confirm}`;
 }

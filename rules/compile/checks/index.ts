@@ -14,6 +14,7 @@ import { grantsOf } from './grant-use.js';
 import type { GrantUse } from './grant-use.js';
 import { GrantChecker } from './grants.js';
 import { checkLinks } from './links.js';
+import { checkNested } from './nested.js';
 import { checkResults } from './results.js';
 import { checkSources } from './sources.js';
 import { checkTrust } from './trust.js';
@@ -57,7 +58,7 @@ function looksUp(alternative: Alternative, paths: readonly string[]): boolean {
 
 /** `unusablePaths` are those of sources that could not be made. Grants that need one are skipped. */
 export function checkRules(model: Model, unusablePaths: readonly string[] = []): Checked {
-  const problems = checkSources(model);
+  const problems = [...checkSources(model), ...checkNested(model)];
   const sound = grantsOf(model).filter((use) => {
     if (looksUp(use.alternative, unusablePaths)) return false;
     const found = [...new GrantChecker(model, use).check(), ...checkAcross(model, use)];

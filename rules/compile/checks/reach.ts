@@ -1,6 +1,6 @@
 /** Which values a grant lets a user write, and whether one of them makes another grant pass. */
 import { compare } from '../../../functions/toolkit/grants/compare.js';
-import { topField } from '../../../functions/toolkit/grants/field-path.js';
+import { topField, WHOLE_VALUE } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { FieldTest } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
@@ -37,7 +37,7 @@ export function limitsOn(by: Alternative, field: string, version: Version = 'aft
 }
 
 function serverTimeOf(source: Source, field: string): 'create' | 'write' | undefined {
-  const shape = source.shape.fields.get(field);
+  const shape = field === WHOLE_VALUE ? source.recordShape : source.shape.fields.get(field);
   return shape?.kind === 'date' ? shape.serverTime : undefined;
 }
 

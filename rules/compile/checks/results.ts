@@ -4,6 +4,7 @@
  */
 import type { DerivedField } from '../../../functions/toolkit/features/derived-field/derived-field.js';
 import type { Join } from '../../../functions/toolkit/features/join/join.js';
+import { findField } from '../../../functions/toolkit/grants/field-path.js';
 import type { Fields } from '../../../functions/toolkit/model/fields.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
@@ -162,7 +163,7 @@ class Results {
 
   /** One id gives one value, a list of ids gives a list, and a map gives a map. */
   private joined(host: Source, { source, by, value }: Join): unknown[] {
-    const form = host.pattern.params.includes(by) ? 'string' : host.shape.fields.get(by)?.kind;
+    const form = host.pattern.params.includes(by) ? 'string' : findField(host, by)?.shape.kind;
     if (form === undefined) return [];
     return tryOnSamples(source, value).map(({ result }) =>
       form === 'list' ? [result] : form === 'map' ? { id: result } : result,

@@ -1,20 +1,22 @@
 /** What rules need of a source beside its grants. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
-import { findField, topField } from '../../../functions/toolkit/grants/field-path.js';
+import { usesRecord } from '../../../functions/toolkit/grants/condition.js';
+import { findField, topField, WHOLE_VALUE } from '../../../functions/toolkit/grants/field-path.js';
 import type { Declaration, Model } from '../../../functions/toolkit/model/model.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
-import { correctionsOf } from '../../../functions/toolkit/model/read-shape.js';
-import { hasFields, schemasOf } from '../../../functions/toolkit/model/record-schema.js';
-import { walkShape } from '../../../functions/toolkit/model/shape.js';
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
+import { childShape, walkShape } from '../../../functions/toolkit/model/shape.js';
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { derivedFields, idParam, serverTimeFields } from '../access.js';
 import { indexFields } from '../index-fields.js';
 import { isComparable } from '../realtime/unchanged.js';
+import { isFilledIn, isRewritten } from './field-schema.js';
 
 /** A problem, before it is known whose it is. */
 type Found = Omit<Problem, 'declaration'>;
 
-function* sourceProblems({ allow, writeOnce, shape, indexes }: Source): Generator<Found> {
+function* sourceProblems({ allow, writeOnce }: Source): Generator<Found> {
   if (writeOnce[0] !== undefined && allow.delete.length > 0) {
     yield {
       code: 'conflicting-options',
@@ -23,11 +25,40 @@ function* sourceProblems({ allow, writeOnce, shape, indexes }: Source): Generato
       fix: 'Remove the delete grant, or name the field in fixed in place of writeOnce.',
     };
   }
+}
+
+/** An index may lead into whatever the schema leaves open, but not to a field that it rules out. */
+function* indexProblems(source: Source): Generator<Found> {
+  const { shape, recordShape, indexes, pattern } = source;
   for (const { path } of indexes.flatMap(indexFields)) {
-    if (shape.open || shape.fields.has(path[0] as string)) continue;
-    const fix = `Its fields are: ${[...shape.fields.keys()].join(', ')}.`;
-    yield { code: 'unknown-field', option: 'indexes', problem: `an index names "${path[0]}"`, fix };
+    const found = { code: 'unknown-field', option: 'indexes' } as const;
+    if (path[0] === WHOLE_VALUE && pattern.database === 'realtime' && !hasFields(source)) continue;
+    let holder: Shape | undefined = recordShape.kind === 'map' ? recordShape : shape;
+    for (const [at, name] of path.entries()) {
+      if (holder?.kind === 'object' && !holder.open && !holder.fields.has(name)) {
+        const names = [...holder.fields.keys()].map((it) => [...path.slice(0, at), it].join('.'));
+        const fix = `Its fields are: ${names.join(', ') || `none. Write '${WHOLE_VALUE}'`}.`;
+        yield { ...found, problem: `an index names "${path.slice(0, at + 1).join('.')}"`, fix };
+      }
+      holder = childShape(holder, name);
+    }
   }
+}
+
+function* wholeValueProblems(source: Source): Generator<Found> {
+  if (hasFields(source)) return;
+  if (source.fixed.length > 0) {
+    const problem = 'a single value or a map has no field to keep fixed';
+    const fix = 'Remove fixed. To keep a record as it was created, grant no update.';
+    yield { code: 'conflicting-options', option: 'fixed', problem, fix };
+  }
+  if (!source.allow.list.some((by) => by.conditions.some(usesRecord))) return;
+  yield {
+    code: 'unenforceable-grant',
+    option: 'allow.list',
+    problem: `a list grant cannot depend on '${WHOLE_VALUE}'`,
+    fix: 'Grant read, which is for one record at a time, or give each user a view of their own.',
+  };
 }
 
 function* serverTimeProblems({ shape, recordShape, variants }: Source): Generator<Found> {
@@ -87,8 +118,7 @@ function* subtreeProblems(source: Source): Generator<Found> {
 }
 
 function* uniqueProblems({ from, field }: Unique): Generator<Found> {
-  const corrections = schemasOf(from, field).map(correctionsOf);
-  if (!corrections.some(({ rewrites, fills }) => rewrites || fills)) return;
+  if (!findField(from, field) || !(isRewritten(from, field) || isFilledIn(from, field))) return;
   yield {
     code: 'unsuitable-field',
     option: 'field',
@@ -115,9 +145,14 @@ function* problemsIn(model: Model, it: Declaration): Generator<Found> {
     yield { code: 'conflicting-options', option: 'indexes', problem, fix: 'Remove the index.' };
   }
   if (it.kind === 'source')
-    yield* [sourceProblems, serverTimeProblems, subtreeProblems, redactionProblems].flatMap(
-      (problemsOf) => [...problemsOf(it)],
-    );
+    yield* [
+      sourceProblems,
+      indexProblems,
+      wholeValueProblems,
+      serverTimeProblems,
+      subtreeProblems,
+      redactionProblems,
+    ].flatMap((problemsOf) => [...problemsOf(it)]);
   if (it.kind === 'source') yield* fixedProblems(model, it);
   if (it.kind === 'unique') yield* uniqueProblems(it);
 }

@@ -52,7 +52,7 @@ function hidingFix(model: Model, source: Source, field: string): string {
   const top = field.split('.')[0] as string;
   const grants = OPERATIONS.flatMap((operation) => source.allow[operation]);
   const isPinned =
-    uniquesOf(model, source).some((it) => it.field === top) ||
+    uniquesOf(model, source).some((it) => topField(source, it.field) === top) ||
     (field === top && grants.some(({ only }) => (only?.get(top) ?? 'any') !== 'any'));
   const keepOut = `except('${top}') to their grant.`;
   return isPinned ? `Add ${keepOut}` : `Add catch() to the field, or ${keepOut}`;

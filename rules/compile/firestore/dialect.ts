@@ -35,7 +35,9 @@ export function documentPath({ segments }: Pattern, segment: (param: string) => 
   return `/databases/$(database)/documents/${steps.join('/')}`;
 }
 
+/** The value under these keys, one below the other, or the fallback. No keys give the map itself. */
 export function nestedOrElse(map: string, keys: readonly string[], fallback = 'null'): string {
+  if (keys.length === 0) return map;
   return keys[1] === undefined
     ? orElse(map, keys[0] as string, fallback)
     : `${map}.get(${listOf(keys)}, ${fallback})`;

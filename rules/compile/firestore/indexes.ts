@@ -153,7 +153,7 @@ function cascadeOverrides(model: Model): Override[] {
     const query = queryOf(cascade);
     if (pattern.database !== 'firestore' || !query?.nested) return [];
     const mode = query.test === 'contains' ? 'CONTAINS' : 'ASCENDING';
-    return [groupOverride(pattern, { path: [cascade.by], mode })];
+    return [groupOverride(pattern, { path: fieldKeys(cascade.dependants, cascade.by), mode })];
   });
 }
 

@@ -1,10 +1,11 @@
 /** A value and its reservation are written together, and each side's rules check the other. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
+import { fieldKeys } from '../../../functions/toolkit/grants/field-path.js';
 import type { Dialect } from '../dialect.js';
 import { and, literal, not, or } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';
-import { documentPath, member, orElse, variable } from './dialect.js';
+import { documentPath, member, nestedOrElse, variable } from './dialect.js';
 
 const NEXT = 'request.resource.data';
 
@@ -13,7 +14,8 @@ export function reservesItsValue(
   { field, from, pattern }: Unique,
   on: 'create' | 'update',
 ): Expr {
-  const [old, next] = [orElse('resource.data', field), member(NEXT, field)];
+  const keys = fieldKeys(from, field);
+  const [old, next] = [nestedOrElse('resource.data', keys), keys.reduce(member, NEXT)];
   const [id] = from.pattern.params as [string];
   const text = `${next}.lower()`;
   const escaped = documentPath(pattern, () => dialect.key(text));
@@ -27,7 +29,7 @@ export function reservesItsValue(
     );
   const update = on === 'update';
   return or(
-    `${orElse(NEXT, field)} == null`,
+    `${nestedOrElse(NEXT, keys)} == null`,
     update && `${next} == ${old}`,
     and(
       `${next}.matches('[ -~]+')`,
@@ -45,8 +47,8 @@ export function mayReserve(dialect: Dialect, { field, from, pattern }: Unique): 
   const holder = member(NEXT, id);
   const record = documentPath(from.pattern, () => holder);
   const [old, next] = [
-    orElse(`get(${record}).data`, field),
-    orElse(`getAfter(${record}).data`, field),
+    nestedOrElse(`get(${record}).data`, fieldKeys(from, field)),
+    nestedOrElse(`getAfter(${record}).data`, fieldKeys(from, field)),
   ];
   return and(
     `${NEXT}.keys() == [${literal(id)}]`,

@@ -7,18 +7,20 @@ import {
   START_ESCAPE,
 } from '../../../functions/toolkit/model/key.js';
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
+import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import { childShape, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { isScalar, valuesOf } from '../admitted.js';
 import { segmentsOf } from '../dialect.js';
 import type { Dialect, Ref, ValueType } from '../dialect.js';
-import { and, literal, or, sum } from '../expression.js';
+import { and, literal, not, or, sum } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { inlineRealtimeRule } from './raw-rule.js';
 import type { RuleTree, TreePosition } from './tree.js';
 
+/** The snapshot at a path below another. The empty path gives the snapshot itself. */
 export function child(snapshot: string, name: string): string {
-  return `${snapshot}.child(${literal(name)})`;
+  return name === '' ? snapshot : `${snapshot}.child(${literal(name)})`;
 }
 
 export function up(snapshot: string, levels: number): string {
@@ -75,6 +77,11 @@ export function snapshotAt(
   );
 }
 
+/** The node holds a record of the source, and not only the data of declarations below it. */
+export function hasOwnField({ shape }: Source, snapshot: string): Expr {
+  return or(...[...shape.fields.keys()].map((name) => `${snapshot}.hasChild(${literal(name)})`));
+}
+
 /** The paths of the scalars that a shape declares. Rules can compare nothing else. */
 function scalarPaths(shape: Shape, path: string): string[] {
   if (isScalar(shape) || shape.admits === 'anything') return [path];
@@ -85,12 +92,13 @@ function scalarPaths(shape: Shape, path: string): string[] {
 }
 
 function differs(before: Ref, after: Ref): Expr {
-  const { shape, allow } = before.source;
+  const { allow, recordShape } = before.source;
+  const shape = hasFields(before.source) ? before.source.shape : recordShape;
   const changes = (allow.update.length > 0 ? scalarPaths(shape, '') : []).map((path) => {
     const [old, next] = [child(before.text, path), child(after.text, path)];
     return and(`!${next}.hasChildren()`, `${next}.val() !== ${old}.val()`);
   });
-  return or(`!${before.text}.exists()`, ...changes);
+  return or(not(before.exists), ...changes);
 }
 
 /** The path of a field within its record. */
@@ -175,7 +183,8 @@ export function dialectAt(position: TreePosition, node: RuleTree): Dialect {
     find(source, segment, when) {
       const root = when === 'before' ? 'root' : up('newData', node.path.length);
       const text = snapshotAt(root, source.pattern, segment);
-      return { source, text, exists: `${text}.exists()` };
+      const exists = position.nesting.has(source) ? hasOwnField(source, text) : `${text}.exists()`;
+      return { source, text, exists };
     },
     differs,
   };

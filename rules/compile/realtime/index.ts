@@ -2,6 +2,7 @@ import { OWNER_STAMP } from '../../../functions/toolkit/features/view/view.js';
 import { databaseOf, ledgerPattern } from '../../../functions/toolkit/model/layout.js';
 import { TALLY_PROVIDER } from '../../../functions/toolkit/model/layout.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import { nestedKeys } from '../../../functions/toolkit/model/nesting.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { parseRealtimeRules } from '../../realtime/index.js';
 import type { Published } from '../access.js';
@@ -17,6 +18,7 @@ import { parseGenerated, type Fragment } from '../parse.js';
 import { addDeletesAcross, addReadsAcross } from './across.js';
 import { child, dialectAt, withinLimit } from './dialect.js';
 import { treeOfFragment } from './fragment.js';
+import { leaveNestedAlone } from './nested.js';
 import { SourceRules } from './source.js';
 import { positionOf, RuleTree } from './tree.js';
 import { addReservations } from './unique.js';
@@ -71,10 +73,13 @@ export function compileRealtime(
   fragment?: Fragment,
 ): string {
   const root = fragment ? treeOfFragment(fragment, managedIn(model, 'realtime')) : new RuleTree();
+  for (const source of nestedKeys(model).keys()) root.nesting.add(source);
   for (const source of ruledSources(model, 'realtime')) {
     const position = positionOf(root, source.pattern, model.nameOf(source));
     const left: Deferred[] = [];
     new SourceRules(model, source, position).add(new Site(left));
+    const nested = nestedKeys(model).get(source);
+    if (nested) leaveNestedAlone(position.node, source, nested);
     const place = { model, root, pattern: source.pattern, position };
     addReadsAcross(place, source.allow.list);
     addDeletesAcross(place, source.allow.delete);

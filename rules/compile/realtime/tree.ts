@@ -1,5 +1,6 @@
 /** The tree of a Realtime Database rules file, and its text. */
 import type { Pattern } from '../../../functions/toolkit/model/path.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
 import { commentText, or, render } from '../expression.js';
 import type { Expr } from '../expression.js';
 
@@ -10,6 +11,8 @@ export class RuleTree {
   validate: Expr = true;
   readonly indexOn = new Set<string>();
   readonly children = new Map<string, RuleTree>();
+  /** On the root: the sources that have other declarations below their records. */
+  readonly nesting = new Set<Source>();
 
   constructor(readonly path: readonly string[] = []) {}
 
@@ -68,6 +71,8 @@ export interface TreePosition {
   readonly node: RuleTree;
   readonly parent: RuleTree;
   readonly variables: ReadonlyMap<string, string>;
+  /** The sources of the whole tree that have other declarations below their records. */
+  readonly nesting: ReadonlySet<Source>;
 }
 
 export function positionOf(root: RuleTree, pattern: Pattern, comment: string): TreePosition {
@@ -79,5 +84,5 @@ export function positionOf(root: RuleTree, pattern: Pattern, comment: string): T
     if ('param' in segment) variables.set(segment.param, node.key);
   }
   (node.key.startsWith('$') ? parent : node).comment ??= comment;
-  return { node, parent, variables };
+  return { node, parent, variables, nesting: root.nesting };
 }

@@ -1,11 +1,12 @@
 /** A value and its reservation are written together, and each side's rules check the other. */
 import type { Unique } from '../../../functions/toolkit/features/unique/unique.js';
-import type { Shape } from '../../../functions/toolkit/model/shape.js';
+import { findField } from '../../../functions/toolkit/grants/field-path.js';
+import type { FieldPath } from '../../../functions/toolkit/grants/field-path.js';
 import { mayBeAbsent } from '../admitted.js';
 import { and, literal, not, or } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { hasSecondKey, isKeyFor } from '../spellings.js';
-import { child, dialectAt, key, snapshotAt, up } from './dialect.js';
+import { child, childPath, dialectAt, key, snapshotAt, up } from './dialect.js';
 import type { TreePosition } from './tree.js';
 
 const lowerCase = (snapshot: string): string => `${snapshot}.val().toLowerCase()`;
@@ -13,7 +14,8 @@ const lowerCase = (snapshot: string): string => `${snapshot}.val().toLowerCase()
 /** Part of the `.validate` of the record at `position`. */
 export function reservesItsValue({ field, from, pattern }: Unique, position: TreePosition): Expr {
   const { node, variables } = position;
-  const [old, next] = [child('data', field), child('newData', field)];
+  const path = childPath(from, field);
+  const [old, next] = [child('data', path), child('newData', path)];
   const [id] = from.pattern.params as [string];
   const [asItIs, escaped] = [lowerCase(next), key(lowerCase(next))];
   const hasTwo = hasSecondKey(dialectAt(position, node), asItIs, true);
@@ -25,7 +27,8 @@ export function reservesItsValue({ field, from, pattern }: Unique, position: Tre
       `${child(after(name), id)}.val() === ${variables.get(id)}`,
     );
   return or(
-    mayBeAbsent('realtime', from.shape.fields.get(field) as Shape) && `!${next}.exists()`,
+    (findField(from, field) as FieldPath).shapes.some((it) => mayBeAbsent('realtime', it)) &&
+      `!${next}.exists()`,
     `${next}.val() === ${old}.val()`,
     and(
       `${next}.isString()`,
@@ -47,7 +50,7 @@ export function addReservations({ field, from, pattern }: Unique, position: Tree
   const value = (root: string): string =>
     child(
       snapshotAt(root, from.pattern, () => `${holder}.val()`),
-      field,
+      childPath(from, field),
     );
   const [old, next] = [value('root'), value(up('newData', node.path.length))];
   node.write = and(

@@ -1,8 +1,9 @@
+import { findField } from '../../grants/field-path.js';
 import { either, fieldName, kindIn, kindOf, optionsOf } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
 import type { ParamName } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
-import type { FieldName, Source } from '../../model/source.js';
+import type { FieldPathOf, Source } from '../../model/source.js';
 import type { Naming, Requires } from '../../model/type-errors.js';
 
 /**
@@ -22,12 +23,12 @@ export interface Cascade {
 
 interface DeleteOptions<Dependants extends Source> {
   readonly delete: Dependants;
-  readonly by: NoInfer<FieldName<Dependants> | ParamName<Dependants['path']>>;
+  readonly by: NoInfer<FieldPathOf<Dependants> | ParamName<Dependants['path']>>;
 }
 
 interface ClearOptions<Dependants extends Source> {
   readonly clear: Dependants;
-  readonly by: NoInfer<FieldName<Dependants>>;
+  readonly by: NoInfer<FieldPathOf<Dependants>>;
 }
 
 const CASCADE = signature('cascade', {
@@ -46,7 +47,7 @@ const CASCADE = signature('cascade', {
 /**
  * When a record of `parent` is deleted, or with `accounts` a user, this deletes the records that
  * refer to it, or clears their reference. `by` is the parameter or field that holds the id: alone,
- * in a list, or as a key of a map.
+ * in a list, or as a key of a map. A dot leads into a nested object: `parent.id`.
  * @example cascade(users, { delete: notes, by: 'uid' })
  */
 export function cascade<Dependants extends Source, Given extends string = string>(
@@ -84,8 +85,8 @@ export function fixedParams(cascade: Cascade): string[] {
 export function queryOf(
   cascade: Cascade,
 ): { readonly test: 'equals' | 'contains' | 'hasKey'; readonly nested: boolean } | undefined {
-  const { pattern, shape } = cascade.dependants;
-  const field = shape.fields.get(cascade.by);
+  const { pattern } = cascade.dependants;
+  const field = findField(cascade.dependants, cascade.by)?.shape;
   const fixed = fixedParams(cascade);
   const last = pattern.segments.at(-1);
   if (goesByPath(cascade) || !last || 'literal' in last || fixed.includes(last.param)) {

@@ -1,11 +1,13 @@
 /** How a cascade finds the records that refer to a parent, and what becomes of each. Nothing here reads. */
 import { decode, encode } from '../../derive/codec.js';
+import { storedField, withStoredField } from '../../derive/field-values.js';
 import { addressOf, keysIn } from '../../derive/origin.js';
 import { combinations, relatedKeys } from '../../derive/record-paths.js';
 import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js';
 import type { Reference } from '../../derive/references.js';
-import { get, isData, mapValues, referencedPath, withKey } from '../../derive/values.js';
+import { isData, mapValues, referencedPath } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import { findField } from '../../grants/field-path.js';
 import { decodeKey } from '../../model/key.js';
 import type { Model } from '../../model/model.js';
 import { keysOf } from '../../model/path.js';
@@ -44,8 +46,8 @@ export function searchesFor(of: Cascade, pathOrUid: string): DependantSearch[] {
 
 /** The ids and Firestore references in the field `by` of a stored dependant. */
 export function idsOf({ dependants, by }: Cascade, stored: unknown): unknown[] {
-  const { pattern, shape } = dependants;
-  return idsIn(decode(pattern.database, shape.fields.get(by), get(stored, by)));
+  const shape = findField(dependants, by)?.shape;
+  return idsIn(decode(dependants.pattern.database, shape, storedField(dependants, by, stored)));
 }
 
 /** The parents that a dependant refers to, each with the value that names it. */
@@ -73,21 +75,20 @@ export function uidIn(model: Model, id: unknown): unknown {
 }
 
 /** A stored dependant without the ids for which `isGone` holds. A map loses both spellings of a key. */
-export function without(of: Cascade, stored: Data, isGone: (id: unknown) => boolean): Data {
+export function without(of: Cascade, stored: unknown, isGone: (id: unknown) => boolean): unknown {
   const { dependants, by } = of;
   const { database } = dependants.pattern;
-  const shape = dependants.shape.fields.get(by);
-  const storedField = get(stored, by);
-  const value = decode(database, shape, storedField);
+  const shape = findField(dependants, by)?.shape;
+  const old = storedField(dependants, by, stored);
+  const value = decode(database, shape, old);
   if (isData(value)) {
     const keyOf = shape?.kind === 'map' ? decodeKey : String;
-    const rest = mapValues(storedField as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
-    const vanishes = database === 'realtime' && Object.keys(rest).length === 0;
-    return withKey(stored, by, vanishes ? undefined : rest);
+    const rest = mapValues(old as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
+    return withStoredField(dependants, by, stored, rest);
   }
   const none = shape?.optional ? undefined : null;
   const rest = Array.isArray(value) ? value.filter((id) => !isGone(id)) : none;
-  return withKey(stored, by, encode(database, shape, rest, storedField));
+  return withStoredField(dependants, by, stored, encode(database, shape, rest, old));
 }
 
 /** One way to look for a cascade's dependants: the keys that are fixed, and the value to query for. */

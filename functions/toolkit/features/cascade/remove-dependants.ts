@@ -1,9 +1,9 @@
 import { addressOf } from '../../derive/origin.js';
 import { equal } from '../../derive/values.js';
-import type { Data } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import type { Actor } from '../../engine/log.js';
 import type { Run } from '../../engine/run.js';
+import { fieldKeys } from '../../grants/field-path.js';
 import type { Model } from '../../model/model.js';
 import { bind } from '../../model/path.js';
 import type { Row } from '../../stores/store.js';
@@ -79,7 +79,7 @@ async function removeDependant(
     const lost = value === undefined ? [] : await lostIds(run, job, { path, value }, check());
     if (lost.length === 0) return value;
     if (of.action === 'clear') {
-      return without(of, value as Data, (id) => lost.some((it) => equal(it, id)));
+      return without(of, value, (id) => lost.some((it) => equal(it, id)));
     }
     await store.deleteBelow?.(path);
     return undefined;
@@ -103,7 +103,8 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   const { keys, value: id } = searches[0] as DependantSearch;
   const pattern = bind(of.dependants.pattern, keys);
   const test = queryOf(of)?.test;
-  const where = test && id !== undefined ? { field: of.by, test, id } : undefined;
+  const field = fieldKeys(of.dependants, of.by).join('/');
+  const where = test && id !== undefined ? { field, test, id } : undefined;
   const store = await run.store(pattern.database);
   const { listings } = run;
   const rows = await store.scan({

@@ -1,5 +1,6 @@
 import { get } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import { variantOf } from '../../derive/variant.js';
 import type { Job } from '../../engine/job.js';
 import { differenceOf } from '../../maintenance/findings.js';
 import { checkPlacement, expectInModel, plainField } from '../../model/checks/uses.js';
@@ -22,14 +23,15 @@ import type { FieldJob } from './write-field.js';
 function checkDerivedField(at: CheckOption, { host, field, value }: DerivedField): void {
   at('host', (check) => expectInModel(check, host));
   if (value.kind === 'tally') checkPlacement(at, value);
-  at('field', (check) =>
+  at('field', (check) => {
     check.expect(
-      plainField(check, host, field).optional,
+      check.field(host, field).optional,
       'unsuitable-field',
       `the field "${field}" is required, yet clients may not write it`,
       'Make it optional in the schema.',
-    ),
-  );
+    );
+    plainField(check, host, field);
+  });
 }
 
 function addField(of: DerivedField, record: Deriving): void {
@@ -43,6 +45,8 @@ function addField(of: DerivedField, record: Deriving): void {
     database,
     value: get(record.stored, field),
     lookups: lookupsFor(model, of, origin),
+    // A record that becomes another variant of its union may gain or lose the field.
+    version: variantOf(of.host, record.stored)?.shape.fields.has(field) ? undefined : 0n,
     followUp: (removed) => (removed ? [] : [job]),
     async compare(run, stored) {
       const expected = await withField(run, of, path, stored as Data);

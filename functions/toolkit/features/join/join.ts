@@ -12,7 +12,7 @@ import {
 import { checkedCall, signature } from '../../model/options.js';
 import type { ParamName, Params } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
-import type { SharedRecord, Source } from '../../model/source.js';
+import type { FieldPathOf, SharedRecord, Source } from '../../model/source.js';
 import type { Naming, NotAsync, Requires } from '../../model/type-errors.js';
 
 declare const result: unique symbol;
@@ -32,7 +32,26 @@ export type Joins<By extends string = string> = Readonly<Record<string, Join<By>
 
 /** What a join from `From` may go by. */
 export type JoinKey<From extends Source> =
-  (keyof SharedRecord<From> & string) | ParamName<From['path']>;
+  | (keyof SharedRecord<From> & string)
+  | ParamName<From['path']>
+  | Extract<FieldPathOf<From>, `${string}.${string}`>
+  | VariantField<SharedRecord<From>>;
+
+type VariantField<Value> =
+  Value extends Readonly<Record<string, unknown>> ? keyof Value & string : never;
+
+/** The type of the field `By`, which may be nested. It is `never` for a path parameter. */
+type FieldAt<Value, By> = By extends '.value'
+  ? Value
+  : Value extends unknown
+    ? By extends keyof Value
+      ? Value[By]
+      : By extends `${infer Head extends keyof Value & string}.${infer Rest}`
+        ? FieldAt<NonNullable<Value[Head]>, Rest>
+        : never
+    : never;
+
+type IdsAt<Value, By> = [FieldAt<Value, By>] extends [never] ? string : FieldAt<Value, By>;
 
 type Joined<Ids, Value> = [NonNullable<Ids>] extends [readonly unknown[]]
   ? Value[]
@@ -45,7 +64,7 @@ export type WithJoins<From extends Source, Value, With extends Joins> = [keyof W
   ? Value
   : Value & {
       [Name in keyof With]: With[Name] extends Join<infer By, infer Result>
-        ? Joined<By extends keyof SharedRecord<From> ? SharedRecord<From>[By] : string, Result>
+        ? Joined<IdsAt<SharedRecord<From>, By>, Result>
         : never;
     };
 
@@ -53,6 +72,7 @@ interface JoinOptions<From extends Source, By extends string, Value, With extend
   /**
    * The field or parameter of the referring record that holds the id. One id gives one value, a
    * list of ids gives a list, and a map keyed by id gives a map. Missing records are left out.
+   * A dot leads into a nested object: `author.uid`.
    */
   readonly by: By;
   /** What to take from each record. Return undefined to treat the record as missing. */

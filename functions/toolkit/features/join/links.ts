@@ -3,11 +3,13 @@
  * referring record alone, so a trigger can tell from its event, with no read, whether they changed.
  */
 import { digest } from '../../derive/digest.js';
+import { decodedField } from '../../derive/field-values.js';
 import type { Origin } from '../../derive/origin.js';
 import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js';
 import type { Reference } from '../../derive/references.js';
 import { put } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import { findField } from '../../grants/field-path.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import type { JoinSite } from '../../model/model.js';
 import { bind, pathOf } from '../../model/path.js';
@@ -33,7 +35,9 @@ export function joinsOf(sites: readonly JoinSite[], origin: Origin): Joined[] {
     const { source, by } = site.join;
     const references =
       origin.keys[by] === undefined
-        ? idsIn(origin.shared[by]).map((id) => referenceTo(source, origin, by, id))
+        ? idsIn(decodedField(origin.source, by, origin.shared)).map((id) =>
+            referenceTo(source, origin, by, id),
+          )
         : [referenceByPath(source, origin, by)];
     return { site, references: references.filter((it) => it !== undefined) };
   });
@@ -85,7 +89,7 @@ export function resultOf(
     .filter(([, value]) => value !== undefined);
   if (pairs.length === 0 && join.required) return undefined;
   const byField = !referrer.pattern.params.includes(join.by);
-  const form = byField ? referrer.shape.fields.get(join.by)?.kind : undefined;
+  const form = byField ? findField(referrer, join.by)?.shape.kind : undefined;
   if (form === 'list') return pairs.map(([, value]) => value);
   if (form !== 'map') return pairs[0]?.[1];
   const map: Data = {};

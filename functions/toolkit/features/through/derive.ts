@@ -1,10 +1,11 @@
 /** What a record and a connection each give to a `through` view. Nothing here reads. */
 import { digest } from '../../derive/digest.js';
 import { exactCopy } from '../../derive/exact-copy.js';
+import { decodedField, storedField } from '../../derive/field-values.js';
 import { pathsFedBy } from '../../derive/origin.js';
 import type { Origin } from '../../derive/origin.js';
 import { idsIn } from '../../derive/references.js';
-import { equal, get, referencedPath, sizeOf } from '../../derive/values.js';
+import { equal, referencedPath, sizeOf } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import { outputId } from '../../engine/outputs.js';
 import type { Derivation, Output } from '../../engine/outputs.js';
@@ -67,8 +68,8 @@ export function hasMatch(matches: readonly Match[], match: Match): boolean {
   return matches.some((it) => equal(it, match));
 }
 
-function idsAt({ params, shared }: Origin, name: string): string[] {
-  const ids = idsIn(params[name] ?? get(shared, name)).flatMap((id) => {
+function idsAt({ source, params, shared }: Origin, name: string): string[] {
+  const ids = idsIn(params[name] ?? decodedField(source, name, shared)).flatMap((id) => {
     const key = referencedPath(id)?.split('/').at(-1);
     if (key !== undefined) return decodeKey(key);
     return typeof id === 'string' ? id : [];
@@ -217,7 +218,8 @@ function addConnection(
   const listing = listingOf(through);
   const isHidden =
     listing.by === 'query' &&
-    get(record.uncorrected, listing.field) !== get(record.stored, listing.field);
+    storedField(through.from, listing.field, record.uncorrected) !==
+      storedField(through.from, listing.field, record.stored);
   for (const reader of readers) {
     const path = indexPrefix(view, match, reader) + digest(origin.path);
     record.outputs.set(outputId(database, path), {

@@ -2,6 +2,7 @@
 import { isAddressable, isPathOf } from '../../derive/limits.js';
 import { combinations } from '../../derive/record-paths.js';
 import type { Readers, Run } from '../../engine/run.js';
+import { fieldKeys } from '../../grants/field-path.js';
 import { textIn } from '../../maintenance/findings.js';
 import { bind, pathOf } from '../../model/path.js';
 import type { Params } from '../../model/path.js';
@@ -39,7 +40,11 @@ export function connectionSearches(
   const idOf = (field: string): string => match[on.findIndex(([name]) => name === field)] as string;
   const where =
     listing.by === 'query'
-      ? ({ field: listing.field, test: 'equals', id: idOf(listing.field) } as const)
+      ? ({
+          field: fieldKeys(from, listing.field).join('/'),
+          test: 'equals',
+          id: idOf(listing.field),
+        } as const)
       : undefined;
   return keysFor(view, match)
     .map((keys) => ({ pattern: bind(from.pattern, keys), where }))

@@ -1,5 +1,5 @@
+import { storedField } from '../../derive/field-values.js';
 import { isAddressable } from '../../derive/limits.js';
-import { get } from '../../derive/values.js';
 import type { Job } from '../../engine/job.js';
 import { outputId } from '../../engine/outputs.js';
 import type { Expectation } from '../../engine/outputs.js';
@@ -38,7 +38,7 @@ function checkUnique(at: CheckOption, { from, field, pattern }: Unique): void {
 
 /** Rules see the stored field whether or not the record is valid, so reservations follow it too. */
 function addReservation(of: Unique, { model, address, stored, effects }: Deriving): void {
-  const value = address.source === of.from ? get(stored, of.field) : undefined;
+  const value = address.source === of.from ? storedField(of.from, of.field, stored) : undefined;
   if (typeof value !== 'string') return;
   const { database, params } = of.pattern;
   const path = pathOf(of.pattern, { [params[0] as string]: reservationKey(value) });

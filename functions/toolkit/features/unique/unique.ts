@@ -6,7 +6,7 @@ import { parsePattern } from '../../model/path.js';
 import type { ParamName, Params } from '../../model/path.js';
 import type { Readable } from '../../model/placement.js';
 import { aSource, pathText } from '../../model/source.js';
-import type { FieldName, Source } from '../../model/source.js';
+import type { FieldPathOf, Source } from '../../model/source.js';
 import type { Naming, Requires } from '../../model/type-errors.js';
 
 /**
@@ -24,7 +24,7 @@ export interface Unique<Path extends string = string, Entry = unknown> extends R
 
 interface UniqueOptions<Path extends string, From extends Source> {
   readonly from: From;
-  readonly field: NoInfer<FieldName<From>>;
+  readonly field: NoInfer<FieldPathOf<From>>;
   readonly read?: NoInfer<Grants<never, ParamName<Path>>>;
 }
 

@@ -14,6 +14,7 @@ import type {
   Readable,
   ReadOptions,
 } from '../../model/placement.js';
+import type { FieldSchemas } from '../../model/record-schema.js';
 import { pathText } from '../../model/source.js';
 import type { SharedRecord, Source, StoredRecord } from '../../model/source.js';
 import { namedJoins } from '../join/join.js';
@@ -53,7 +54,9 @@ type ViewOptions<
   ForSubject extends boolean,
   Via extends Source,
 > = PlacementOptions<From, NoInfer<OpenParam<Path, From, Via>>, Input<From, ForSubject>> &
-  NoInfer<ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>> & {
+  NoInfer<
+    ReadOptions<FieldPaths<FieldSchemas<From['schema']>>, Path, FieldSchemas<From['schema']>>
+  > & {
     /** The entry. Return undefined for none. */
     readonly value: (record: Input<From, ForSubject>, params: Params<Path>) => Value;
     /**
@@ -61,7 +64,11 @@ type ViewOptions<
      * view then gets a trigger that puts each written entry right, and `build` warns until it is removed.
      */
     readonly oldClientWrites?: NoInfer<
-      ReadOptions<FieldPaths<From['schema']['shape']>, Path, From['schema']['shape']>['read']
+      ReadOptions<
+        FieldPaths<FieldSchemas<From['schema']>>,
+        Path,
+        FieldSchemas<From['schema']>
+      >['read']
     >;
     /** Joins, whose results are set beside the value's fields. */
     readonly join?: With;

@@ -1,8 +1,9 @@
-import { findField, partsOf } from '../../grants/field-path.js';
+import { findField, partsOf, WHOLE_VALUE } from '../../grants/field-path.js';
 import type { FieldPath } from '../../grants/field-path.js';
 import type { Model } from '../model.js';
 import { collect, ModelError } from '../model-error.js';
 import type { Problem, ProblemCode } from '../model-error.js';
+import { hasFields } from '../record-schema.js';
 import type { Shape } from '../shape.js';
 import type { Source } from '../source.js';
 
@@ -38,7 +39,9 @@ export class Checker {
   field(source: Source, name: string): Shape {
     const shape = source.shape.fields.get(name);
     if (shape) return shape;
-    const fix = `Its fields are: ${[...source.shape.fields.keys()].join(', ')}.`;
+    const fix = hasFields(source)
+      ? `Its fields are: ${[...source.shape.fields.keys()].join(', ')}.`
+      : 'Its records are single values or maps. Use z.object() to give them fields.';
     throw new ModelError([
       this.problem('unknown-field', `${source.path} has no field "${name}"`, fix),
     ]);
@@ -48,6 +51,12 @@ export class Checker {
   nestedField(source: Source, name: string): FieldPath {
     const found = findField(source, name);
     if (found) return found;
+    if (!hasFields(source) && partsOf(source, name)[0] !== WHOLE_VALUE) {
+      const fix = `Its records are single values or maps. Write '${WHOLE_VALUE}' for the record itself.`;
+      throw new ModelError([
+        this.problem('unknown-field', `${source.path} has no field "${name}"`, fix),
+      ]);
+    }
     const parent = partsOf(source, name).slice(0, -1).join('.');
     const holder = parent === '' ? source.shape : this.nestedField(source, parent).shape;
     const names = holder.kind === 'object' ? [...holder.fields.keys()] : [];

@@ -5,10 +5,11 @@ import { allConditions } from '../../grants/condition.js';
 import { callerFields } from '../../grants/field-tests.js';
 import type { Problem } from '../model-error.js';
 import type { Declaration, Model } from '../model.js';
-import { piiFields, walkShape } from '../shape.js';
+import { walkShape } from '../shape.js';
 import { OPERATIONS } from '../source.js';
 import type { Source } from '../source.js';
 import { Checker } from './checker.js';
+import { plainField } from './uses.js';
 import type { CheckOption } from './uses.js';
 
 /** The option that names a source's owner: a grant if one does, and otherwise `owner`. */
@@ -35,7 +36,7 @@ function checkSource(at: CheckOption, source: Source): void {
   checkFunctionName(at, 'source');
   for (const name of source.fixed) at('fixed', (check) => check.nestedField(source, name));
   if (owner?.kind === 'field') {
-    at(ownerOption(source, owner.name), (check) => checkOwnerField(check, source, owner.name));
+    at(ownerOption(source, owner.name), (check) => plainField(check, source, owner.name));
   }
   for (const name of source.writeOnce) at('writeOnce', (check) => check.field(source, name));
   if (ingest) at('ingest', (check) => checkIngest(check, ingest));
@@ -46,16 +47,6 @@ function checkSource(at: CheckOption, source: Source): void {
     const fix = 'Declare it with strings and numbers, or move the source to Firestore.';
     at(`schema.${name}`, (check) => check.expect(false, 'invalid-schema', problem, fix));
   }
-}
-
-function checkOwnerField(check: Checker, source: Source, name: string): void {
-  const { shape, shapes } = check.nestedField(source, name);
-  check.require(
-    piiFields(shape).length === 0 && shapes.every(({ privacy }) => !privacy),
-    'unsuitable-field',
-    `the field "${name}" is tagged as PII`,
-    'Use a field that is not.',
-  );
 }
 
 function checkIngest(check: Checker, { secret, allow }: NonNullable<Source['ingest']>): void {

@@ -1,21 +1,27 @@
 import { databaseOf, derivedIn, INTERNAL, ledgerPattern, violationsPattern } from '../layout.js';
 import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
+import { keyBelow, liesBelow } from '../nesting.js';
 import { contains, parsePattern } from '../path.js';
 import type { Pattern } from '../path.js';
+import { hasFields } from '../record-schema.js';
+import type { Source } from '../source.js';
+
+const MOVE = 'Move one of them under a top-level name of its own.';
 
 interface UsedPath {
   readonly name: string;
   readonly pattern: Pattern;
   /** Everything below the path belongs to it. That is not so for a plain Firestore document. */
   readonly deep: boolean;
+  readonly source?: Source;
 }
 
 function usedPaths(model: Model): UsedPath[] {
   const declared = Object.entries(model.declarations).flatMap(([name, it]) => {
     if (!('pattern' in it)) return [];
     const deep = it.pattern.database === 'realtime' || (it.kind === 'source' && it.subtree);
-    return [{ name, pattern: it.pattern, deep }];
+    return [{ name, pattern: it.pattern, deep, source: it.kind === 'source' ? it : undefined }];
   });
   const reserved = (['realtime', 'firestore'] as const).flatMap((database) => [
     { name: "Firebreak's violations", pattern: violationsPattern(database), deep: true },
@@ -28,7 +34,23 @@ function usedPaths(model: Model): UsedPath[] {
   return [...reserved, ...declared];
 }
 
+/** What to change so that `pattern`, which lies below the records of `parent`, may do so. */
+function obstacleToNesting(parent: Source, pattern: Pattern): string | undefined {
+  const key = keyBelow(parent, pattern);
+  if (!hasFields(parent)) return `Only an object can have a declaration below it. ${MOVE}`;
+  if (parent.subtree) return `Remove subtree from ${parent.path}, whose grants would cover it.`;
+  if (key === undefined) return `Continue with a name, as in ${parent.path}/items/{id}.`;
+  if (!parent.shape.fields.has(key)) return undefined;
+  return `Remove the field "${key}" from the schema of ${parent.path}, or use another name.`;
+}
+
+function fixFor(outer: UsedPath, inner: UsedPath): string | undefined {
+  const isBelow = outer.source && liesBelow(outer.source, inner.pattern);
+  return isBelow ? obstacleToNesting(outer.source, inner.pattern) : undefined;
+}
+
 function covers(outer: UsedPath, inner: UsedPath): boolean {
+  if (outer.source && liesBelow(outer.source, inner.pattern)) return !!fixFor(outer, inner);
   const level = outer.pattern.segments.length === inner.pattern.segments.length;
   return (outer.deep || level) && contains(outer.pattern, inner.pattern);
 }
@@ -79,7 +101,7 @@ export function checkPaths(model: Model): Problem[] {
       declaration: used.name,
       option: 'path',
       problem: `its path ${used.pattern.text} overlaps ${other.pattern.text} (${other.name})`,
-      fix: 'Move one of them under a top-level name of its own.',
+      fix: fixFor(used, other) ?? fixFor(other, used) ?? MOVE,
     });
   }
   checkLedgers(model, problems);

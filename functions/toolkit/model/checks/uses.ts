@@ -18,11 +18,11 @@ export function expectInModel(check: Checker, source: Source): void {
   );
 }
 
-/** A field whose value other data is found by, and which must therefore be stored as it is. */
+/** A field whose value other data is found by, and which must therefore be stored as it is. It may be nested. */
 export function plainField(check: Checker, source: Source, name: string): Shape {
-  const shape = check.field(source, name);
+  const { shape, shapes } = check.nestedField(source, name);
   check.require(
-    piiFields(shape).length === 0,
+    piiFields(shape).length === 0 && shapes.every(({ privacy }) => !privacy),
     'unsuitable-field',
     `the field "${name}" is tagged as PII`,
     'Use a field that is not.',

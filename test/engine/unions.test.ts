@@ -1,0 +1,102 @@
+/** Records that are a discriminated union, through the engine. */
+import { expect } from 'chai';
+import { z } from 'zod';
+import * as f from '../../functions/toolkit/index.js';
+import { compileRules } from '../../rules/compile/index.js';
+import { imported } from '../import/rig.js';
+import { rigFor } from './rig.js';
+
+const read = f.anyone();
+const schema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('text'),
+    uid: z.string(),
+    body: z.string().trim(),
+    contact: z.string().optional(),
+  }),
+  z.object({
+    type: z.literal('poll'),
+    uid: z.string().max(20),
+    body: z.int(),
+    contact: f.pii(z.string()),
+    closesAt: z.date(),
+    votes: z.int().optional(),
+  }),
+]);
+
+for (const database of ['realtime', 'firestore']) {
+  describe(`a record that is a union on ${database}`, () => {
+    const users = f[database]('users/{uid}', { schema: z.object({ name: z.string() }) });
+    const posts = f[database]('posts/{id}', { schema, owner: 'uid' });
+    const model = f.defineModel({
+      users,
+      posts,
+      cards: f.view('cards/{id}', {
+        from: posts,
+        value: (it) => ({ says: it.type === 'poll' ? it.closesAt.getUTCFullYear() : it.body }),
+        join: { by: f.join(users, { by: 'uid', value: ({ name }) => name }) },
+        read,
+      }),
+      counts: f.total('counts/{type}', { from: posts, keys: ({ type }) => ({ type }), read }),
+      votes: f.derivedField(posts, 'votes', { from: users, keys: () => ({ id: 'p1' }) }),
+      gone: f.cascade(users, { delete: posts, by: 'uid' }),
+    });
+    const closesAt = database === 'realtime' ? 0 : new Date(0);
+    const poll = { type: 'poll', uid: 'ann', body: 2, closesAt };
+
+    it('is corrected, stripped and derived as its own variant', async () => {
+      compileRules(model);
+      const rig = rigFor(model, database);
+      await rig.write('users/ann', { name: 'Ann' });
+      await rig.write('posts/p1', { ...poll, contact: 'private' });
+      await rig.write('posts/p2', { type: 'text', uid: 'ann', body: ' Hi ', contact: 'public' });
+      expect(rig.get('posts/p1')).to.deep.equal({ ...poll, votes: 1 });
+      expect(rig.get('posts/p2')).to.deep.equal({
+        type: 'text',
+        uid: 'ann',
+        body: 'Hi',
+        contact: 'public',
+      });
+      expect(rig.under('cards/')).to.deep.equal([
+        { says: 1970, by: 'Ann' },
+        { says: 'Hi', by: 'Ann' },
+      ]);
+
+      await rig.write('posts/p1', { type: 'text', uid: 'ann', body: 'Now text', votes: 1 });
+      expect(rig.get('posts/p1')).not.to.have.property('votes');
+      expect([rig.get('counts/poll'), rig.get('counts/text')]).to.deep.equal([
+        undefined,
+        { count: 2 },
+      ]);
+      await rig.write('users/ann', undefined);
+      expect(rig.under('posts/')).to.deep.equal([]);
+    });
+
+    it('is a violation, without the PII of any variant, if it is of none', async () => {
+      const rig = rigFor(model, database);
+      await rig.write('posts/p1', { type: 'quiz', uid: 'ann', contact: 'private' });
+      expect(rig.get('posts/p1')).to.deep.equal({ type: 'quiz', uid: 'ann' });
+      expect(rig.under('violations/ann')[0].problems[0].field).to.equal('type');
+    });
+
+    it('is imported with each row read as its variant', async () => {
+      const table =
+        'id,Type,uid,body,closesAt\np1,poll,ann,2,1970-01-01T00:00:00Z\np2,text,ann,007,\np3,quiz,ann,1,';
+      const { stored, places } = await imported(posts, 'a.csv', table);
+      expect(stored).to.deep.equal({
+        'posts/p1': poll,
+        'posts/p2': { type: 'text', uid: 'ann', body: '007' },
+      });
+      expect(places).to.deep.equal(['4 type']);
+    });
+
+    it('is refused without a discriminator, or with a server time in only some variants', () => {
+      const build = (it) =>
+        compileRules(f.defineModel({ it: f[database]('a/{id}', { schema: it }) }));
+      expect(() => build(z.union(schema.options))).to.throw(/z\.discriminatedUnion/);
+      const stamped = z.object({ type: z.literal('a'), at: f.serverTime('write') });
+      const some = z.discriminatedUnion('type', [stamped, z.object({ type: z.literal('b') })]);
+      expect(() => build(some)).to.throw(/same way in every variant/);
+    });
+  });
+}
