@@ -10,7 +10,7 @@ const posts = firestore('posts/{postId}', {
 
 const follows = firestore('people/{author}/followers/{uid}', {
   schema: z.object({ muted: z.boolean() }),
-  allow: { create: self('uid'), update: self('uid'), delete: self('uid') },
+  allow: { write: self('uid') },
 });
 
 const feed = view('feeds/{uid}/posts/{postId}', {

@@ -56,6 +56,29 @@ describe('the through option', () => {
     });
   }
 
+  it('is refused if the second source has no trigger', () => {
+    const silent = realtime('follows/{author}/{uid}', { schema: z.literal(true), trigger: false });
+    const feed = view('feed/{uid}/{postId}', {
+      from: posts,
+      through: { ...through, source: silent },
+      value: () => 1,
+      read: [],
+    });
+    expect(() => defineModel({ posts, silent, feed })).to.throw(/silent: it has trigger: false/);
+  });
+
+  it('builds with no warning for follows that are just true', () => {
+    const allow = { write: self('uid') };
+    const flags = realtime('follows/{author}/{uid}', { schema: z.literal(true), allow });
+    const feed = view('feed/{uid}/{postId}', {
+      from: posts,
+      through: { ...through, source: flags },
+      value: () => 1,
+      read: self('uid'),
+    });
+    expect(compileRules(defineModel({ posts, flags, feed })).warnings).to.deep.equal([]);
+  });
+
   it('shows both sources in the plan', () => {
     const edges = edgesOf(modelWith({})).map(({ from, kind, to }) => `${from} ${kind} ${to}`);
     expect(edges).to.deep.equal(['posts view feed', 'follows through feed']);

@@ -11,7 +11,7 @@ export function sharing(source: typeof realtime, isRealtime: boolean) {
   });
   const follows = source('follows/{author}/{uid}', {
     schema: isRealtime ? z.literal(true) : z.object({}),
-    allow: { create: self('uid'), delete: self('uid') },
+    allow: { write: self('uid') },
   });
   const teams = source('teams/{id}', {
     schema: z.object({ name: z.string(), members: z.record(z.string(), z.boolean()).default({}) }),
