@@ -16,6 +16,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   verify: 'compare every view with what the records derive',
   import: 'load a JSON, JSON Lines or CSV file into a source',
   scrub: 'apply PII policies to records that are already stored',
+  expire: 'delete the records that have expired, now',
   erase: "remove a user's records, memberships and entries",
 };
 

@@ -10,4 +10,6 @@ export type {
   ValueAt,
   Violation,
 } from './client/paths.js';
+export { refreshStaleToken } from './client/stale-token.js';
+export type { ClaimsStatus } from './client/stale-token.js';
 export { decodeKey, encodeKey } from './model/key.js';

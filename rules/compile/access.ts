@@ -1,4 +1,5 @@
 /** What a model's grants amount to, whichever database enforces them. */
+import { statusPatterns } from '../../functions/toolkit/features/custom-claim/custom-claim.js';
 import type { Unique } from '../../functions/toolkit/features/unique/unique.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
 import {
@@ -92,7 +93,10 @@ export function publishedIn(model: Model, database: Database): Published[] {
   if (sourcesIn(model, database).length === 0) return declared;
   const read = self('uid').alternatives;
   const pattern = violationsPattern(database);
-  return [...declared, { name: 'violations', pattern, read, list: read, indexes: [] }];
+  const statuses = statusPatterns(model)
+    .filter((it) => it.database === database)
+    .map((it) => ({ name: 'claimsStatus', pattern: it, read, list: [], indexes: [] }));
+  return [...declared, { name: 'violations', pattern, read, list: read, indexes: [] }, ...statuses];
 }
 
 export function derivedFields(model: Model, source: Source): string[] {

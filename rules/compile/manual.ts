@@ -1,5 +1,6 @@
 /** What `rules: 'manual'` leaves for the generated files. */
 import { queryOf } from '../../functions/toolkit/features/cascade/cascade.js';
+import { orderOf } from '../../functions/toolkit/features/expire/expire.js';
 import { fieldKeys, WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
 import { databaseOf, derivedIn } from '../../functions/toolkit/model/layout.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
@@ -61,6 +62,13 @@ export function realtimeAdditions(model: Model): Addition[] {
       pattern: it.dependants.pattern,
       indexOn: [fieldKeys(it.dependants, it.by).join('/') || WHOLE_VALUE],
     }));
+  const ordered = model.all('expire').flatMap((it) => {
+    const { pattern } = it.from;
+    const field = pattern.database === 'realtime' ? orderOf(it)?.field : undefined;
+    if (field === undefined) return [];
+    const indexOn = [fieldKeys(it.from, field).join('/') || WHOLE_VALUE];
+    return [{ name: model.nameOf(it), pattern, indexOn }];
+  });
   const indexed = [
     ...sourcesIn(model, 'realtime').map((it) => ({ ...it, name: model.nameOf(it) })),
     ...publishedIn(model, 'realtime'),
@@ -71,7 +79,7 @@ export function realtimeAdditions(model: Model): Addition[] {
       pattern,
       indexOn: indexes.flatMap(indexFields).map(({ path }) => path.join('/')),
     }));
-  return [...counts, ...indexed, ...queried];
+  return [...counts, ...indexed, ...queried, ...ordered];
 }
 
 /** Whether the model declares something in a database, and all of that is manual. */

@@ -4,6 +4,7 @@
  * orphaned. So the bookkeeping is worked out from the records, in memory, and read from there.
  */
 import { Run } from '../../functions/toolkit/engine/run.js';
+import type { CustomClaim } from '../../functions/toolkit/features/custom-claim/custom-claim.js';
 import { amountsOf, ExactSums } from '../../functions/toolkit/features/total/amounts.js';
 import { marksIn, tallyOf, totalPath } from '../../functions/toolkit/features/total/marks.js';
 import type { Counted } from '../../functions/toolkit/features/total/marks.js';
@@ -116,6 +117,19 @@ class ExpectedBookkeeping {
     }
   }
 
+  async addClaimParts(of: CustomClaim): Promise<void> {
+    for await (const { outputs } of derivationsOf(this.target, of.from)) {
+      for (const { of: its, database, path, value } of outputs.values()) {
+        if (its !== of || path === undefined) continue;
+        this.hold(of);
+        const key = `${database} ${path.slice(0, path.lastIndexOf('/'))}/{id}`;
+        const parts = this.groups.get(key) ?? [];
+        parts.splice(parts.findLastIndex((it) => it.path < path) + 1, 0, { path, value });
+        this.groups.set(key, parts);
+      }
+    }
+  }
+
   /** A store that answers from memory for the rows that were worked out. */
   over(store: Store, database: string): Store {
     return {
@@ -163,12 +177,13 @@ export async function beforeBackfill(
       say(`${name} has no bookkeeping, so its records are read first`);
     if (from) await expected.addTotals(counted, from);
     if (it.kind === 'latest') await expected.addRanks(it);
+    if (it.kind === 'customClaim') await expected.addClaimParts(it);
   }
   const store: Run['store'] = async (database) =>
     expected.over(await run.store(database), database);
-  const { hashKey, log } = run;
+  const { auth, hashKey, log } = run;
   return {
-    target: ledgers[0] ? { ...target, run: new Run({ model, store, hashKey, log }) } : target,
+    target: ledgers[0] ? { ...target, run: new Run({ model, store, auth, hashKey, log }) } : target,
     lacking: ({ kind, database, path }) =>
       kind === 'missing'
         ? ledgers.find(({ pattern }) => pattern.database === database && keysOf(pattern, path))

@@ -1,10 +1,9 @@
-import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
+import { jobsForAccount } from '../../functions/toolkit/engine/account-change.js';
 import { jobsFor, type Change } from '../../functions/toolkit/engine/change.js';
 import type { Job } from '../../functions/toolkit/engine/job.js';
 import type { LogLine } from '../../functions/toolkit/engine/log.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import { work } from '../../functions/toolkit/engine/work.js';
-import { accounts } from '../../functions/toolkit/features/cascade/cascade.js';
 import { decodeKey, encodeKey } from '../../functions/toolkit/model/key.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
 import type { Store } from '../../functions/toolkit/stores/store.js';
@@ -48,6 +47,7 @@ class Eraser {
     this.run = new Run({
       model: target.model,
       hashKey: target.run.hashKey,
+      auth: target.run.auth,
       store: (database) => (this.stores[database] ??= this.open(database)),
       log: (line) => this.log(line),
     });
@@ -57,9 +57,15 @@ class Eraser {
     const { model, actor } = this.target;
     const user = { uid, deleted: 0, cleared: 0 };
     this.users.push(user);
-    await withRetries(() => this.finish(cascadesFrom(model, accounts, uid, actor)));
+    const jobs = this.allowed(jobsForAccount({ model, cause: 'deleted', uid, actor }));
+    await withRetries(() => this.finish(jobs));
     const count = user.deleted + user.cleared;
     this.log({ event: 'erasure', path: `accounts/${encodeKey(uid)}`, count });
+  }
+
+  /** A dry run follows the cascades alone. */
+  private allowed(jobs: readonly Job[]): Job[] {
+    return jobs.filter(({ kind }) => this.target.writes || kind === 'cascade');
   }
 
   /** Does what the triggers of its own writes will do, so that all is gone when the command ends. */
@@ -67,7 +73,7 @@ class Eraser {
     const followUp = async (): Promise<boolean> => {
       const changes = this.changes.splice(0);
       const followUps = changes.flatMap((change) => jobsFor(this.run, change));
-      const allowed = followUps.filter(({ kind }) => this.target.writes || kind === 'cascade');
+      const allowed = this.allowed(followUps);
       try {
         if (allowed.length > 0) await this.finish(allowed);
       } catch (error) {

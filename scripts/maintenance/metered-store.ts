@@ -30,9 +30,9 @@ export function metered(store: Store, meter: Meter): Store {
       meter('writes', writes.length);
       return store.writeIfCounted(path, counted, writes);
     },
-    async swap(path, change) {
+    async swap(path, change, withDelete) {
       meter('reads', 1);
-      const outcome = await store.swap(path, change);
+      const outcome = await store.swap(path, change, withDelete);
       if (outcome === 'written') meter('writes', 1);
       return outcome;
     },

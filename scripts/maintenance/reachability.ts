@@ -9,7 +9,8 @@ import { EMULATOR_VARIABLES, type Destination } from './destination.js';
 const TIMEOUT_MS = 10_000;
 const TITLES = { realtime: 'Realtime Database', firestore: 'Firestore' };
 
-async function listens(host: string): Promise<void> {
+/** Fails unless something accepts connections at `host:port`. */
+export async function listens(host: string): Promise<void> {
   const { hostname, port } = new URL(`http://${host}`);
   const socket = connect(Number(port), hostname.replace(/^\[|\]$/g, ''));
   await once(socket, 'connect', { signal: AbortSignal.timeout(TIMEOUT_MS) }).finally(() =>

@@ -12,6 +12,7 @@ import type { Project, ProjectOptions } from '../project/index.js';
 import { loadModelAndDigest } from '../project/model.js';
 import { UsageError } from '../usage-error.js';
 import { openAuditLog } from './audit-log.js';
+import { commandAuth } from './auth-access.js';
 import { chooseDestination, describeDestination, EMULATOR_VARIABLES } from './destination.js';
 import type { Destination, DestinationOptions } from './destination.js';
 import { hashKeyFor } from './hash-key.js';
@@ -125,7 +126,8 @@ export async function withTarget<Result>(
     if (connects && !destination.emulators) await checkCredentials(app);
     const secrets = { read: secretReader(destination.projectId, applicationDefault()), warn: say };
     const hashKey = await hashKeyFor(project, model, destination, secrets);
-    const run = new Run({ model, store, hashKey, log: audit.log });
+    const auth = commandAuth({ app, destination, port: project.ports.auth, writes, meter });
+    const run = new Run({ model, store, auth, hashKey, log: audit.log });
     if (connects) say(`${writes ? 'writing to' : 'reading'} ${describeDestination(destination)}`);
     const loaded = { project, model, modelDigest, modelCode, destination };
     return await action({ ...loaded, writes, run, actor, limiter, operations });

@@ -13,12 +13,16 @@ export function watched(
   const sources = model.all('source').filter(({ pattern }) => pattern.database === database);
   return {
     ...store,
-    async swap(path, change) {
+    async swap(path, change, withDelete) {
       let [before, after]: unknown[] = [];
-      const outcome = await store.swap(path, async (value) => {
-        [before, after] = [value, await change(value)];
-        return after;
-      });
+      const outcome = await store.swap(
+        path,
+        async (value) => {
+          [before, after] = [value, await change(value)];
+          return after;
+        },
+        withDelete,
+      );
       const source = sources.find(({ pattern }) => keysOf(pattern, path));
       if (source && outcome === 'written') tell({ source, path, payload: { before, after } });
       return outcome;

@@ -11,7 +11,7 @@ import { describeGrants } from './readers.js';
 
 export interface DataLocation {
   readonly name: string;
-  readonly kind: Extract<Declaration, { pattern: unknown }>['kind'] | 'violations';
+  readonly kind: Extract<Declaration, { pattern: unknown }>['kind'] | 'violations' | 'claimsStatus';
   readonly database: Database;
   /** As it is laid out in the database. */
   readonly path: string;
@@ -57,7 +57,7 @@ export function placesOf(model: Model): DataLocation[] {
       const own = declared && 'pattern' in declared && declared.pattern === pattern;
       return {
         name,
-        kind: own ? declared.kind : 'violations',
+        kind: own ? declared.kind : (name as 'violations' | 'claimsStatus'),
         database,
         path: pattern.text,
         read: describeGrants(model, database, read, 'read'),

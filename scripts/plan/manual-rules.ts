@@ -23,7 +23,7 @@ export const OWN_RULES = 'your own rules decide';
 export function withOwnRules(model: Model, location: DataLocation): DataLocation {
   const { name, kind, database } = location;
   const isManual =
-    kind === 'violations'
+    kind === 'violations' || kind === 'claimsStatus'
       ? ruledSources(model, database).length === 0
       : manualIn(model, database).some((it) => it.name === name);
   return isManual ? { ...location, read: [OWN_RULES], list: [OWN_RULES] } : location;

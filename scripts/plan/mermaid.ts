@@ -1,7 +1,12 @@
 import { labelOf, type Edge, type DataLocation } from './flow.js';
 
 const TITLES = { realtime: 'Realtime Database', firestore: 'Firestore' };
-const ARROWS: Partial<Record<Edge['kind'], string>> = { join: '-.->', delete: '--x', clear: '--x' };
+const ARROWS: Partial<Record<Edge['kind'], string>> = {
+  join: '-.->',
+  delete: '--x',
+  clear: '--x',
+  expire: '--x',
+};
 
 /** Whatever could end a label, or start markup in it, becomes a character code. */
 function quoted(...lines: string[]): string {
@@ -12,7 +17,7 @@ function quoted(...lines: string[]): string {
 
 /** Sources are cylinders. Ids are numbers, since a name may be a keyword of Mermaid. */
 export function mermaidOf(all: readonly DataLocation[], edges: readonly Edge[]): string {
-  const places = all.filter(({ kind }) => kind !== 'violations');
+  const places = all.filter(({ kind }) => kind !== 'violations' && kind !== 'claimsStatus');
   const ids = new Map(places.map(({ name }, index) => [name, `n${index}`]));
   const node = ({ name, kind, path, read }: DataLocation): string => {
     const label = quoted(name, path, `read: ${read.join(', or ') || 'nobody'}`);
@@ -24,8 +29,10 @@ export function mermaidOf(all: readonly DataLocation[], edges: readonly Edge[]):
   });
   const arrows = edges.map((edge) => {
     const arrow = `${ARROWS[edge.kind] ?? '-->'}|${quoted(labelOf(edge))}|`;
-    return `  ${ids.get(edge.from) ?? 'accounts'} ${arrow} ${ids.get(edge.to)}`;
+    return `  ${ids.get(edge.from) ?? 'accounts'} ${arrow} ${ids.get(edge.to) ?? 'accounts'}`;
   });
-  const accounts = edges.some(({ from }) => !ids.has(from)) ? ['  accounts(["accounts"])'] : [];
+  const accounts = edges.some(({ from, to }) => !ids.has(from) || !ids.has(to))
+    ? ['  accounts(["accounts"])']
+    : [];
   return ['flowchart LR', ...accounts, ...groups, ...arrows].join('\n');
 }

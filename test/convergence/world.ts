@@ -11,7 +11,9 @@ import { work } from '../../functions/toolkit/engine/work.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { keysOf } from '../../functions/toolkit/model/path.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
+import type { AuthStore } from '../../functions/toolkit/stores/store.js';
 import { Memory } from './memory-store.js';
+import type { Gate } from './memory-store.js';
 
 export type Handler = (run: Run, change: Change) => Promise<void>;
 type Delivery = (run: Run) => Promise<void>;
@@ -38,6 +40,8 @@ export class World {
   readonly stats = { crashes: 0, duplicates: 0, deferrals: 0, steps: 0 };
   /** Sees every change to either database, as it happens. */
   watch: (database: Database, path: string, after: unknown) => void = () => {};
+  /** Firebase Authentication, as one handler reaches it. */
+  auth?: (gate: Gate) => AuthStore;
   /** While false, writes raise no events: the data is older than the triggers. */
   deployed = true;
   private readonly random: () => number;
@@ -118,6 +122,7 @@ export class World {
       const run = new Run({
         model: this.model,
         store: async (database) => (stores[database] ??= this.memories[database].store(gate)),
+        auth: this.auth?.(gate),
         hashKey: 'key',
         log: (line) => this.logs.push(line),
       });

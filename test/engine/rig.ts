@@ -7,7 +7,7 @@ import { Memory } from '../convergence/memory-store.js';
 
 const MAX_EVENTS = 200;
 
-export function rigFor(model, database) {
+export function rigFor(model, database, { auth = undefined } = {}) {
   const events = [];
   const logs = [];
   const writes = [];
@@ -20,6 +20,7 @@ export function rigFor(model, database) {
     new Run({
       model,
       store: async () => memory.store(gate),
+      auth,
       hashKey: 'test key',
       log: (line) => logs.push(line),
     });

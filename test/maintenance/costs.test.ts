@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { accounts, anyone, cascade, defineModel, derivedField, firestore, join } from 'firebreak';
 import { latest, realtime, total, unique, view } from 'firebreak';
+import { customClaim, expire } from 'firebreak';
 import { z } from 'zod';
 import { cascadesFrom } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { CHANGES } from '../../functions/toolkit/features/cost.js';
@@ -206,6 +207,25 @@ const CASES = {
     ['a/1', {}],
     ['a/1', undefined, 'cascade', { dependants: 2, pages: 1 }],
   ],
+  'a cascade from a mark': [
+    ({ a, b }) => cascade(a, { delete: b, by: 'owner', when: (it) => it.n === 1 }),
+    ...['1', '2'].map((id) => [`b/${id}`, { owner: '1' }]),
+    ['a/1', { n: 1 }, 'cascade', { dependants: 2 }],
+  ],
+  'an expiry by time': [
+    ({ b }) => expire(b, { at: 'n' }),
+    ...[1e12, 1e12, 9e12].map((n, id) => [`b/${id}`, { n }]),
+    ['b/schedule', undefined, 'expire', { expired: 2 }],
+  ],
+  'an expiry that keeps the newest': [
+    ({ b }) => expire(b, { by: 'n', keepNewest: 1 }),
+    ...[1e12, 2e12, 3e12].map((n, id) => [`b/${id}`, { n }]),
+    ['b/schedule', undefined, 'expire', { expired: 2, scanned: 3, pages: 1 }],
+  ],
+  'a custom claim': [
+    ({ b, path }) => customClaim(path('level'), { from: b, user: 'bId', field: 'n' }),
+    ['b/ann', { n: 1 }, 'role', { users: 1, roles: 1 }],
+  ],
   'an erasure in a nested source': [
     ({ d }) => cascade(accounts, { delete: d, by: 'owner' }),
     ...['1', '2', '3'].map((id) => [`d/${id}/rows/1`, { owner: id === '3' ? 'bob' : 'ann' }]),
@@ -250,6 +270,8 @@ describe('the costs that plan states', () => {
       }
       databases.operations.length = 0;
       if (name === 'it') await databases.put(database, { [prefix + path]: fields });
+      else if (id === 'schedule')
+        await databases.settle(model, () => [{ kind: 'expire', of: 'it' }]);
       else if (name !== 'accounts')
         await databases.write(model, database, { [prefix + path]: record });
       else await databases.settle(model, () => cascadesFrom(model, accounts, id));

@@ -10,6 +10,7 @@ import { firestoreStore } from '../../functions/toolkit/stores/firestore.js';
 import { realtimeStore } from '../../functions/toolkit/stores/realtime.js';
 import { compileRules } from '../../rules/compile/index.js';
 import { watched } from '../../scripts/maintenance/watched-store.js';
+import { memoryAuth } from '../convergence/memory-auth.js';
 
 export const DATABASES = ['realtime', 'firestore'] as const;
 export const HASH_KEY = 'an invented key';
@@ -50,10 +51,13 @@ export async function startDatabases(firestore = startFirestore) {
     return connections.get(model);
   }
 
+  const users = new Map([['ann', {}]]);
+  const auth = memoryAuth(users);
+
   /** Runs jobs, and then the triggers that their writes to records set off. */
   async function settle(model, jobsOf) {
     const { changes, store } = connectionFor(model);
-    const run = new Run({ model, store, hashKey: HASH_KEY, log: () => {} });
+    const run = new Run({ model, store, auth, hashKey: HASH_KEY, log: () => {} });
     await work(run, jobsOf(run));
     while (changes.length > 0) await work(run, jobsFor(run, changes.shift()));
   }

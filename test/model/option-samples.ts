@@ -105,7 +105,24 @@ export const SAMPLES: Sample[] = [
     declared,
   ),
   of('unique', ['names/{name}', { from: docs, field: 'title', read: f.anyone() }], declared),
-  of('cascade', [users, { delete: docs, by: 'owner' }], declared),
+  of('cascade', [users, { delete: docs, by: 'owner', when: () => true }], declared),
+  of('cascade', [users, { clear: docs, by: 'friend', when: () => true }], declared),
+  of(
+    'expire',
+    [docs, { at: 'count', ttl: false, where: () => true, schedule: 'every day 03:00' }],
+    declared,
+  ),
+  of(
+    'expire',
+    [docs, { by: 'count', olderThan: { days: 1, hours: 1, minutes: 1, seconds: 1 } }],
+    declared,
+  ),
+  of('expire', [docs, { by: 'count', keepNewest: 5, per: 'owner' }], declared),
+  of(
+    'customClaim',
+    ['role', { from: docs, user: 'owner', field: 'title', key: 'id', when: { friend: 'a' } }],
+    declared,
+  ),
   of('cascade', [f.accounts, { clear: docs, by: 'friend' }], declared),
   of(
     'derivedField',

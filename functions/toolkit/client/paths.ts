@@ -1,9 +1,10 @@
 import { reservationKey } from '../features/unique/key.js';
 import { encodeKey } from '../model/key.js';
-import { VIOLATIONS } from '../model/layout.js';
+import { CLAIMS_STATUS, VIOLATIONS } from '../model/layout.js';
 import type { Model } from '../model/model.js';
 import { parsePattern, pathOf } from '../model/path.js';
 import type { Database, ParamName, Params, Segment } from '../model/path.js';
+import type { ClaimsStatus } from './stale-token.js';
 import type { Read, Written } from './stored.js';
 
 declare const holds: unique symbol;
@@ -99,6 +100,8 @@ export interface Paths<Of extends Model, In extends Database> extends Origin<Of,
   ): Path<Read<At<Of, Text>, In>, Read<At<Of, Text>, In>>;
   /** The violations of one user's records in this database. */
   violations(uid: string): ListPath<Violation>;
+  /** Says which custom claims a user's ID token should have. Pass its value to `refreshStaleToken`. */
+  claimsStatus(uid: string): Path<ClaimsStatus, never>;
 }
 
 /**
@@ -145,6 +148,7 @@ function pathsIn(database: Database): unknown {
       return pathOf(pattern, { [pattern.params[0] as string]: reservationKey(value) });
     },
     violations: (uid: string) => list(VIOLATIONS, { uid }),
+    claimsStatus: (uid: string) => fill(CLAIMS_STATUS, segmentsOf(CLAIMS_STATUS), { uid }),
   };
 }
 

@@ -13,6 +13,10 @@ export interface LogLine {
     | 'scrub'
     | 'erasure'
     | 'cascade'
+    | 'expiry'
+    | 'not-expired'
+    | 'claims'
+    | 'claims-too-large'
     | 'repair'
     | 'unsettled'
     | 'underived'
@@ -36,6 +40,8 @@ const SEVERITIES: Partial<Record<LogLine['event'], 'WARNING' | 'ERROR'>> = {
   'no-payload': 'WARNING',
   'not-deferred': 'WARNING',
   'not-verified': 'ERROR',
+  'not-expired': 'WARNING',
+  'claims-too-large': 'ERROR',
   unsettled: 'ERROR',
   underived: 'ERROR',
   'not-stored': 'ERROR',

@@ -3,7 +3,7 @@ import { equal } from '../derive/values.js';
 import type { Declaration, Model } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
-import type { Reader, Store } from '../stores/store.js';
+import type { AuthStore, Reader, Store } from '../stores/store.js';
 import { derive } from './derivation.js';
 import { MAX_ROUNDS, Obsolete, stillChanging } from './errors.js';
 import type { LogLine } from './log.js';
@@ -14,6 +14,8 @@ import { withOwnFieldsOnly } from './own-fields.js';
 export interface Context {
   readonly model: Model;
   readonly store: (database: Database) => Promise<Store>;
+  /** Only custom claims need it. */
+  readonly auth?: AuthStore;
   /** Empty when the secret is not set. */
   readonly hashKey: string;
   readonly log: (line: LogLine) => void;
@@ -24,12 +26,16 @@ export type Readers = (database: Database) => Reader | Promise<Reader>;
 /** Bounds the memory of remembered derivations, counted in records and tens of entries. */
 const MAX_REMEMBERED = 2000;
 
+const noAuth = (): Promise<never> =>
+  Promise.reject(new Error('This run has no connection to Firebase Authentication.'));
+
 /** One invocation or command. */
 export class Run implements Context {
   readonly model: Model;
   readonly store: Context['store'];
   readonly hashKey: string;
   readonly log: Context['log'];
+  readonly auth: AuthStore;
   readonly listings = new Map<string, readonly string[]>();
   private readonly derived = new Map<string, { stored: unknown; derivation: Derivation }>();
   private remembered = 0;
@@ -42,6 +48,7 @@ export class Run implements Context {
     };
     this.hashKey = context.hashKey;
     this.log = context.log;
+    this.auth = context.auth ?? { readClaims: noAuth, writeClaims: noAuth, list: noAuth };
   }
 
   find<Kind extends Declaration['kind']>(

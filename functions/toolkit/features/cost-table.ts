@@ -1,6 +1,8 @@
 import { cascadeCost } from './cascade/cascade-cost.js';
 import type { FeatureCost } from './cost.js';
+import { customClaimCost } from './custom-claim/custom-claim-cost.js';
 import { derivedFieldCost } from './derived-field/derived-field-cost.js';
+import { expireCost } from './expire/expire-cost.js';
 import type { Instance } from './index.js';
 import { joinCost } from './join/join-cost.js';
 import { latestCost } from './latest/latest-cost.js';
@@ -16,6 +18,8 @@ const COSTS: { readonly [It in Instance as It['kind']]: FeatureCost<It> } = {
   unique: uniqueCost,
   join: joinCost,
   cascade: cascadeCost,
+  expire: expireCost,
+  customClaim: customClaimCost,
 };
 
 /** The costs of an instance's feature. They have a table of their own so that they are not deployed. */

@@ -20,6 +20,9 @@ export const QUANTITIES = {
     'batches of up to 500 entries, or 399 on Realtime Database. Each reads the joined records again',
   groups: 'groups that the record counts in',
   dependants: 'records that a cascade deletes or clears',
+  expired: 'records that have expired',
+  users: 'users whose custom claims change',
+  roles: 'records that give those users a claim, and at least one for each user',
   scanned: 'records of the whole source, which no query can narrow down',
   branches: 'branches of a nested source, which Realtime Database searches one by one',
   pages: 'pages of 100 records in the whole source, which no query can narrow down',
@@ -60,6 +63,8 @@ export const CHANGES = {
   claim: 'takes a value',
   release: 'gives up a value',
   cascade: 'is deleted',
+  expire: 'expires, in one scheduled run',
+  role: 'changes custom claims',
 } as const;
 
 /** What one kind of change to a source costs, when nothing races it. */

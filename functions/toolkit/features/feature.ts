@@ -11,7 +11,7 @@ import type { Problem } from '../model/model-error.js';
 import type { Declaration, Model } from '../model/model.js';
 import type { Pattern } from '../model/path.js';
 import type { Source } from '../model/source.js';
-import type { Row } from '../stores/store.js';
+import type { Account, Row } from '../stores/store.js';
 
 /**
  * One kind of declaration. `It` is one instance of it, such as one view, and `Own` its jobs.
@@ -22,7 +22,7 @@ import type { Row } from '../stores/store.js';
  * `derive` for each stored record, which finds what is missing or stale, and scan the rows that the
  * feature's `verify` describes, which finds what is left over.
  *
- * Every part is required. Write `none` for a part that the feature has no use for.
+ * Write `none` for a required part that the feature has no use for.
  */
 export interface Feature<It, Own extends { readonly kind: string } = never> {
   /** Reports what is wrong with one instance, option by option. */
@@ -36,6 +36,10 @@ export interface Feature<It, Own extends { readonly kind: string } = never> {
   derive(it: It, record: Deriving): void;
   /** The jobs for an event whose effect cannot be seen by comparing two results of `derive`. */
   jobsAfter(it: It, event: RecordEvent): Job[];
+  /** The jobs for a user who was created or deleted. If there are any, a function is deployed for that. */
+  jobsAfterAccount?(it: It, event: AccountEvent): Job[];
+  /** A job to run on a Cloud Scheduler schedule, in a function that has the declaration's name. */
+  scheduled?(it: It, model: Model): { readonly schedule: string; readonly job: Job } | undefined;
   /** Runs each kind of job that the feature makes. A job's JSON is a stored format. */
   readonly jobs: JobRunners<Own>;
   /** The other sources that are read to complete the outputs of a record of `source`. */
@@ -80,6 +84,14 @@ export interface RecordEvent {
   readonly actor?: Actor;
 }
 
+/** Something that happened to a user of Firebase Authentication. */
+export interface AccountEvent {
+  readonly cause: 'created' | 'deleted';
+  readonly model: Model;
+  readonly uid: string;
+  readonly actor?: Actor;
+}
+
 /** What to scan for one instance. */
 export interface Verification {
   /** The sources whose records give it outputs or effects. */
@@ -89,7 +101,7 @@ export interface Verification {
 }
 
 /** A set of stored rows. `part` names it in tasks and checkpoints, so it is a stored format. */
-export type StoredRows = RecordRows | ComparedRows | GroupRows | RequestedRows;
+export type StoredRows = RecordRows | ComparedRows | GroupRows | RequestedRows | AccountRows;
 
 /** Rows that each come from one record. A row is an orphan if that record no longer derives it. */
 export interface RecordRows {
@@ -136,6 +148,14 @@ export interface GroupRows {
   readonly pattern: Pattern;
   /** What should be stored at `path`, and the job that stores it. Undefined if no group is there. */
   expectedAt(run: Run, path: string): Promise<{ value: unknown; repair: Job } | undefined>;
+}
+
+/** The users of Firebase Authentication. They are checked last. `pattern` is that of their findings. */
+export interface AccountRows {
+  readonly check: 'accounts';
+  readonly part: string;
+  readonly pattern: Pattern;
+  compare(run: Run, page: readonly Account[]): Promise<Comparison>;
 }
 
 /** Rows that are checked only if the user names the declaration, as their repair deletes records. */

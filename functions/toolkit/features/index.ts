@@ -3,10 +3,16 @@ import type { Declaration, JoinSite, Model } from '../model/model.js';
 import { cascadeFeature } from './cascade/cascade-feature.js';
 import type { Cascade } from './cascade/cascade.js';
 import type { CascadeJob } from './cascade/remove-dependants.js';
+import { customClaimFeature } from './custom-claim/custom-claim-feature.js';
+import type { CustomClaim } from './custom-claim/custom-claim.js';
+import type { CustomClaimsJob } from './custom-claim/set-claims.js';
 import { derivedFieldFeature } from './derived-field/derived-field-feature.js';
 import type { DerivedField } from './derived-field/derived-field.js';
 import type { FirstCountJob } from './derived-field/first-count-step.js';
 import type { FieldJob } from './derived-field/write-field.js';
+import type { ExpireJob } from './expire/delete-expired.js';
+import { expireFeature } from './expire/expire-feature.js';
+import type { Expiry } from './expire/expire.js';
 import type { Feature } from './feature.js';
 import type { FollowJob } from './join/follow.js';
 import type { RejoinJob } from './join/rejoin.js';
@@ -33,6 +39,8 @@ interface Kinds {
   unique: [Unique, ReservationJob];
   join: [JoinSite, FollowJob | RejoinJob];
   cascade: [Cascade, CascadeJob];
+  expire: [Expiry, ExpireJob];
+  customClaim: [CustomClaim, CustomClaimsJob];
 }
 
 /** One use of a feature: a declaration other than a source, or a join inside one. */
@@ -50,6 +58,8 @@ export const FEATURES: { readonly [Kind in keyof Kinds]: Feature<Kinds[Kind][0],
     unique: uniqueFeature,
     join: joinFeature,
     cascade: cascadeFeature,
+    expire: expireFeature,
+    customClaim: customClaimFeature,
   };
 
 /** The feature that an instance belongs to. */

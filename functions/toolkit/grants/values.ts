@@ -1,8 +1,8 @@
 /** The operands that a model is written with. */
-import { fieldName, isScalar, kindOf, optional, optionsOf, text } from '../model/kinds.js';
-import { wholeNumber } from '../model/kinds.js';
+import { duration, millisecondsIn } from '../model/duration.js';
+import type { Duration } from '../model/duration.js';
+import { fieldName, isScalar, kindOf, text } from '../model/kinds.js';
 import { checkedCall, problemsOf, signature, withProblems } from '../model/options.js';
-import type { Kind } from '../model/options.js';
 import type { Scalar } from '../model/shape.js';
 import type { Uses } from './grant.js';
 import type { Sided } from './grant-types.js';
@@ -137,31 +137,11 @@ export const after = versioned('after');
  */
 export const now = { kind: 'time', offset: 0 } as Described<'time'>;
 
-const MILLISECONDS = { days: 86_400_000, hours: 3_600_000, minutes: 60_000, seconds: 1000 };
-const HUNDRED_YEARS = 36_500 * MILLISECONDS.days;
-
-/** A length of time. Its parts are whole numbers, and are added up. */
-export type Duration = { readonly [Unit in keyof typeof MILLISECONDS]?: number };
-
-const upToHundredYears = (unit: keyof Duration): Kind<number, false> =>
-  optional(wholeNumber(0, HUNDRED_YEARS / MILLISECONDS[unit]));
-
-const duration = optionsOf<Duration>(
-  {
-    days: upToHundredYears('days'),
-    hours: upToHundredYears('hours'),
-    minutes: upToHundredYears('minutes'),
-    seconds: upToHundredYears('seconds'),
-  },
-  'unit of time',
-);
-
 function relativeTime(name: string, sign: 1 | -1): (duration: Duration) => Described<'time'> {
   const of = signature(name, { duration });
   return (...args) =>
     checkedCall(of, args, ([given], call) => {
-      const parts = Object.entries(given) as [keyof Duration, number][];
-      if (parts.length === 0 && call.problems.length === 0) {
+      if (Object.keys(given).length === 0 && call.problems.length === 0) {
         call.report(
           'missing-option',
           'duration',
@@ -169,8 +149,7 @@ function relativeTime(name: string, sign: 1 | -1): (duration: Duration) => Descr
           'Write { seconds: 30 }.',
         );
       }
-      const length = parts.reduce((sum, [unit, count]) => sum + count * MILLISECONDS[unit], 0);
-      return { kind: 'time', offset: sign * length };
+      return { kind: 'time', offset: sign * millisecondsIn(given) };
     }) as never;
 }
 

@@ -91,7 +91,7 @@ export function scansFor(
     'compared',
     (it) => task === 'verify' || !it.notInBackfill,
   );
-  const groups = rowScans(model, chosen, 'groups');
+  const groups = [...rowScans(model, chosen, 'groups'), ...rowScans(model, chosen, 'accounts')];
   const requested = rowScans(model, declarationsIn(model).filter(isNamed), 'requested');
   const scans =
     task === 'verify'

@@ -12,7 +12,7 @@ import type { Declaration } from '../model/model.js';
 import type { Database } from '../model/path.js';
 import type { Source } from '../model/source.js';
 import type { Row } from '../stores/store.js';
-import { overwrites } from './choose-scans.js';
+import { maintainedIn, overwrites } from './choose-scans.js';
 import type { Scan } from './choose-scans.js';
 import { findDoubleIds } from './find-double-ids.js';
 import { differenceOf } from './findings.js';
@@ -43,6 +43,7 @@ class RecordComparer {
   readonly records = new Map<string, Derivation>();
   private readonly outputs: { id: string; output: Output; target: ReconcileTarget }[] = [];
   private readonly expected: Record<Database, ExpectedRow[]> = { realtime: [], firestore: [] };
+  private readonly maintained: readonly Declaration[];
   private readonly ownChecks: (() => Promise<void>)[] = [];
 
   constructor(
@@ -51,6 +52,7 @@ class RecordComparer {
     private readonly scan: Scan,
   ) {
     this.plan = new Plan(run.model, source);
+    this.maintained = maintainedIn(run.model);
   }
 
   get isFull(): boolean {
@@ -86,7 +88,8 @@ class RecordComparer {
     for (const [id, output] of outputs)
       if (this.covers(output.of)) this.addOutput(record, id, output, stored);
     for (const { of, job, expected } of effects.values()) {
-      if (!this.covers(of)) continue;
+      // Other effects delete records, which only an event or a check that names them may cause.
+      if (!this.covers(of) || !this.maintained.includes(of)) continue;
       if (overwrites(this.scan)) plan.add(job);
       else this.expect(expected());
     }

@@ -7,7 +7,7 @@
 import { addressOf, keysIn } from '../derive/origin.js';
 import { Obsolete } from '../engine/errors.js';
 import type { Run } from '../engine/run.js';
-import type { StoredRows } from '../features/feature.js';
+import type { AccountRows, StoredRows } from '../features/feature.js';
 import { bind, keysOf } from '../model/path.js';
 import type { Database, Pattern } from '../model/path.js';
 import type { Source } from '../model/source.js';
@@ -20,7 +20,7 @@ import { compareRecords } from './compare-records.js';
 import { findOrphans, violationRows } from './find-orphans.js';
 import type { Comparison, ScannedPage } from './findings.js';
 
-const PAGE = { rows: 500, groups: 50 };
+const PAGE = { rows: 500, groups: 50, accounts: 100 };
 
 /** A source's own records, as the rows of a scan. */
 type SourceRows = {
@@ -50,7 +50,7 @@ function patternOf(rows: StoredRows | SourceRows, { record }: Scan): Pattern {
 function comparePage(
   run: Run,
   scan: Scan,
-  rows: StoredRows | SourceRows,
+  rows: Exclude<StoredRows, AccountRows> | SourceRows,
   page: Row[],
 ): Promise<Comparison> {
   switch (rows.check) {
@@ -67,6 +67,16 @@ function comparePage(
   }
 }
 
+/** The cursor is a page token. Users have no key order, so the first of several workers takes them all. */
+async function scanAccounts(run: Run, scan: Scan, rows: AccountRows): Promise<ScannedPage> {
+  if (scan.range?.from !== undefined) return { findings: [], jobs: [], rows: 0 };
+  const { accounts, next } = await run.auth.list(PAGE.accounts, scan.after);
+  return {
+    ...(await rows.compare(run, accounts)),
+    next: next ? { ...scan, after: next } : undefined,
+  };
+}
+
 /** Takes the next page of a scan. It writes nothing, except in a backfill. */
 export async function scanPage(
   run: Run,
@@ -75,6 +85,7 @@ export async function scanPage(
 ): Promise<ScannedPage> {
   const { after, range } = scan;
   const rows = rowsOf(run, scan);
+  if (rows?.check === 'accounts') return scanAccounts(run, scan, rows);
   const pattern = rows && patternOf(rows, scan);
   // When workers split the keys between them, a path with no parameter belongs to the first.
   if (!pattern || (pattern.params.length === 0 && range?.from !== undefined)) {

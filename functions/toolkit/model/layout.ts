@@ -10,6 +10,9 @@ export const INTERNAL = '_firebreak';
 /** Read by the user `{uid}`. */
 export const VIOLATIONS = 'violations/{uid}/{id}';
 
+/** Where the user `{uid}` reads which custom claims their ID token should have. */
+export const CLAIMS_STATUS = 'claims_status/{uid}';
+
 /**
  * The `auth.provider` of the limited-privilege requests that change a total on Realtime Database.
  * Rules let them write a mark only while its `counted` equals `auth.expected` (`''` for no mark).
@@ -17,12 +20,20 @@ export const VIOLATIONS = 'violations/{uid}/{id}';
 export const TALLY_PROVIDER = 'firebreak';
 
 /** A declaration that triggers keep up to date, and that may need bookkeeping for it. */
-export type Derived = Exclude<Declaration, { kind: 'source' | 'unique' | 'cascade' }>;
+export type Derived = Exclude<
+  Declaration,
+  { kind: 'source' | 'unique' | 'cascade' | 'expire' | 'customClaim' }
+>;
 
 /** The model's declarations that may need bookkeeping. A new kind is among them unless it is excluded. */
 export function derivedIn({ instances }: Model): Derived[] {
   return instances.filter(
-    (it) => it.kind !== 'join' && it.kind !== 'unique' && it.kind !== 'cascade',
+    (it) =>
+      it.kind !== 'join' &&
+      it.kind !== 'unique' &&
+      it.kind !== 'cascade' &&
+      it.kind !== 'expire' &&
+      it.kind !== 'customClaim',
   );
 }
 

@@ -138,3 +138,9 @@ export function childShape(parent: Shape | undefined, key: string): Shape | unde
       return undefined;
   }
 }
+
+/** Whether every value of the shape is a string. */
+export function isText(shape: Shape): boolean {
+  if (shape.kind !== 'enum') return shape.kind === 'string';
+  return shape.values.every((value) => typeof value === 'string');
+}

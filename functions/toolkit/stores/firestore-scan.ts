@@ -1,11 +1,40 @@
-import { FieldPath } from 'firebase-admin/firestore';
+import { FieldPath, Timestamp } from 'firebase-admin/firestore';
 import type { Firestore, Query, QuerySnapshot } from 'firebase-admin/firestore';
 import { keysOf } from '../model/path.js';
 import { storedForm } from './firestore-values.js';
-import type { Row, ScanQuery } from './store.js';
+import type { FieldOrder, OrderValue, Row, ScanQuery } from './store.js';
 
 /** Sorts before every other document id. */
 const FIRST_ID = '__id-9223372036854775808__';
+
+/** Pages in the order of a field. A collection group also holds other patterns' documents. */
+async function scanByField(
+  db: Firestore,
+  all: Query,
+  { pattern, after, limit }: ScanQuery,
+  { keys, from, to, afterValue }: FieldOrder,
+  run: (query: Query) => Promise<QuerySnapshot>,
+): Promise<Row[]> {
+  const native = (it: OrderValue): unknown =>
+    typeof it === 'object' ? new Timestamp(it.seconds, it.nanoseconds) : it;
+  const field = new FieldPath(...keys);
+  let query = all.orderBy(field).orderBy(FieldPath.documentId()).limit(limit);
+  if (from !== undefined) query = query.where(field, '>=', native(from));
+  if (to !== undefined) query = query.where(field, '<=', native(to));
+  if (after !== undefined && afterValue !== undefined) {
+    query = query.startAfter(native(afterValue), db.doc(after));
+  }
+  const rows: Row[] = [];
+  while (rows.length < limit) {
+    const { docs } = await run(query);
+    const own = docs.filter(({ ref }) => keysOf(pattern, ref.path));
+    rows.push(...own.map((doc) => ({ path: doc.ref.path, value: storedForm(doc) })));
+    const last = docs[limit - 1];
+    if (!last) break;
+    query = query.startAfter(last.get(field), last.ref);
+  }
+  return rows.slice(0, limit);
+}
 
 /** Pages through a collection or, when parents vary too, through a range of a collection group. */
 export async function scanFirestore(
@@ -19,6 +48,7 @@ export async function scanFirestore(
   const parent = names.slice(0, firstParam).join('/');
   const flat = firstParam === -1 || firstParam === names.length - 1;
   let query: Query = flat ? db.collection(parent) : db.collectionGroup(names.at(-2) as string);
+  if (scan.orderBy) return scanByField(db, query, scan, scan.orderBy, run);
   const rowsOf = ({ docs }: QuerySnapshot): Row[] =>
     docs.map((doc) => ({ path: doc.ref.path, value: storedForm(doc) }));
 

@@ -105,14 +105,20 @@ export function firestoreStore(app: App, databaseId?: string): Store {
         return { writes: unchanged ? writes : [], result: unchanged };
       }),
 
-    async swap(path, change) {
+    async swap(path, change, withDelete) {
       const ref = db.doc(path);
       const read = await ref.get();
       const value = storedForm(read);
       const next = await change(value);
       if (next === value) return 'kept';
       try {
-        await replace(ref, read, value, next);
+        const more = next === undefined ? (withDelete?.() ?? []) : [];
+        if (more.length === 0) await replace(ref, read, value, next);
+        else {
+          const batch = db.batch().delete(ref, { lastUpdateTime: read.updateTime });
+          stage(batch, more);
+          await batch.commit();
+        }
         return 'written';
       } catch (error) {
         if (CHANGED.includes((error as { code: number }).code)) return 'lost';
@@ -123,6 +129,8 @@ export function firestoreStore(app: App, databaseId?: string): Store {
     isTooLarge: (error) =>
       (error as { code?: number }).code === INVALID_ARGUMENT &&
       /too big|too large|exceeds|over the limit/i.test((error as Error).message),
+
+    hasBelow: async (path) => (await db.doc(path).listCollections()).length > 0,
 
     async deleteBelow(path) {
       for (const collection of await db.doc(path).listCollections()) {

@@ -2,7 +2,7 @@
 import { toTree } from '../derive/codec.js';
 import { get, isData } from '../derive/values.js';
 import type { Rest } from './realtime-rest.js';
-import type { Row, ScanQuery } from './store.js';
+import type { FieldOrder, Row, ScanQuery } from './store.js';
 
 /** How many branches are read at once. */
 const WINDOW = 16;
@@ -74,6 +74,27 @@ export async function scanRealtime(rest: Rest, scan: ScanQuery): Promise<Row[]> 
       .map((key) => ({ path: `${parent}/${key}`, value: get(tree, key) }));
   }
 
+  async function leavesByField(parts: string[], limit: number, order: FieldOrder): Promise<Row[]> {
+    const { keys, from, to, afterValue } = order;
+    const { skip } = boundsAt(parts);
+    // A key after the value breaks ties, as in the queries that the client SDK sends.
+    const start = skip === undefined ? [from] : [afterValue, skip];
+    const tree = await fetch(parts, {
+      orderBy: JSON.stringify(keys.join('/') || '$value'),
+      startAt: start.map((it) => JSON.stringify(it ?? null)).join(','),
+      endAt: JSON.stringify(to),
+      limitToFirst: String(limit + start.length - 1),
+    });
+    const fieldAt = (key: string): string | number =>
+      keys.reduce(get, get(tree, key)) as string | number;
+    return sortedKeys(tree)
+      .filter((key) => typeof fieldAt(key) === typeof (from ?? to))
+      .filter((key) => key !== skip || fieldAt(key) !== afterValue)
+      .sort((a, b) => (fieldAt(a) < fieldAt(b) ? -1 : fieldAt(a) > fieldAt(b) ? 1 : 0))
+      .slice(0, limit)
+      .map((key) => ({ path: [...parts, key].join('/'), value: get(tree, key) }));
+  }
+
   async function branches(parts: string[], limit: number): Promise<Row[]> {
     const path = parts.join('/');
     const listing = scan.listings?.get(path) ?? sortedKeys(await fetch(parts, { shallow: 'true' }));
@@ -98,7 +119,8 @@ export async function scanRealtime(rest: Rest, scan: ScanQuery): Promise<Row[]> 
       return value === undefined ? [] : [{ path, value }];
     }
     if ('literal' in segment) return descend([...parts, segment.literal], limit);
-    return parts.length === segments.length - 1 ? leaves(parts, limit) : branches(parts, limit);
+    if (parts.length < segments.length - 1) return branches(parts, limit);
+    return scan.orderBy ? leavesByField(parts, limit, scan.orderBy) : leaves(parts, limit);
   }
 
   return descend([], scan.limit);

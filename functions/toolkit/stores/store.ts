@@ -21,6 +21,24 @@ export interface KeyRange {
   readonly to?: string;
 }
 
+/** A field's value as a bound or a cursor. An object is a Firestore timestamp. */
+export type OrderValue =
+  string | number | { readonly seconds: number; readonly nanoseconds: number };
+
+/**
+ * Orders rows by a field and then by key, and keeps those whose field lies within the bounds and has
+ * their type. Realtime Database orders the rows of each parent apart.
+ */
+export interface FieldOrder {
+  /** The field's stored keys. None for the row's whole value. */
+  readonly keys: readonly string[];
+  readonly from?: OrderValue;
+  /** Inclusive. */
+  readonly to?: OrderValue;
+  /** What the row `after` held in the field. */
+  readonly afterValue?: OrderValue;
+}
+
 export interface ScanQuery {
   readonly pattern: Pattern;
   /** Fewer rows than this means that there are no more. */
@@ -41,6 +59,8 @@ export interface ScanQuery {
     /** For `hasKey`, the key exactly as it is stored. */
     readonly id: string;
   };
+  /** Not together with `where`, `through` or `range`. The pattern must end in a parameter. */
+  readonly orderBy?: FieldOrder;
   /** Where one series of scans may remember the keys that it has listed. */
   readonly listings?: Map<string, readonly string[]>;
 }
@@ -67,15 +87,41 @@ export interface Store extends Reader {
   writeIfCounted(path: string, counted: string, writes: readonly Write[]): Promise<boolean>;
   /**
    * Compare-and-set, tried once: stores what `change` gives unless it is the very value it was
-   * given, or the value has changed meanwhile.
+   * given, or the value has changed meanwhile. A store that has `hasBelow` commits what `withDelete`
+   * gives atomically with a delete.
    */
-  swap(path: string, change: (value: unknown) => unknown): Promise<'written' | 'kept' | 'lost'>;
+  swap(
+    path: string,
+    change: (value: unknown) => unknown,
+    withDelete?: () => readonly Write[],
+  ): Promise<'written' | 'kept' | 'lost'>;
   /** Commits the writes of `work` atomically with its reads, and gives its result. It may run again. */
   transact?<Result>(work: (reader: Reader) => Promise<Commit<Result>>): Promise<Result>;
   /** Whether a write failed only for its size, which `batch` cannot always foresee. */
   isTooLarge?(error: unknown): boolean;
+  /** Whether a document has subcollections. */
+  hasBelow?(path: string): Promise<boolean>;
   /** Deletes the subcollections below a document. */
   deleteBelow?(path: string): Promise<void>;
   /** The database's own value for the JSON spelling of one, or undefined if it is not one. */
   revive?(kind: 'date' | 'geoPoint' | 'reference' | 'vector', json: unknown): unknown;
+}
+
+/** A user's custom claims. */
+export type Claims = Readonly<Record<string, unknown>>;
+
+/** A user of Firebase Authentication. */
+export interface Account {
+  readonly uid: string;
+  readonly claims: Claims;
+}
+
+/** What the engine needs of Firebase Authentication. It has no conditional write. */
+export interface AuthStore {
+  /** Undefined if there is no such user. */
+  readClaims(uid: string): Promise<Claims | undefined>;
+  /** Replaces all of the user's custom claims. It does nothing if there is no such user. */
+  writeClaims(uid: string, claims: Claims): Promise<void>;
+  /** One page of the users. `next` continues after it, if there may be more. */
+  list(limit: number, after?: string): Promise<{ accounts: Account[]; next?: string }>;
 }

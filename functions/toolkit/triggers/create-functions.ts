@@ -1,8 +1,8 @@
 import type { CloudEvent, CloudFunction } from 'firebase-functions/v2';
 import type { HttpsFunction } from 'firebase-functions/v2/https';
+import { jobsForAccount, watchesAccounts } from '../engine/account-change.js';
 import type { Job } from '../engine/job.js';
-import { accounts } from '../features/cascade/cascade.js';
-import { cascadesFrom } from '../features/cascade/remove-dependants.js';
+import { declarationOf, featureOf } from '../features/index.js';
 import { scansFor } from '../maintenance/choose-scans.js';
 import { ModelError } from '../model/model-error.js';
 import type { Problem } from '../model/model-error.js';
@@ -27,6 +27,8 @@ type Functions = Record<string, CloudFunction<CloudEvent<unknown>> | HttpsFuncti
 /** A task is retried for about a day, as an event is. */
 const TASK_RETRIES = { maxAttempts: 150, minBackoffSeconds: 10, maxBackoffSeconds: 600 };
 const TASKS_AT_ONCE = 20;
+/** The functions for the events of Firebase Authentication, by name. */
+const ACCOUNT_FUNCTIONS = { erase: 'deleted', userCreated: 'created' } as const;
 
 function usesHash(model: Model): boolean {
   return model
@@ -41,7 +43,9 @@ function usesHash(model: Model): boolean {
  *   `oldClientWrites`;
  * - `app-ingestNAME`, for each source that has `ingest`;
  * - `app-resume`, which continues long work;
- * - `app-erase`, if a cascade starts from `accounts`;
+ * - `app-erase`, if a cascade starts from `accounts` or the model has a custom claim;
+ * - `app-userCreated`, if the model has a custom claim;
+ * - `app-NAME`, the scheduled function of each `expire()`;
  * - `app-repair`, with `repairSchedule`.
  * @example export const app = createFunctions(model, { region: 'europe-west1' })
  */
@@ -63,7 +67,12 @@ export function createFunctions(...args: [model: Model, options?: FunctionOption
     const twin = Object.keys(functions).find((it) => it.toLowerCase() === name.toLowerCase());
     if (twin !== undefined) {
       const problem = `its function's name is taken by ${twin}`;
-      clashes.push({ code: 'invalid-name', declaration: name, problem, fix: 'Rename the source.' });
+      clashes.push({
+        code: 'invalid-name',
+        declaration: name,
+        problem,
+        fix: 'Rename the declaration.',
+      });
       return;
     }
     let made: Functions[string] | undefined;
@@ -82,14 +91,25 @@ export function createFunctions(...args: [model: Model, options?: FunctionOption
       throw new Error('This task was queued by a newer Firebreak than the one that is deployed.');
     }),
   );
-  if (model.all('cascade').some(({ parent }) => parent.kind === 'accounts')) {
-    add('erase', () => {
-      const { onUserDeleted, IS_NOT_TENANT } = sdk.identity();
+  for (const [name, cause] of Object.entries(ACCOUNT_FUNCTIONS)) {
+    if (!watchesAccounts(model, cause)) continue;
+    add(name, () => {
+      const { onUserCreated, onUserDeleted, IS_NOT_TENANT } = sdk.identity();
+      const onEvent = cause === 'created' ? onUserCreated : onUserDeleted;
       // A tenant's user may have the uid of one of the project's own.
-      return onUserDeleted({ ...retried, tenantId: IS_NOT_TENANT }, ({ data: { uid } }) =>
-        finish(cascadesFrom(model, accounts, uid, { type: 'account_deletion', id: uid })),
-      ) as Functions[string];
+      return onEvent({ ...retried, tenantId: IS_NOT_TENANT }, ({ data: { uid } }) => {
+        const actor = cause === 'deleted' ? { type: 'account_deletion', id: uid } : undefined;
+        return finish(jobsForAccount({ model, cause, uid, actor }));
+      }) as Functions[string];
     });
+  }
+  for (const it of model.instances) {
+    const scheduled = featureOf(it).scheduled?.(it, model);
+    if (!scheduled) continue;
+    const placed = { ...common, region: queueRegion, schedule: scheduled.schedule };
+    add(model.nameOf(declarationOf(it)), () =>
+      sdk.scheduler().onSchedule(placed, () => finish([scheduled.job])),
+    );
   }
   if (repairSchedule !== undefined) {
     const repair = (): Promise<void> =>

@@ -6,7 +6,8 @@ import { Run } from '../engine/run.js';
 import { work } from '../engine/work.js';
 import type { Model } from '../model/model.js';
 import { HASH_SECRET } from '../privacy/hash.js';
-import { connect } from '../stores/connect.js';
+import { authStore } from '../stores/auth.js';
+import { connect, ownApp } from '../stores/connect.js';
 import { enqueue, queueName } from './queue.js';
 import sdk from './sdk.cjs';
 
@@ -39,10 +40,11 @@ function log(line: LogLine): void {
 /** Connects to nothing until a function runs. */
 export function createRuntime(model: Model, placing: Placing): Runtime {
   const store = connect(model);
+  const auth = authStore(ownApp);
   return {
     model,
     // The key is the secret exactly as stored. Trimming it would change every hash.
-    start: () => new Run({ model, store, log, hashKey: process.env[HASH_SECRET] ?? '' }),
+    start: () => new Run({ model, store, auth, log, hashKey: process.env[HASH_SECRET] ?? '' }),
     finish(run, jobs) {
       const deadline = Date.now() + placing.timeoutSeconds * 1000 * BUDGET.time;
       let canQueue = true;

@@ -37,12 +37,12 @@ export function canLeaveOut(source: Source, by: Alternative, field: string): boo
 }
 
 /** The call that confirms that the write is meant. */
-export function confirmationOf({ field }: Forgery): string {
+export function confirmationOf({ field }: Pick<Forgery, 'field'>): string {
   return field === WHOLE_RECORD ? 'manages()' : `manages('${field}')`;
 }
 
 /** Only advice that builds. A field that a default fills in is still written without the grant. */
-function fixOf(forgery: Forgery): string {
+export function fixOf(forgery: Omit<Forgery, 'reliant' | 'act'>): string {
   const { source, operation, by, field } = forgery;
   const confirm = `or confirm it with ${confirmationOf(forgery)}.`;
   if (field === WHOLE_RECORD)

@@ -8,6 +8,7 @@ import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { checkAcross } from './across.js';
 import type { TrustModel } from './authority.js';
+import { checkClaims } from './claims.js';
 import { problemOf } from './forgery.js';
 import type { Forgery } from './forgery.js';
 import { grantsOf } from './grant-use.js';
@@ -72,5 +73,6 @@ export function checkRules(model: Model, unusablePaths: readonly string[] = []):
       sound.some((it) => it.alternative === by && it.name === model.nameOf(source)),
   );
   problems.push(...forgeries.map((it) => problemOf(model, it)), ...checkResults(model).problems);
+  if (compilable) problems.push(...checkClaims(model));
   return { problems, compilable };
 }

@@ -194,7 +194,17 @@ function fits(value: unknown, shape: Shape): boolean {
 export function checkResults(model: Model): { problems: Problem[]; warnings: IgnoredKey[] } {
   const results = new Results(model);
   for (const [name, it] of Object.entries(model.declarations)) {
-    if (it.kind === 'source' || it.kind === 'unique' || it.kind === 'cascade') continue;
+    if (it.kind === 'source' || it.kind === 'unique' || it.kind === 'customClaim') continue;
+    if (it.kind === 'cascade') {
+      if (it.when && it.parent.kind === 'source') {
+        results.expect([name, 'when'], tryOnSamples(it.parent, it.when), ['boolean']);
+      }
+      continue;
+    }
+    if (it.kind === 'expire') {
+      if (it.where) results.expect([name, 'where'], tryOnSamples(it.from, it.where), ['boolean']);
+      continue;
+    }
     if (it.kind === 'derivedField') {
       results.derivedField(name, it);
       continue;

@@ -42,7 +42,8 @@ function isDeletable(model: Model, source: Source): boolean {
   const swept = model
     .all('cascade')
     .some((it) => it.dependants === source && it.action === 'delete');
-  return swept || source.allow.delete.length > 0;
+  const expires = model.all('expire').some(({ from }) => from === source);
+  return swept || expires || source.allow.delete.length > 0;
 }
 
 /** Only advice that builds: a field that grants or `unique` depend on may not take `catch()`. */

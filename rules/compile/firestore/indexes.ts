@@ -1,6 +1,7 @@
 /** firestore.indexes.json. Firestore indexes each single field by itself, within a collection. */
 import { parse, type ParseError } from 'jsonc-parser';
 import { queryOf } from '../../../functions/toolkit/features/cascade/cascade.js';
+import { orderOf } from '../../../functions/toolkit/features/expire/expire.js';
 import { isQueried } from '../../../functions/toolkit/features/join/sites.js';
 import { allConditions, isLookup } from '../../../functions/toolkit/grants/condition.js';
 import { isOrdering, ownOperands } from '../../../functions/toolkit/grants/condition.js';
@@ -22,6 +23,7 @@ const MAX_COMPOSITE = 200;
 interface Override {
   readonly collectionGroup: string;
   readonly fieldPath: string;
+  readonly ttl?: boolean;
   readonly indexes: readonly object[];
 }
 
@@ -171,6 +173,28 @@ function joinOverrides(model: Model, given: readonly Override[]): Override[] {
   });
 }
 
+/** TTL policies, and the index of each expiry's query unless Firestore makes that by itself. */
+function expiryOverrides(model: Model, given: readonly Override[]): Override[] {
+  return model.all('expire').flatMap((expiry) => {
+    const { from, ttl, time } = expiry;
+    if (from.pattern.database !== 'firestore') return [];
+    const order = orderOf(expiry);
+    const collectionGroup = collectionOf(from.pattern);
+    const path = fieldPath(fieldKeys(from, order?.field ?? time));
+    const isOverridden = given.some(
+      (it) => it.collectionGroup === collectionGroup && [path, '*'].includes(it.fieldPath),
+    );
+    if (!ttl && !(order && (order.nested || isOverridden))) return [];
+    // An override replaces the automatic indexes, so it lists those too.
+    const automatic = (['ASCENDING', 'DESCENDING', 'CONTAINS'] as const).map(setting);
+    const indexes = [
+      ...automatic.map((it) => ({ ...it, queryScope: 'COLLECTION' })),
+      ...(order?.nested ? [{ ...setting('ASCENDING'), queryScope: 'COLLECTION_GROUP' }] : []),
+    ];
+    return [{ collectionGroup, fieldPath: path, ...(ttl && { ttl }), indexes }];
+  });
+}
+
 function read({ name, text }: Fragment): { indexes: object[]; fieldOverrides: Override[] } {
   const errors: ParseError[] = [];
   const { indexes = [], fieldOverrides = [] } = parse(text, errors) ?? {};
@@ -205,12 +229,13 @@ export function compileIndexes(model: Model, fragment?: Fragment): string {
   const generated = [...cascadeOverrides(model), ...queried.flatMap(listOverrides)];
   for (const override of [
     ...generated,
+    ...expiryOverrides(model, given.fieldOverrides),
     ...joinOverrides(model, given.fieldOverrides),
     ...given.fieldOverrides,
   ]) {
     const id = `${override.collectionGroup}/${override.fieldPath}`;
     const settings = distinct([...(overrides.get(id)?.indexes ?? []), ...override.indexes]);
-    overrides.set(id, { ...override, indexes: settings });
+    overrides.set(id, { ...overrides.get(id), ...override, indexes: settings });
   }
   const file = { '//': NOTICE, indexes, fieldOverrides: [...overrides.values()] };
   return `${JSON.stringify(file, null, 2)}\n`;

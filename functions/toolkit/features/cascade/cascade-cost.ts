@@ -15,10 +15,11 @@ function searchOf(cascade: Cascade): Formula {
 
 function cascadeRows(cascade: Cascade): CostRow[] {
   const { parent, dependants, action } = cascade;
-  // Listing a document's subcollections is billed as a read.
+  // Listing a document's subcollections is billed as a read, and so is looking for interrupted deletes.
   const lists = dependants.pattern.database === 'firestore' && action === 'delete';
   const own = { fixed: parent.kind === 'source' ? 1 : 0, dependants: lists ? 2 : 1 };
-  return [[parent, 'cascade', sum(own, searchOf(cascade)), { dependants: 1 }]];
+  const more = { fixed: +lists, dependants: cascade.when ? 1 : 0 };
+  return [[parent, 'cascade', sum(own, more, searchOf(cascade)), { dependants: 1 }]];
 }
 
 /** What a cascade costs. */

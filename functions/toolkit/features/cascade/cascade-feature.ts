@@ -5,6 +5,7 @@ import type { Feature, RequestedRows } from '../feature.js';
 import { goesByPath } from './cascade.js';
 import type { Cascade } from './cascade.js';
 import { findDangling } from './find-dangling.js';
+import { addMarkEffect } from './marked.js';
 import { CASCADE_PAGE, runCascade } from './remove-dependants.js';
 import type { CascadeJob } from './remove-dependants.js';
 
@@ -12,6 +13,14 @@ function checkCascade(at: CheckOption, cascade: Cascade): void {
   const { parent, dependants, action, by } = cascade;
   at(action, (check) => expectInModel(check, dependants));
   if (parent.kind === 'source') at('parent', (check) => expectIds(check, parent));
+  at('when', (check) =>
+    check.expect(
+      parent.kind === 'source' || !cascade.when,
+      'conflicting-options',
+      'a user of `accounts` has no record for when to look at',
+      "Remove when, or start the cascade from the source of your users' records.",
+    ),
+  );
   at('by', (check) => {
     const shape = goesByPath(cascade) ? undefined : idField(check, dependants, by);
     // A reference holds a whole path. An id alone would also name records under other parents.
@@ -29,14 +38,18 @@ function checkCascade(at: CheckOption, cascade: Cascade): void {
   });
 }
 
-/** A cascade derives nothing. It acts when a parent is deleted. */
+/** A cascade stores nothing. It acts when a parent is deleted, or marked as deleted. */
 export const cascadeFeature: Feature<Cascade, CascadeJob> = {
   check: checkCascade,
   checkTogether: none,
-  derive: none,
+  derive: addMarkEffect,
   jobsAfter: (of, { cause, model, source, record, actor }) =>
     cause === 'deleted' && of.parent === source
       ? [{ kind: 'cascade', of: model.nameOf(of), parent: record, actor }]
+      : [],
+  jobsAfterAccount: (of, { cause, model, uid, actor }) =>
+    cause === 'deleted' && of.parent.kind === 'accounts'
+      ? [{ kind: 'cascade', of: model.nameOf(of), parent: uid, actor }]
       : [],
   jobs: {
     cascade: { run: runCascade, rows: ({ record }) => (record === undefined ? CASCADE_PAGE : 1) },

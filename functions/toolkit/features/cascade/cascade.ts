@@ -1,9 +1,11 @@
 import { findField } from '../../grants/field-path.js';
+import type { Fields } from '../../model/fields.js';
 import { either, fieldName, kindIn, kindOf, optionsOf } from '../../model/kinds.js';
+import { optional, pureFunction } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
-import type { ParamName } from '../../model/path.js';
+import type { ParamName, Params } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
-import type { FieldPathOf, Source } from '../../model/source.js';
+import type { FieldPathOf, SharedRecord, Source } from '../../model/source.js';
 import type { Naming, Requires } from '../../model/type-errors.js';
 
 /**
@@ -19,6 +21,12 @@ export interface Cascade {
   readonly dependants: Source;
   readonly action: 'delete' | 'clear';
   readonly by: string;
+  readonly when?: (parent: Fields, params: Params) => boolean;
+}
+
+interface MarkOptions<Parent extends Source> {
+  /** A parent for which this is true counts as deleted, although it is still stored. */
+  readonly when?: (parent: SharedRecord<Parent>, params: Params<Parent['path']>) => boolean;
 }
 
 interface DeleteOptions<Dependants extends Source> {
@@ -31,6 +39,8 @@ interface ClearOptions<Dependants extends Source> {
   readonly by: NoInfer<FieldPathOf<Dependants>>;
 }
 
+const when = optional(pureFunction('(post) => post.deleted === true'));
+
 const CASCADE = signature('cascade', {
   parent: kindOf<Cascade['parent']>({
     expected: 'a source or `accounts`',
@@ -39,8 +49,12 @@ const CASCADE = signature('cascade', {
   }),
   options: either(
     (given) => Object.hasOwn(Object(given), 'clear') && !Object.hasOwn(Object(given), 'delete'),
-    optionsOf<ClearOptions<Source>>({ clear: aSource, by: fieldName }),
-    optionsOf<DeleteOptions<Source>>({ delete: aSource, by: fieldName }),
+    optionsOf<ClearOptions<Source> & MarkOptions<Source>>({ clear: aSource, by: fieldName, when }),
+    optionsOf<DeleteOptions<Source> & MarkOptions<Source>>({
+      delete: aSource,
+      by: fieldName,
+      when,
+    }),
   ),
 });
 
@@ -48,20 +62,27 @@ const CASCADE = signature('cascade', {
  * When a record of `parent` is deleted, or with `accounts` a user, this deletes the records that
  * refer to it, or clears their reference. `by` is the parameter or field that holds the id: alone,
  * in a list, or as a key of a map. A dot leads into a nested object: `parent.id`.
+ * With `when`, a soft delete of the parent does the same.
  * @example cascade(users, { delete: notes, by: 'uid' })
  */
-export function cascade<Dependants extends Source, Given extends string = string>(
+export function cascade<
+  Dependants extends Source,
+  Given extends string = string,
+  Parent extends Source = Source,
+>(
   this: Requires<'by', Given>,
   ...args: [
-    parent: Source | typeof accounts,
-    options: (DeleteOptions<Dependants> | ClearOptions<Dependants>) & Naming<Given>,
+    parent: Parent | typeof accounts,
+    options: (DeleteOptions<Dependants> | ClearOptions<Dependants>) &
+      MarkOptions<NoInfer<Parent>> &
+      Naming<Given>,
   ]
 ): Cascade {
   return checkedCall(CASCADE, args, ([parent, options]): Cascade => {
-    const { by } = options;
+    const { by, when } = options as Pick<Cascade, 'by' | 'when'>;
     return 'delete' in options
-      ? { kind: 'cascade', parent, dependants: options.delete, action: 'delete', by }
-      : { kind: 'cascade', parent, dependants: options.clear, action: 'clear', by };
+      ? { kind: 'cascade', parent, dependants: options.delete, action: 'delete', by, when }
+      : { kind: 'cascade', parent, dependants: options.clear, action: 'clear', by, when };
   });
 }
 

@@ -1,4 +1,4 @@
-/** Finds the records that a cascade has missed: those that refer to a parent that is not there. */
+/** Finds the records that a cascade has missed: those that refer to a parent that has gone. */
 import { isPathOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
 import { Obsolete } from '../../engine/errors.js';
@@ -8,6 +8,7 @@ import type { Comparison, Finding } from '../../maintenance/findings.js';
 import type { Row } from '../../stores/store.js';
 import type { Cascade } from './cascade.js';
 import { parentsOf } from './find-dependants.js';
+import { isGone } from './marked.js';
 
 /**
  * A reference is dangling only if no record is stored under any related spelling of its id. If one
@@ -29,7 +30,7 @@ export async function findDangling(
   );
   const wanted = [...new Set(named.flat().flatMap(({ paths, related }) => [...paths, ...related]))];
   const values = await (await run.store(parent.pattern.database)).read(wanted);
-  const stored = new Set(wanted.filter((_, index) => values[index] !== undefined));
+  const stored = new Set(wanted.filter((path, index) => !isGone(run, of, path, values[index])));
 
   const { database } = dependants.pattern;
   const findings: Finding[] = [];

@@ -9,8 +9,10 @@ import { bind } from '../../model/path.js';
 import type { Row } from '../../stores/store.js';
 import { goesByPath, queryOf } from './cascade.js';
 import type { Cascade } from './cascade.js';
+import { allEnded, RecordDeleter } from './delete-record.js';
 import { idsOf, parentsOf, searchesFor, uidIn, without } from './find-dependants.js';
 import type { DependantSearch } from './find-dependants.js';
+import { isGone } from './marked.js';
 
 /** Each dependant is deleted by a write of its own, so no write nears the cap on triggers. */
 export const CASCADE_PAGE = 100;
@@ -30,14 +32,15 @@ export function cascadesFrom(
     .map((it) => ({ kind: 'cascade', of: model.nameOf(it), parent: pathOrUid, actor }));
 }
 
-/** Says whether a parent exists. It reads each path once, when it is first asked. */
+/** Says whether a parent exists and is not marked. It reads each path once, when it is first asked. */
 type ParentCheck = (path: string) => Promise<boolean>;
 
-function parentCheck(run: Run, { parent }: Cascade): ParentCheck {
+function parentCheck(run: Run, of: Cascade): ParentCheck {
+  const { parent } = of;
   const answers = new Map<string, Promise<boolean>>();
   const read = async (path: string): Promise<boolean> =>
     parent.kind === 'source' &&
-    (await (await run.store(parent.pattern.database)).read([path]))[0] !== undefined;
+    !isGone(run, of, path, (await (await run.store(parent.pattern.database)).read([path]))[0]);
   return (path) => {
     if (!answers.has(path)) answers.set(path, read(path));
     return answers.get(path) as Promise<boolean>;
@@ -70,28 +73,34 @@ async function removeDependant(
   run: Run,
   job: CascadeJob,
   path: string,
-  check: () => ParentCheck,
+  checkFor: (stored: unknown) => ParentCheck,
 ): Promise<void> {
   const of = run.find(job.of, 'cascade');
-  const { database } = of.dependants.pattern;
-  const store = await run.store(database);
-  const wrote = await run.update(database, path, async (value) => {
-    const lost = value === undefined ? [] : await lostIds(run, job, { path, value }, check());
-    if (lost.length === 0) return value;
-    if (of.action === 'clear') {
-      return without(of, value, (id) => lost.some((it) => equal(it, id)));
-    }
-    await store.deleteBelow?.(path);
-    return undefined;
-  });
+  const lostIn = (value: unknown): Promise<unknown[]> =>
+    lostIds(run, job, { path, value }, checkFor(value));
   const event = of.parent.kind === 'accounts' ? 'erasure' : 'cascade';
   const fields = of.action === 'clear' ? [of.by] : undefined;
-  if (wrote) run.log({ event, path, fields, declaration: job.of, actor: job.actor });
+  const log = (): void => run.log({ event, path, fields, declaration: job.of, actor: job.actor });
+  if (of.action === 'delete') {
+    const isDue = async (value: unknown): Promise<boolean> => (await lostIn(value)).length > 0;
+    return deleterFor(run, job).deleteIf(path, isDue, log);
+  }
+  const wrote = await run.update(of.dependants.pattern.database, path, async (value) => {
+    const lost = value === undefined ? [] : await lostIn(value);
+    if (lost.length === 0) return value;
+    return without(of, value, (id) => lost.some((it) => equal(it, id)));
+  });
+  if (wrote) log();
+}
+
+function deleterFor(run: Run, job: CascadeJob): RecordDeleter {
+  return new RecordDeleter(run, run.find(job.of, 'cascade').dependants, [job.of, job.parent]);
 }
 
 /** Deletes or clears one page of the records that refer to a parent that has gone. */
 export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   const of = run.find(job.of, 'cascade');
+  if (of.action === 'delete') await deleterFor(run, job).finishInterrupted();
   if (job.record !== undefined) {
     // The finding may be old, so the parent is read again for each attempt to write.
     await removeDependant(run, job, job.record, () => parentCheck(run, of));
@@ -128,10 +137,15 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   }
   const verdicts = await Promise.all(rows.map(hasLostParent));
   const toRemove = rows.filter((_, index) => verdicts[index]);
-  const results = await Promise.allSettled(
-    toRemove.map(({ path }) => removeDependant(run, job, path, () => exists)),
+  // The parent is read again for a dependant that has changed since the page was read, and for each
+  // dependant of a marked parent, since users undo such deletions.
+  await allEnded(
+    toRemove.map(({ path, value }) =>
+      removeDependant(run, job, path, (stored) =>
+        !of.when && equal(stored, value) ? exists : parentCheck(run, of),
+      ),
+    ),
   );
-  for (const result of results) if (result.status === 'rejected') throw result.reason;
   // A query gives the same rows until they change. If none had to, another spelling of the parent
   // exists, and asking again would never end.
   if (rows.length < CASCADE_PAGE || (where && toRemove.length === 0)) return [];

@@ -1,3 +1,4 @@
+import { statusPatterns } from '../../features/custom-claim/custom-claim.js';
 import { databaseOf, derivedIn, INTERNAL, ledgerPattern, violationsPattern } from '../layout.js';
 import type { Problem } from '../model-error.js';
 import type { Model } from '../model.js';
@@ -31,7 +32,9 @@ function usedPaths(model: Model): UsedPath[] {
       deep: true,
     },
   ]);
-  return [...reserved, ...declared];
+  const name = 'the status of custom claims';
+  const statuses = statusPatterns(model).map((pattern) => ({ name, pattern, deep: true }));
+  return [...reserved, ...statuses, ...declared];
 }
 
 /** What to change so that `pattern`, which lies below the records of `parent`, may do so. */

@@ -11,6 +11,7 @@ import {
 import { z } from 'zod';
 import { features } from './features.js';
 import { sharing } from './sharing.js';
+import { roles } from './roles.js';
 
 const named = (prefix: string, declarations: object) =>
   Object.fromEntries(Object.entries(declarations).map(([name, it]) => [`${prefix}_${name}`, it]));
@@ -33,6 +34,8 @@ export const model = defineModel({
   ...named('firestore', features(firestore)),
   ...named('realtime', sharing(realtime, true)),
   ...named('firestore', sharing(firestore, false)),
+  ...named('realtime', roles(realtime, 'realtimeRole')),
+  ...named('firestore', roles(firestore, 'firestoreRole')),
   places,
   placeViews: view('place_views/{cityId}/{placeId}', copy),
   livePlaces: view('live_places/{cityId}/{placeId}', { ...copy, in: 'realtime' }),
