@@ -11,19 +11,32 @@ export interface Drop {
   readonly line?: number;
   /** The file without the clause. Every line keeps its number. */
   readonly text: string;
+  /** Whether the clause, or one around it, is there only for an id's second spelling. */
+  readonly forSpelling?: boolean;
 }
+
+/** Each clause for an id's second spelling starts by asking whether the id has one. */
+const SPELLING =
+  /^(data\.exists\(\) \|\| )?[!(]*(isOddId\(|isUnescaped\(|[^ ]+\.(contains\('~'\)|beginsWith\('__'\)) \|\| )/;
+const SPELLING_FUNCTIONS = ['isOddId', 'isUnescaped'];
+
+type Operand<Node> = { part: Node; by: boolean; forSpelling?: boolean };
 
 /** Every operand below `node`, with the value that takes it out of its && or ||. */
 function operandsOf<Node extends { kind: string }>(
   node: Node,
   parts: (node: Node) => readonly Node[],
-): [Node, boolean][] {
-  return parts(node).flatMap((part) => [
-    ...(node.kind === 'logical'
-      ? [[part, 'operator' in node && node.operator === '&&'] as [Node, boolean]]
-      : []),
-    ...operandsOf(part, parts),
-  ]);
+  textOf: (node: Node) => string,
+  inSpelling = false,
+): Operand<Node>[] {
+  return parts(node).flatMap((part) => {
+    const forSpelling = inSpelling || SPELLING.test(textOf(part));
+    const by = 'operator' in node && node.operator === '&&';
+    return [
+      ...(node.kind === 'logical' ? [{ part, by, forSpelling }] : []),
+      ...operandsOf(part, parts, textOf, forSpelling),
+    ];
+  });
 }
 
 function replaced(text: string, start: number, end: number, by: unknown) {
@@ -37,16 +50,21 @@ function realtimeDrops(text: string): Drop[] {
     [node.read, node.write, node.validate].flatMap((rule) => {
       if (!rule) return [];
       const { kind, expression } = rule;
-      const drops: [realtime.Expression, boolean][] = [
-        [expression, kind === 'validate'],
-        ...operandsOf(expression, realtime.subexpressions),
+      const drops: Operand<realtime.Expression>[] = [
+        { part: expression, by: kind === 'validate' },
+        ...operandsOf(expression, realtime.subexpressions, (it) => it.text),
       ];
-      return drops.map(([{ position, text: clause }, by]) => {
+      return drops.map(({ part: { position, text: clause }, by, forSpelling }) => {
         const start = lines.slice(0, position.line - 1).join('\n').length + position.column;
         const end = start + JSON.stringify(clause).length - 2;
         const short = clause.replace(/\.replace\('[^']*', '[^']*'\)/g, '');
         const name = `/${node.path.join('/')} .${kind}: ${short}`;
-        return { name, line: rule.position.line, text: replaced(text, start, end, by) };
+        return {
+          name,
+          line: rule.position.line,
+          text: replaced(text, start, end, by),
+          forSpelling,
+        };
       });
     }),
   );
@@ -55,12 +73,17 @@ function realtimeDrops(text: string): Drop[] {
 function firestoreDrops(text: string): Drop[] {
   return parseFirestoreRules(text).scopes.flatMap(({ block, pattern }) => {
     const path = firestore.formatPattern(pattern);
-    const within = (body: firestore.Expression | undefined, where: string, line?: number) =>
-      (body ? operandsOf(body, firestore.subexpressions) : []).map(([{ start, end }, by]) => ({
-        name: `${path} ${where}: ${text.slice(start, end)}`,
+    const textOf = ({ start, end }: firestore.Expression) => text.slice(start, end);
+    const within = (body: firestore.Expression | undefined, where: string, line?: number) => {
+      const inSpelling = SPELLING_FUNCTIONS.some((name) => where === `${name}()`);
+      const operands = body ? operandsOf(body, firestore.subexpressions, textOf, inSpelling) : [];
+      return operands.map(({ part, by, forSpelling }) => ({
+        name: `${path} ${where}: ${textOf(part)}`,
         line,
-        text: replaced(text, start, end, by),
+        text: replaced(text, part.start, part.end, by),
+        forSpelling,
       }));
+    };
     const methods = ({ words, position: { line } }: firestore.Allow) =>
       words.map((word) => {
         const rest = words.filter((it) => it !== word).join(', ');
