@@ -1,6 +1,8 @@
-import { accounts, cascade, join, members, owner, realtime, self, view } from 'firebreak';
+import { accounts, cascade, field, join, members, owner, realtime } from 'firebreak';
+import { self, via, view } from 'firebreak';
 import { z } from 'zod';
 import { profiles } from './profiles.js';
+import { teams } from './teams.js';
 
 export const notes = realtime('notes/{noteId}', {
   schema: z.object({
@@ -8,6 +10,7 @@ export const notes = realtime('notes/{noteId}', {
     title: z.string().trim().catch(''),
     body: z.string().max(100_000).default(''),
     collaborators: z.record(z.string(), z.enum(['editor', 'viewer'])).default({}),
+    team: z.string().max(100).optional(),
   }),
   allow: {
     read: owner('owner'),
@@ -48,11 +51,26 @@ export const shared = view('shared/{uid}/{noteId}', {
   read: self('uid'),
 });
 
-/** The content. Rules check membership on the note itself, so unsharing takes effect at once. */
+/** The notes that are shared with a user's teams. */
+export const teamNotes = view('team_notes/{uid}/{noteId}', {
+  from: notes,
+  through: {
+    source: teams,
+    on: { teamId: 'team' },
+    keys: (team) => Object.keys(team.members).map((uid) => ({ uid })),
+  },
+  value: (note) => ({ title: note.title, owner: note.owner }),
+  join: { ownerName },
+  read: self('uid'),
+});
+
+const teamMember = via(teams, { teamId: field('team') }, members('members'));
+
+/** The content. Rules check the note and its team themselves, so unsharing takes effect at once. */
 export const noteViews = view('note_views/{noteId}', {
   from: notes,
   value: ({ title, body, owner }) => ({ title, body, owner }),
-  read: [owner('owner'), members('collaborators')],
+  read: [owner('owner'), members('collaborators'), teamMember],
 });
 
 export const eraseNotes = cascade(accounts, { delete: notes, by: 'owner' });

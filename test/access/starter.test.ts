@@ -75,6 +75,28 @@ for (const database of TESTED_DATABASES) {
       await denies(as('bob').get('note_views/n1'));
     });
 
+    it("only a team's members read its notes, and only its owner adds to them", async () => {
+      const team = { owner: 'ann', name: 'Crew', members: { ann: true, bob: true, kim: true } };
+      await denies(as('sam').set('teams/t1', team));
+      await grants(as('ann').set('teams/t1', team));
+      await grants(as('ann').set('notes/n1', { ...note, team: 't1' }));
+      await seed({ 'note_views/n1': { title: 'Plan', _owner: 'ann' } });
+      await grants(as('bob').get('note_views/n1'));
+      await denies(as('sam').get('note_views/n1'));
+      await denies(as('sam').get('teams/t1'));
+      await denies(as('bob').update('notes/n1', { title: 'Mine' }));
+      await denies(as('eve').update('notes/n1', { team: 't2' }));
+      await denies(as('sam').update('teams/t1', { 'members/sam': true }));
+      await denies(as('bob').update('teams/t1', { 'members/sam': true }));
+      await denies(as('bob').update('teams/t1', { 'members/kim': REMOVE }));
+      await denies(as('ann').remove('teams/t1'));
+      await denies(as('sam').list(at('teamNotes', 'bob')));
+      await denies(as('sam').set(at('teamNotes', 'sam', 'n1'), { title: 'Plan' }));
+      await grants(as('kim').update('teams/t1', { 'members/kim': REMOVE }));
+      await grants(as('ann').update('teams/t1', { 'members/bob': REMOVE }));
+      await denies(as('bob').get('note_views/n1'));
+    });
+
     it('keeps apart users whose ids encode alike', async () => {
       const uids = ['a/b', 'a~2Fb', '__proto__', 'constructor', '0', 'a.b@example.com', '$[#]'];
       for (const uid of uids) {

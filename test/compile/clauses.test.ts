@@ -15,14 +15,17 @@ const REDUNDANT = {
   'owner() or members() compares the field, so the schema adds nothing': [
     /^\/(items|notes|messages)\/\S+ .validate: .*[cC]hild\('(user|owner|author)'\)\)*$/,
     /^\/(items|notes)\/\S+ .validate: (newData.hasChildren|data.exists)\(\)$/,
-    /^\/(items|notes|messages)\/\S+\/(user|owner|author) .validate: newData.isString\(\)$/,
-    /^\/chats\/\S+ .validate: newData.hasChildren\(\)$/,
+    /^\/(items|notes|messages|teams)\/\S+\/(user|owner|author) .validate: newData.isString\(\)$/,
+    /^\/(chats|teams)\/\S+ .validate: newData.hasChildren\(\)($| && \(data.exists)/,
   ],
   'the rule is there to keep a named child from the wildcard beside it': [
     /^\/usernames\/\$name\/uid .validate: true$/,
   ],
   'these records have no priority, which test/access/source-options.test.ts tries': [
-    /^\/(profiles|notes)\/\S+ .write: newData.getPriority\(\) === data.getPriority\(\)$/,
+    /^\/(profiles|notes|teams)\/\S+ .write: newData.getPriority\(\) === data.getPriority\(\)$/,
+  ],
+  'no team has the empty id, and a signed-out caller is in no team': [
+    /^\/note_views\/\S+ .read: (\S+child\('team'\).val\(\) !== ''|auth !== null)$/,
   ],
   "the server's time is a number": [
     /^\/messages\/\S+ .validate: newData.(hasChild\('sentAt'\)|isNumber\(\))$/,
@@ -65,7 +68,9 @@ describe("each clause of the starter's rules", () => {
         const known = Object.values(REDUNDANT).some((all) => all.some((it) => it.test(name)));
         return known ? 'are redundant' : name;
       };
-      const effects = dropsOf(database, text).map(effectOf);
+      // The walk's ids need no escaping. spelling-clauses.test.ts covers the clauses for other ids.
+      const drops = dropsOf(database, text).filter(({ forSpelling }) => !forSpelling);
+      const effects = drops.map(effectOf);
       const kinds = ['change a verdict', 'make a rule raise an error', 'are redundant'];
       expect(effects).to.include(kinds[0]);
       expect(

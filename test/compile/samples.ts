@@ -35,6 +35,12 @@ function schemaOf(source: Source, name: string): z.ZodType {
 /** The record of `uid`. That of `CHIEF` has every value that a `where` asks for, and no other has. */
 export function sampleOf(model: Model, source: Source, uid: string): Data {
   const conditions = conditionsOf(model);
+  const isLookupKey = (name: string) =>
+    conditions.some(
+      (it) =>
+        'keys' in it &&
+        Object.values(it.keys).some((key) => key.kind === 'field' && key.name === name),
+    );
   const valueOf = (name: string, shape: Shape) => {
     const named = conditions
       .filter((it) => it.kind === 'comparison')
@@ -42,11 +48,15 @@ export function sampleOf(model: Model, source: Source, uid: string): Data {
     const [asked] = named.flatMap(({ right }) => (right.kind === 'literal' ? [right.value] : []));
     if (asked !== undefined && uid === CHIEF) return asked;
     if (named.some(({ writtenAs }) => writtenAs === 'owner')) return uid;
+    // The walk stores each record under the id x1, so a lookup by this field finds one.
+    if (isLookupKey(name)) return 'x1';
     if (shape.kind === 'date') return shape.serverTime ? NOW : PAST;
     if (shape.kind === 'enum') return shape.values.find((it) => it !== asked);
     if (shape.kind === 'boolean') return !asked;
     if (shape.kind === 'map' && shape.value.kind === 'enum') {
       const [first, last] = [shape.value.values[0], shape.value.values.at(-1)];
+      // A second group differs from the first, so that neither's grant hides the other's.
+      if (source.owner && first === last) return { [EDITOR]: first, [CHIEF]: first };
       return { [EDITOR]: first, [VIEWER]: last, ...(!source.owner && { [uid]: first }) };
     }
     return LIKELY.find((it) => schemaOf(source, name).safeParse(it).success);

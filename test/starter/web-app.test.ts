@@ -3,6 +3,7 @@ import type { Page } from 'playwright-core';
 import { closeClients, rt, signIn } from '../../fixtures/client.js';
 import { loadSamples } from '../../fixtures/samples.js';
 import { person } from '../../fixtures/users.js';
+import { allEmbedded } from '../support/backends.js';
 import { ADMIN, clientOf, closeClients as closeAdmin } from '../support/clients.js';
 import { embeddedOnly, eventually, suite } from '../support/suite.js';
 import { enter, expectUsable, field, follow, press, see, useBrowser } from './browser.js';
@@ -67,6 +68,36 @@ describe('the web app in Chromium', () => {
     await see(olga, 'Only you can see this note.');
     await press(olga, 'Delete');
     await see(olga, 'Picnic', 'hidden');
+  });
+
+  test("shows a team's note to each member, live, and closes it for one who is removed", async () => {
+    await Promise.all([follow(olga, 'Teams'), follow(pavel, 'Notes')]);
+    await enter(olga, 'Team name', 'Gardeners');
+    await olga.getByRole('heading', { name: 'Gardeners' }).waitFor();
+    await follow(olga, 'Notes');
+    await press(olga, 'New note');
+    await save(olga, 'Title', 'Seed order');
+    await field(olga, 'Team').selectOption({ label: 'Gardeners' });
+    await expectUsable(olga);
+
+    await follow(olga, 'Teams');
+    await follow(olga, 'Gardeners');
+    await enter(olga, 'User name', 'pavel');
+    await see(pavel, 'Olga Reyes · shared with your team');
+    await follow(pavel, 'Seed order');
+    await holds(pavel, 'Title', 'Seed order');
+    expect(await field(pavel, 'Text').isEditable()).to.equal(false);
+    await expectUsable(olga);
+
+    // Where triggers can be held back, the note closes before any of them has run.
+    if (allEmbedded) await suite.hold();
+    try {
+      await press(olga, 'Remove Pavel Amari');
+      await see(pavel, 'no longer shared with you');
+    } finally {
+      if (allEmbedded) await suite.release();
+    }
+    await see(pavel, 'Seed order', 'hidden');
   });
 
   test('keeps what is being typed when an update arrives, and across pages', async () => {

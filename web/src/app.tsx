@@ -8,6 +8,7 @@ import { useOnline, useValue } from './data/live.js';
 import { rt } from './data/paths.js';
 import { NotesPage } from './notes/notes-page.js';
 import { SchedulePage } from './schedule/schedule-page.js';
+import { TeamsPage } from './teams/teams-page.js';
 import { TodosPage } from './todos/todos-page.js';
 import { Avatar } from './ui/avatar.js';
 import { Icon } from './ui/icon.js';
@@ -17,6 +18,7 @@ import { Loading } from './ui/states.js';
 const PAGES = [
   { name: 'todos', title: 'To-dos', Page: TodosPage },
   { name: 'notes', title: 'Notes', Page: NotesPage },
+  { name: 'teams', title: 'Teams', Page: TeamsPage },
   { name: 'chat', title: 'Chat', Page: ChatPage },
   { name: 'schedule', title: 'Schedule', Page: SchedulePage },
 ] as const;

@@ -14,10 +14,13 @@ export function write<Input>(
   return set(ref(getDatabase(), path), value);
 }
 
-/** Changes some fields of a record. `map/KEY` changes one key of a map, and null removes it. */
+/** Changes some fields of a record. `map/KEY` changes one key of a map. Null removes a value. */
 export function change<Input>(
   path: Path<unknown, Input>,
-  fields: NoInfer<Partial<Input> | Record<`${keyof Input & string}/${string}`, unknown>>,
+  fields: NoInfer<
+    | { [Field in keyof Input]?: Input[Field] | null }
+    | Record<`${keyof Input & string}/${string}`, unknown>
+  >,
 ): Promise<void> {
   return update(ref(getDatabase(), path), fields);
 }

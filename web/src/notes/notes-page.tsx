@@ -1,20 +1,21 @@
 import { useState, type ReactNode } from 'react';
-import { useList } from '../data/live.js';
-import { rt, type NoteEntry } from '../data/paths.js';
+import { rt } from '../data/paths.js';
 import { newId, write } from '../data/writes.js';
 import { useAction } from '../ui/action.js';
 import { go, link } from '../ui/route.js';
 import { Split } from '../ui/split.js';
 import { Empty, Failure, Loading } from '../ui/states.js';
+import { useNotes, type ListedNote } from './note-list.js';
 import { OpenNote } from './open-note.js';
 
-function describe({ role, ownerName = 'Someone' }: NoteEntry): string {
+function describe({ role, ownerName = 'Someone' }: ListedNote): string {
   if (role === 'owner') return 'Yours';
+  if (role === 'team') return `${ownerName} · shared with your team`;
   return `${ownerName} · you can ${role === 'editor' ? 'edit' : 'view'}`;
 }
 
 export function NotesPage({ uid, id }: { uid: string; id?: string }): ReactNode {
-  const view = useList(rt.list('notes_per_user/{uid}/{noteId}', { uid }));
+  const view = useNotes(uid);
   const [created, setCreated] = useState<string>();
   const action = useAction();
   const entry = view.value?.find(([noteId]) => noteId === id)?.[1];

@@ -1,19 +1,20 @@
 import { encodeKey } from 'firebreak/client';
 import type { ReactNode } from 'react';
 import { useValue } from '../data/live.js';
-import { rt, type NoteEntry } from '../data/paths.js';
+import { rt } from '../data/paths.js';
 import { change, write } from '../data/writes.js';
 import type { Action } from '../ui/action.js';
 import { go } from '../ui/route.js';
 import { Empty, Loading } from '../ui/states.js';
 import { Editor } from './editor.js';
+import type { ListedNote } from './note-list.js';
 import { Sharing } from './sharing.js';
 
 interface Props {
   readonly uid: string;
   readonly noteId: string;
   /** The note's entry in the user's list. A note that is new or invalid has no entry. */
-  readonly entry?: NoteEntry;
+  readonly entry?: ListedNote;
   readonly isNew: boolean;
   readonly run: Action['run'];
 }
@@ -49,15 +50,16 @@ export function OpenNote({ uid, noteId, entry, isNew, run }: Props): ReactNode {
         draftKey={`${uid}/${noteId}`}
         content={content}
         published={Boolean(view.value)}
-        readOnly={entry?.role === 'viewer'}
+        readOnly={entry?.role === 'viewer' || entry?.role === 'team'}
         autoFocus={isNew}
         onSave={(fields) => change(path, fields)}
       >
-        {isGuest ? (
+        {isGuest && entry.role !== 'team' && (
           <button type="button" onClick={() => close('Leave this note?', leave)}>
             Leave
           </button>
-        ) : (
+        )}
+        {!isGuest && (
           <button type="button" onClick={() => close('Delete this note for everyone?', remove)}>
             Delete
           </button>

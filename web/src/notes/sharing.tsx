@@ -1,14 +1,14 @@
 import { encodeKey } from 'firebreak/client';
 import { useState, type ReactNode } from 'react';
-import { useValue } from '../data/live.js';
 import { rt, type Note } from '../data/paths.js';
 import { findOther } from '../data/usernames.js';
 import { change } from '../data/writes.js';
 import { useAction } from '../ui/action.js';
-import { Avatar } from '../ui/avatar.js';
 import { Icon } from '../ui/icon.js';
+import { PersonRow } from '../ui/person-row.js';
 import { Prompt } from '../ui/prompt.js';
 import { Failure } from '../ui/states.js';
+import { TeamSelect } from './team-select.js';
 
 type Role = NonNullable<Note['collaborators']>[string];
 
@@ -29,31 +29,6 @@ function RoleSelect(props: {
   );
 }
 
-function Member(props: {
-  uid: string;
-  role: Role;
-  onChange: (role: Role | null) => void;
-}): ReactNode {
-  const profile = useValue(rt.one('public_profiles/{uid}', { uid: props.uid })).value;
-  const name = profile?.name ?? 'Someone';
-  return (
-    <li className="row">
-      <Avatar name={name} />
-      <span className="grow">
-        {name} {profile && <small>@{profile.username}</small>}
-      </span>
-      <RoleSelect label={`Role of ${name}`} role={props.role} onChange={props.onChange} />
-      <button
-        className="quiet"
-        aria-label={`Stop sharing with ${name}`}
-        onClick={() => props.onChange(null)}
-      >
-        <Icon name="close" />
-      </button>
-    </li>
-  );
-}
-
 export function Sharing({
   uid,
   noteId,
@@ -65,10 +40,11 @@ export function Sharing({
 }): ReactNode {
   const [newRole, setNewRole] = useState<Role>('editor');
   const action = useAction();
+  const path = rt.one('notes/{noteId}', { noteId });
   const members = Object.entries(note.collaborators ?? {});
 
   function assign(member: string, role: Role | null): Promise<void> {
-    return change(rt.one('notes/{noteId}', { noteId }), {
+    return change(path, {
       [`collaborators/${encodeKey(member)}`]: role,
     });
   }
@@ -76,17 +52,34 @@ export function Sharing({
   return (
     <section className="sharing stack">
       <h2>Sharing</h2>
-      {members.length === 0 && <p className="muted">Only you can see this note.</p>}
+      {members.length === 0 && !note.team && <p className="muted">Only you can see this note.</p>}
       <ul className="stack">
         {members.map(([member, role]) => (
-          <Member
-            key={member}
-            uid={member}
-            role={role}
-            onChange={(to) => action.run(() => assign(member, to))}
-          />
+          <PersonRow key={member} uid={member}>
+            {(name) => (
+              <>
+                <RoleSelect
+                  label={`Role of ${name}`}
+                  role={role}
+                  onChange={(to) => action.run(() => assign(member, to))}
+                />
+                <button
+                  className="quiet"
+                  aria-label={`Stop sharing with ${name}`}
+                  onClick={() => action.run(() => assign(member, null))}
+                >
+                  <Icon name="close" />
+                </button>
+              </>
+            )}
+          </PersonRow>
         ))}
       </ul>
+      <TeamSelect
+        uid={uid}
+        teamId={note.team}
+        onChange={(team) => action.run(() => change(path, { team }))}
+      />
       <Failure error={action.error} />
       <Prompt
         label="User name"
