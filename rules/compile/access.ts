@@ -9,7 +9,7 @@ import {
   usesRecord,
 } from '../../functions/toolkit/grants/condition.js';
 import { WHOLE_VALUE } from '../../functions/toolkit/grants/field-path.js';
-import type { Alternative, Change } from '../../functions/toolkit/grants/grant.js';
+import type { Alternative } from '../../functions/toolkit/grants/grant.js';
 import { self } from '../../functions/toolkit/grants/grants.js';
 import { namesIn } from '../../functions/toolkit/grants/operand.js';
 import { violationsPattern } from '../../functions/toolkit/model/layout.js';
@@ -17,6 +17,7 @@ import type { Model } from '../../functions/toolkit/model/model.js';
 import type { Database, Pattern } from '../../functions/toolkit/model/path.js';
 import { hasFields } from '../../functions/toolkit/model/record-schema.js';
 import type { Index, Source } from '../../functions/toolkit/model/source.js';
+import { limitOf, type FieldLimit } from './field-limits.js';
 
 /** A path that triggers keep and clients read. */
 export interface Published {
@@ -122,13 +123,12 @@ export function isLimited({ only, except }: Alternative): boolean {
  * The declared fields that an alternative may write, and how. Every write must set a
  * `serverTime('write')` field, so every alternative may.
  */
-export function writable(model: Model, source: Source, by: Alternative): Map<string, Change> {
+export function writable(model: Model, source: Source, by: Alternative): Map<string, FieldLimit> {
   const derived = derivedFields(model, source);
   const stamps = serverTimeFields(source, 'write');
-  const changes = new Map<string, Change>(hasFields(source) ? [] : [[WHOLE_VALUE, 'any']]);
-  for (const name of source.shape.fields.keys()) {
-    const granted = by.except.includes(name) ? undefined : by.only ? by.only.get(name) : 'any';
-    const change = stamps.includes(name) ? 'any' : granted;
+  const changes = new Map<string, FieldLimit>(hasFields(source) ? [] : [[WHOLE_VALUE, 'any']]);
+  for (const [name, shape] of source.shape.fields) {
+    const change = stamps.includes(name) ? 'any' : limitOf(by, name, shape);
     if (change && !derived.includes(name)) changes.set(name, change);
   }
   return changes;

@@ -19,6 +19,19 @@ const schema = z.object({
   likes: z.int().optional(),
   closesAt: z.date().optional(),
   stars: z.record(z.string(), z.literal([1, 2, 3, 4, 5])).optional(),
+  card: z
+    .object({
+      name: z.string().optional(),
+      rank: z.int().optional(),
+      log: z.record(z.string(), z.boolean()).optional(),
+      more: z
+        .object({
+          note: z.string().optional(),
+          votes: z.record(z.string(), z.boolean()).optional(),
+        })
+        .optional(),
+    })
+    .optional(),
   guests: z.record(z.string(), z.enum(['editor', 'viewer'])).optional(),
 });
 
@@ -51,6 +64,14 @@ const ALLOW = {
   'counters/{id}': { update: allOf(signedIn(), f.anyOf(step(1), step(-1))).only('likes') },
   'likes/{id}/by/{uid}': {
     create: allOf(f.self('uid'), f.together('counters/{id}', { id: param('id') }, step(1))),
+  },
+  'parts/{id}': {
+    create: f.claim('a').except('card.rank'),
+    update: [
+      f.claim('a').except('card.rank', 'card.more.votes'),
+      allOf(f.claim('b').only('card'), f.claim('b').only('card.more.note')),
+      f.claim('c').ownKey('card.more.votes').appends('card.log'),
+    ],
   },
   'rated/{id}': { update: signedIn().ownKey('stars') },
   'raw/{name}': {
@@ -236,6 +257,32 @@ for (const database of TESTED_DATABASES) {
       await grants(as('ann').update('rated/a', { 'stars/ann': REMOVE }));
       await grants(as('j~n').update('rated/a', { 'stars/j~n': 1 }));
       await denies(as('j~n').update('rated/a', { 'stars/j~7En': 1 }));
+    });
+
+    it('a limit can name a nested field', async () => {
+      const [a, b, c] = ['a', 'b', 'c'].map((name) => as(withClaims({ [name]: true })));
+      await denies(a.set('parts/a', { card: { name: 'A', rank: 1 } }));
+      await grants(a.set('parts/a', { card: { name: 'A' } }));
+      const stored = { text: 'a', card: { name: 'A', rank: 1 } };
+      await seed({ 'parts/a': stored });
+      await grants(a.set('parts/a', { text: 'b', card: { name: 'B', rank: 1 } }));
+      await denies(a.set('parts/a', { text: 'b', card: { name: 'B', rank: 2 } }));
+      await grants(a.update('parts/a', { 'card/name': 'C', 'card/more/note': 'a' }));
+      await grants(b.update('parts/a', { 'card/more/note': 'b' }));
+      await grants(c.update('parts/a', { 'card/log/one': true }));
+      await grants(c.update('parts/a', { 'card/more/votes/ann': true }));
+      const closed = [
+        { 'card/rank': 2 },
+        { 'card/rank': REMOVE },
+        { card: REMOVE },
+        { card: { name: 'D' } },
+      ];
+      for (const change of [...closed, { 'card/more': REMOVE }, { 'card/more/votes/bob': true }]) {
+        for (const user of [a, b, c]) await denies(user.update('parts/a', change));
+      }
+      for (const change of [{ text: 'c' }, { 'card/name': 'E' }, { 'card/log/one': false }]) {
+        for (const user of [b, c]) await denies(user.update('parts/a', change));
+      }
     });
 
     it('rule() sees the record and the parameters, and cannot escape its grant', async () => {

@@ -150,7 +150,9 @@ const FORGERIES: Record<string, [Grants, string, ...Grants[]]> = {
   ],
   'take over a nested owner': [
     docs({ read: owner('by.uid'), update: signedIn().only('by') }), 'change "by.uid"',
-    docs({ read: owner('by.uid'), update: signedIn().except('by') }), docs({ read: owner('by.uid'), update: signedIn().manages('by.uid') }),
+    docs({ read: owner('by.uid'), update: signedIn().except('by') }),
+    docs({ read: owner('by.uid'), update: signedIn().except('by.uid') }), docs({ read: owner('by.uid'), update: signedIn().only('by.name') }),
+    docs({ read: owner('by.uid'), update: signedIn().manages('by.uid') }),
   ],
   'go back a step': [
     docs({ update: [allOf(mine, move('draft', 'sent')), mine] }), 'choose their own "state"',
@@ -187,6 +189,9 @@ const FORGERIES: Record<string, [Grants, string, ...Grants[]]> = {
 // prettier-ignore
 const MISTAKES: [object, string, string, string?][] = [
   [{ read: owner('by.id') }, 'unknown-field', 'Its fields are: by.uid, by.name'],
+  [{ update: signedIn().only('by.id') }, 'unknown-field', 'no field "by.id"'],
+  [{ update: signedIn().except('team.ann') }, 'unsuitable-field', 'Limit "team" as a whole'],
+  [{ create: signedIn().except('who.uid'), fields: { who: z.object({ uid: z.string(), name: z.string() }) } }, 'never-passes', 'needs "who.uid"'],
   [{ read: owner('org.uid') }, 'unknown-field', '"org" is neither'],
   [{ read: where('by.name', '!=', 'a') }, 'unsuitable-field', 'a correction could turn'],
   [{ read: where('n', '!=', 1), fields: { n: z.coerce.number() } }, 'unsuitable-field', 'Remove coerce'],
@@ -221,7 +226,7 @@ const MISTAKES: [object, string, string, string?][] = [
   [{ update: not(admin.only('org')) }, 'unenforceable-grant', 'limits nothing'],
   [{ create: not(together('docs/{id}', { id: 'a' })) }, 'unenforceable-grant', 'Use not(via())'],
   [{ list: not(where('banned', true)) }, 'unenforceable-grant', 'no query can prove'],
-  [{ list: unexpired }, 'unenforceable-grant', 'no indexed query', 'realtime'],
+  [{ list: f.membersByEmail('team') }, 'unenforceable-grant', 'no indexed query', 'realtime'],
   [{ read: rule({}) }, 'missing-option', 'has no text for'],
   [{ read: via('docs/{id}', { id: 'a' }, rule({ firestore: 'true', realtime: 'true' })) }, 'unenforceable-grant', 'beside the lookup'],
   [{ ingest: rule({ firestore: 'true', realtime: 'true' }) }, 'unenforceable-grant', 'use rule()'],

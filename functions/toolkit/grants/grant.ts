@@ -18,7 +18,7 @@ export interface Uses<Field extends string, Param extends string> {
 /** The name of `Operand` in the declaration files that users' projects emit. */
 export type Term = Operand;
 
-/** How far a grant lets one top-level field change. */
+/** How far a grant lets one field change. */
 export type Change = 'any' | 'append' | 'leave' | 'ownKey';
 
 /** Stands in `manages` for the record as a whole, where a grant trusts that it exists. */
@@ -196,11 +196,12 @@ function bothAllow(
 ): Alternative['only'] | undefined {
   if (!first || !second) return first ?? second;
   const only = new Map<string, Change>();
-  for (const [field, mine] of first) {
-    const theirs = second.get(field);
-    if (theirs === 'any' || theirs === mine) only.set(field, mine);
-    else if (theirs && mine === 'any') only.set(field, theirs);
+  const isOpenIn = (limits: ReadonlyMap<string, Change>, field: string): boolean =>
+    [...limits].some(([name, change]) => change === 'any' && `${field}.`.startsWith(`${name}.`));
+  for (const [field, change] of first) {
+    if (second.get(field) === change || isOpenIn(second, field)) only.set(field, change);
   }
+  for (const [field, change] of second) if (isOpenIn(first, field)) only.set(field, change);
   return only;
 }
 

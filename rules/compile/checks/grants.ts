@@ -11,11 +11,13 @@ import { WHOLE_RECORD } from '../../../functions/toolkit/grants/grant.js';
 import type { Change } from '../../../functions/toolkit/grants/grant.js';
 import { namesIn } from '../../../functions/toolkit/grants/operand.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
-import { walkShape } from '../../../functions/toolkit/model/shape.js';
+import { walkShape, type Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
-import { derivedFields, filteredFields, idParam, isLimited, writable } from '../access.js';
+import { derivedFields, filteredFields, idParam, isLimited } from '../access.js';
 import { requiredFields } from '../admitted.js';
+import { fieldsIn } from '../field-limits.js';
 import { ConditionChecker } from './conditions.js';
+import { mayWrite } from './reach.js';
 
 export class GrantChecker extends ConditionChecker {
   /** The grant's problems. */
@@ -117,14 +119,31 @@ export class GrantChecker extends ConditionChecker {
 
   private fieldLimits(source: Source): void {
     const { except, only = [] } = this.use.alternative;
-    for (const name of except) this.step(() => this.field(source, name));
+    for (const name of except) this.step(() => this.limitable(source, name));
     for (const [name, change] of only) this.step(() => this.fieldLimit(source, name, change));
   }
 
-  private fieldLimit(source: Source, name: string, change: Change): void {
-    const shape = this.field(source, name);
+  /** A field that a limit names. Rules must see each field of the objects that it lies in. */
+  private limitable(source: Source, name: string): Shape {
+    const { shape, shapes } = this.nestedField(source, name);
+    const parents = shapes.slice(0, -1);
+    const top = topField(source, name);
     this.require(
-      !derivedFields(this.model, source).includes(name),
+      parents.every(
+        (it) => it.kind === 'object' && !it.open && it.admits === 'declared' && !it.privacy,
+      ) &&
+        (parents.length === 0 || !source.writeOnce.includes(top)),
+      'unsuitable-field',
+      `a limit can name "${name}" only inside a plain z.object() that is not writeOnce`,
+      `Limit "${top}" as a whole, or declare it with z.object() and no catch() or pii() around it.`,
+    );
+    return shape;
+  }
+
+  private fieldLimit(source: Source, name: string, change: Change): void {
+    const shape = this.limitable(source, name);
+    this.require(
+      !derivedFields(this.model, source).includes(topField(source, name)),
       'unsuitable-field',
       `only triggers write the derived field "${name}"`,
       'Leave it out of the grant.',
@@ -161,15 +180,22 @@ export class GrantChecker extends ConditionChecker {
   }
 
   private create(source: Source): void {
-    const allowed = writable(this.model, source, this.use.alternative);
-    const compared = fieldTests(this.use.alternative, 'field', 'after').map(({ field }) =>
-      topField(source, field),
-    );
+    const { alternative } = this.use;
+    const compared = fieldTests(alternative, 'field', 'after').map(({ field }) => field);
     const derived = derivedFields(this.model, source);
-    const required = requiredFields(source.pattern.database, source.shape.fields);
+    const requiredIn = (shape: Shape, prefix = ''): string[] => {
+      const fields = new Map(fieldsIn(shape));
+      return requiredFields(source.pattern.database, fields).flatMap((key) => {
+        const name = prefix + key;
+        const isOpen = mayWrite(this.model, source, alternative, name);
+        return isOpen ? requiredIn(fields.get(key) as Shape, `${name}.`) : [name];
+      });
+    };
+    const required = requiredIn(source.shape);
     for (const name of new Set([...required, ...compared])) {
       this.expect(
-        allowed.has(name) || (derived.includes(name) && !source.shape.fields.get(name)?.optional),
+        mayWrite(this.model, source, alternative, name) ||
+          (derived.includes(name) && !source.shape.fields.get(name)?.optional),
         'never-passes',
         `the grant can never pass, since it needs "${name}" and may not write it`,
         compared.includes(name)

@@ -1,6 +1,6 @@
 /** Which values a grant lets a user write, and whether one of them makes another grant pass. */
 import { compare } from '../../../functions/toolkit/grants/compare.js';
-import { topField, WHOLE_VALUE } from '../../../functions/toolkit/grants/field-path.js';
+import { partsOf, topField, WHOLE_VALUE } from '../../../functions/toolkit/grants/field-path.js';
 import { fieldTests } from '../../../functions/toolkit/grants/field-tests.js';
 import type { FieldTest } from '../../../functions/toolkit/grants/field-tests.js';
 import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
@@ -9,6 +9,7 @@ import type { Version } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { fixedFields, isFixed, writable } from '../access.js';
+import { limitAt, type FieldLimit } from '../field-limits.js';
 import { isRestriction } from './dependencies.js';
 import type { Dependency } from './dependencies.js';
 import { defaultOf } from './field-schema.js';
@@ -83,16 +84,25 @@ function neverMoves(by: Alternative, field: string, direction: number): boolean 
   );
 }
 
+function changeAllowed(
+  model: Model,
+  source: Source,
+  by: Alternative,
+  field: string,
+): FieldLimit | undefined {
+  return limitAt(writable(model, source, by), partsOf(source, field));
+}
+
 /** Whether the grant lets the field be written at all. */
 export function mayWrite(model: Model, source: Source, by: Alternative, field: string): boolean {
-  return writable(model, source, by).has(topField(source, field));
+  return changeAllowed(model, source, by, field) !== undefined;
 }
 
 /** Whether an update under this grant can give the field another value. */
 export function canChange(model: Model, source: Source, by: Alternative, field: string): boolean {
   if (isFixed(source, field)) return false;
   const top = topField(source, field);
-  const change = writable(model, source, by).get(top);
+  const change = changeAllowed(model, source, by, field);
   const isPinned = fieldTests(by).some(
     ({ field: name, operator, other }) =>
       name === field && operator === '==' && other.kind !== 'field' && other.kind !== 'time',
@@ -105,7 +115,7 @@ export function canChange(model: Model, source: Source, by: Alternative, field: 
 /** Whether an update under this grant can turn a dependency in the user's favour. */
 export function canUpdate(model: Model, source: Source, by: Alternative, on: Dependency): boolean {
   // Leaving a list of members gains nothing, unless it is a list of those who are kept out.
-  if (writable(model, source, by).get(topField(source, on.field)) === 'leave') return !on.wanted;
+  if (changeAllowed(model, source, by, on.field) === 'leave') return !on.wanted;
   const direction = on.test ? leaning(on.test) * (on.wanted ? 1 : -1) : 0;
   if (direction !== 0 && neverMoves(by, on.field, direction)) return false;
   return canChange(model, source, by, on.field) && canWrite(source, by, on);

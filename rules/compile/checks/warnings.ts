@@ -85,22 +85,17 @@ function hiding(model: Model, source: Source, deferred: readonly Deferred[]): st
 /** A field that updates may not touch can still be chosen by whoever deletes and creates. */
 function resetting(model: Model, source: Source): string[] {
   const { create, update, delete: remove } = source.allow;
-  const fieldsOf = (by: (typeof create)[number]): string[] => [
-    ...writable(model, source, by).keys(),
-  ];
   const owned = (all: typeof create): typeof create => all.filter((by) => isOwner(source, by));
   if (owned(remove).length === 0) return [];
   const guarded = owned(update).flatMap(({ except }) => except);
-  const open = owned(update).flatMap(fieldsOf);
   const stamps = [...serverTimeFields(source, 'create'), ...serverTimeFields(source, 'write')];
   return [...new Set(guarded)].flatMap((name) => {
     const choosers = owned(create).filter(
       (by) =>
-        fieldsOf(by).includes(name) &&
-        !by.manages.includes(name) &&
-        limitsOn(by, name).length === 0,
+        mayWrite(model, source, by, name) && !manages(by, name) && limitsOn(by, name).length === 0,
     );
-    if (choosers.length === 0 || open.includes(name) || stamps.includes(name)) return [];
+    const isOpen = owned(update).some((by) => mayWrite(model, source, by, name));
+    if (choosers.length === 0 || isOpen || stamps.includes(name)) return [];
     const fix = choosers.every((by) => canLeaveOut(source, by, name))
       ? `Add except('${name}') to the create grant`
       : 'Remove the delete grant';

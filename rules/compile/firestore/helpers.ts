@@ -55,6 +55,10 @@ const HELPERS: Readonly<Record<string, readonly [comment: string, body: string]>
     'A list keeps its elements, in their places.',
     'before == null || before == []\n  || (after is list && after.size() >= before.size() && after[0:before.size()] == before)',
   ],
+  'changesOnly(before, after, names)': [
+    'An object, which may be absent, changes in these fields alone.',
+    '(after == null ? {} : after).diff(before == null ? {} : before).affectedKeys().hasOnly(names)',
+  ],
   'changesKey(before, after, own)': [
     'A map changes only in these spellings of one key, and ends up with at most one of them.',
     'after is map && after.diff(before == null ? {} : before).affectedKeys().hasOnly(own)\n  && after.keys().toSet().intersection(own.toSet()).size() < 2',

@@ -1,6 +1,6 @@
 /** The `match` block of one source. Only fields that a write changes are checked. */
-import { fieldKeys } from '../../../functions/toolkit/grants/field-path.js';
-import type { Alternative, Change } from '../../../functions/toolkit/grants/grant.js';
+import { fieldKeys, findField } from '../../../functions/toolkit/grants/field-path.js';
+import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { hasFields } from '../../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
@@ -13,6 +13,7 @@ import type { Dialect, Ref, Scope } from '../dialect.js';
 import { emptyValues } from '../empty-values.js';
 import { and, listOf, literal, or, renderLines } from '../expression.js';
 import type { Expr } from '../expression.js';
+import type { FieldLimit } from '../field-limits.js';
 import { hasNoTwin } from '../spellings.js';
 import { catchallFunctions } from './catchall.js';
 import { allows, matchBlock, member, nestedOrElse, orElse, OWN_KEYS } from './dialect.js';
@@ -131,7 +132,10 @@ export class SourceRules {
       ),
       ...serverTimeFields(source, 'write').map(stamped),
       granted(this.scope({ after }), source.allow.create, (it) =>
-        this.within(`${NEXT}.keys()`, it, emptyValues(model, source, it).keys()),
+        and(
+          this.within(`${NEXT}.keys()`, it, emptyValues(model, source, it).keys()),
+          ...this.limits(it, 'create'),
+        ),
       ),
       ...uniquesOf(model, source).map((unique) => reservesItsValue(this.dialect, unique, 'create')),
       hasNoTwin(this.scope({}), source),
@@ -142,10 +146,7 @@ export class SourceRules {
     const { model, source, before, after } = this;
     const kept = [...this.required, ...this.derived];
     const limits = (by: Alternative): Expr =>
-      and(
-        this.within('changed()', by),
-        ...[...writable(model, source, by)].map(([name, how]) => this.changesOnlyBy(name, how)),
-      );
+      and(this.within('changed()', by), ...this.limits(by, 'update'));
     return and(
       kept.length === 0 || `!removed().hasAny(${listOf(kept)})`,
       valid,
@@ -164,16 +165,35 @@ export class SourceRules {
     return or(untouched(keys[0] as string), keys.length > 1 && isSame);
   }
 
-  private changesOnlyBy(name: string, change: Change): Expr {
+  /** Each field that the grant may write changes only in the way that it allows. */
+  private limits(by: Alternative, on: 'create' | 'update'): Expr[] {
+    return [...writable(this.model, this.source, by)].map(([name, limit]) =>
+      this.changesOnlyBy([name], limit, on),
+    );
+  }
+
+  private changesOnlyBy(
+    keys: readonly string[],
+    change: FieldLimit,
+    on: 'create' | 'update',
+  ): Expr {
     if (change === 'any') return true;
-    const isMap = this.source.shape.fields.get(name)?.kind === 'map';
-    if (change === 'append') {
-      return `${isMap ? 'addsKeys' : 'addsElements'}(${orElse(OLD, name)}, ${orElse(NEXT, name)})`;
+    const name = keys[0] as string;
+    const values = `${on === 'create' ? 'null' : nestedOrElse(OLD, keys)}, ${nestedOrElse(NEXT, keys)}`;
+    if (typeof change === 'object') {
+      const limited = and(
+        `changesOnly(${values}, ${listOf(change.keys())})`,
+        ...[...change].map(([key, limit]) => this.changesOnlyBy([...keys, key], limit, on)),
+      );
+      return or(on === 'update' && keys.length === 1 && untouched(name), limited);
     }
-    const [old, next] = [OLD, NEXT].map((data) => orElse(data, name, isMap ? '{}' : '[]'));
-    if (change === 'ownKey') return or(untouched(name), `changesKey(${old}, ${next}, ${OWN_KEYS})`);
+    const isMap = findField(this.source, keys.join('.'))?.shape.kind === 'map';
+    if (change === 'append') return `${isMap ? 'addsKeys' : 'addsElements'}(${values})`;
+    const [old, next] = [OLD, NEXT].map((data) => nestedOrElse(data, keys, isMap ? '{}' : '[]'));
+    const isSame = keys.length === 1 ? untouched(name) : `${next} == ${old}`;
+    if (change === 'ownKey') return or(isSame, `changesKey(${old}, ${next}, ${OWN_KEYS})`);
     return or(
-      untouched(name),
+      isSame,
       isMap
         ? `dropsKey(${old}, ${next}, ${OWN_KEYS})`
         : `${next} == ${old}.removeAll([${this.dialect.uid}])`,

@@ -20,13 +20,14 @@ import type { Ref, Scope } from '../dialect.js';
 import { emptyValues } from '../empty-values.js';
 import { and, literal, not, or, render } from '../expression.js';
 import type { Expr } from '../expression.js';
+import { fieldsIn, limitAt, type FieldLimit } from '../field-limits.js';
 import { hasNoTwin, hasSecondKey, isKeyFor } from '../spellings.js';
 import { child, childPath, dialectAt, up } from './dialect.js';
 import { listers } from './queries.js';
 import { isOneVariant, validateValue } from './record.js';
 import { validate } from './schema.js';
 import type { TreePosition, RuleTree } from './tree.js';
-import { isComparable, isUnchanged } from './unchanged.js';
+import { isComparable, isUnchanged, lacksClosed, staysWithin } from './unchanged.js';
 import { reservesItsValue } from './unique.js';
 
 const has = (snapshot: string, name: string): string => `${snapshot}.hasChild(${literal(name)})`;
@@ -74,14 +75,16 @@ export class SourceRules {
     const each = [...source.shape.fields].map(([name, shape]): Expr => {
       const isFixed = source.fixed.includes(name);
       if (this.isScalar(name) && (isFixed || this.derived.includes(name))) return true;
-      if (isFixed || allowed.get(name) !== 'any') return isUnchanged(name, shape);
+      const limit = isFixed ? undefined : allowed.get(name);
+      if (limit !== 'any') return staysWithin(name, shape, limit);
       const once = this.fixed.includes(name) && !this.isScalar(name);
       return !once || or(`!${has('data', name)}`, isUnchanged(name, shape));
     });
     if (!isLimited(by)) return and(...each);
     // Rules cannot tell that an undeclared field has gone.
     if (this.open && !writesUndeclared(source, by)) return false;
-    const changesSome = this.open || [...allowed.values()].includes('any');
+    const changesSome =
+      this.open || [...allowed.values()].some((it) => it === 'any' || typeof it === 'object');
     return and(changesSome, ...each, 'newData.getPriority() === data.getPriority()');
   }
 
@@ -120,7 +123,12 @@ export class SourceRules {
       const empty = emptyValues(this.model, this.source, it);
       const isEmpty = (name: string): Expr[] =>
         (empty.get(name) ?? []).map((one) => `${value('newData', name)} === ${one}`);
-      return and(...closed.map((name) => or(`!${has('newData', name)}`, ...isEmpty(name))));
+      return and(
+        ...closed.map((name) => or(`!${has('newData', name)}`, ...isEmpty(name))),
+        ...[...shape.fields].map(
+          ([name, field]) => !allowed.has(name) || lacksClosed(name, field, allowed.get(name)),
+        ),
+      );
     });
     const update = granted(this.scope(node, 'before', 'after'), updaters, (it) =>
       this.keepsTheRest(it),
@@ -149,27 +157,28 @@ export class SourceRules {
       const allowed = granted(scope, by, () => extra);
       at.grantWrite(and(allowed, present(before.text, by), present(after.text, by, true)));
     };
-    for (const [name, shape] of this.source.shape.fields) {
-      if (this.source.fixed.includes(name)) continue;
-      const may = (change: Change): Alternative[] =>
-        updaters.filter((it) => writable(this.model, this.source, it).get(name) === change);
-      const each = (): RuleTree =>
-        node.child(name).wildcard(shape.kind === 'map' ? 'key' : 'index');
+    /** `by` are the grants that a write at a field further up has not been given to. */
+    const addField = (path: string[], shape: Shape, by: readonly Alternative[]): void => {
+      const name = path.join('.');
+      if (this.source.fixed.includes(name)) return;
+      const limitOf = (it: Alternative): FieldLimit | undefined =>
+        limitAt(writable(this.model, this.source, it), path);
+      const may = (change: Change): Alternative[] => by.filter((it) => limitOf(it) === change);
+      const field = (): RuleTree => path.reduce((parent, key) => parent.child(key), node);
+      const each = (): RuleTree => field().wildcard(shape.kind === 'map' ? 'key' : 'index');
       const once = this.fixed.includes(name) && !this.isScalar(name);
-      if (may('any')[0]) grant(node.child(name), may('any'), !once || '!data.exists()');
+      if (may('any')[0]) grant(field(), may('any'), !once || '!data.exists()');
       if (may('append')[0]) grant(each(), may('append'), '!data.exists()');
       if (may('ownKey')[0]) grant(each(), may('ownKey'), this.isOwnKey(each()));
       if (may('leave')[0]) {
-        grant(
-          each(),
-          may('leave'),
-          and(
-            isKeyFor(dialectAt(this.position, node), each().key, 'auth.uid'),
-            '!newData.exists()',
-          ),
-        );
+        const isOwn = isKeyFor(dialectAt(this.position, node), each().key, 'auth.uid');
+        grant(each(), may('leave'), and(isOwn, '!newData.exists()'));
       }
-    }
+      const partly = by.filter((it) => typeof limitOf(it) === 'object');
+      for (const [key, it] of partly[0] ? fieldsIn(shape) : [])
+        addField([...path, key], it, partly);
+    };
+    for (const [name, shape] of this.source.shape.fields) addField([name], shape, updaters);
     const others = updaters.filter((it) => !isLimited(it) || writesUndeclared(this.source, it));
     if (others.length > 0) grant(node.wildcard('other'), others, true);
   }

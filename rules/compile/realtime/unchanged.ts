@@ -6,6 +6,7 @@ import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { isScalar, mayBeAbsent } from '../admitted.js';
 import { and } from '../expression.js';
 import type { Expr } from '../expression.js';
+import { fieldsIn, type FieldLimit } from '../field-limits.js';
 import { child } from './dialect.js';
 
 function closedFields(shape: Shape): [string, Shape][] | undefined {
@@ -32,4 +33,21 @@ export function isUnchanged(path: string, shape: Shape): Expr {
     return and(`!${old}.hasChildren()`, `!${next}.hasChildren()`, same);
   }
   return mayBeAbsent('realtime', shape) && and(`!${old}.exists()`, `!${next}.exists()`);
+}
+
+/** A write of the whole record changes the value at `path` no further than the limit allows. */
+export function staysWithin(path: string, shape: Shape, limit: FieldLimit | undefined): Expr {
+  if (typeof limit !== 'object') return limit === 'any' || isUnchanged(path, shape);
+  return and(
+    ...fieldsIn(shape).map(([name, it]) => staysWithin(`${path}/${name}`, it, limit.get(name))),
+  );
+}
+
+/** A new record has none of the fields, within the one at `path`, that the limit leaves closed. */
+export function lacksClosed(path: string, shape: Shape, limit: FieldLimit | undefined): Expr {
+  if (typeof limit !== 'object')
+    return limit !== undefined || `!${child('newData', path)}.exists()`;
+  return and(
+    ...fieldsIn(shape).map(([name, it]) => lacksClosed(`${path}/${name}`, it, limit.get(name))),
+  );
 }
