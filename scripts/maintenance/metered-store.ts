@@ -5,9 +5,9 @@ export type Meter = (kind: 'reads' | 'writes', count: number) => void;
 
 function meteredReader(reader: Reader, meter: Meter): Reader {
   return {
-    read(paths) {
+    read(paths, likely) {
       meter('reads', paths.length);
-      return reader.read(paths);
+      return reader.read(paths, likely);
     },
     async scan(scan) {
       const rows = await reader.scan(scan);

@@ -54,9 +54,12 @@ function checkCombination({ method, parameters, headers }: RestRequest): void {
 
 function read(namespace: Namespace, request: RestRequest, path: Path): Reply {
   const query = parseRestQuery(request.parameters);
-  const node = namespace.read(request.identity, checkPath(path), query);
   const known = request.headers['if-none-match'];
-  if (known !== undefined && known === etagOf(node)) return { status: 304, etag: known };
+  if (known !== undefined && known === etagOf(namespace.peek(checkPath(path)))) {
+    namespace.readUnchanged(request.identity, path);
+    return { status: 304, etag: known };
+  }
+  const node = namespace.read(request.identity, checkPath(path), query);
   if (request.parameters.get('shallow') === 'true' && node?.children) {
     const keys = Array.from(childrenOf(node), ([key]) => [key, true]);
     return success(request, node, () => Object.fromEntries(keys));

@@ -93,6 +93,12 @@ export class Namespace {
     return selected;
   }
 
+  /** A read whose caller has the value already. The rules apply, and no bytes are counted. */
+  readUnchanged(identity: Identity, path: Path): void {
+    if (!this.canRead(identity, path)) throw denied();
+    this.observe('read', identity, path, null);
+  }
+
   /** Reads the stored data without checking rules, and without counting an operation. */
   peek(path: Path): Node {
     return nodeAt(this.root, path);

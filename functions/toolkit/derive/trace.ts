@@ -147,7 +147,8 @@ export function traced(schema: Schema): Schema {
         ...Object.getOwnPropertyDescriptors(parts),
       },
     );
-    copy = z.core.clone(schema, def as Schema['_zod']['def']);
+    // Not `z.core.clone`: naming `z.core` puts all of it into the bundle, with every locale.
+    copy = z.clone(schema, def as Schema['_zod']['def']);
     if (schema._zod.def.type === 'readonly') skipFreezing(copy, parts.innerType as Schema);
     recordSteps(copy);
   }

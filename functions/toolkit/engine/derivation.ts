@@ -5,6 +5,7 @@ import { digest } from '../derive/digest.js';
 import { isAddressable } from '../derive/limits.js';
 import { originOf, ownerOf } from '../derive/origin.js';
 import type { Address } from '../derive/origin.js';
+import { equal } from '../derive/values.js';
 import type { Deriving } from '../features/feature.js';
 import { featureOf } from '../features/index.js';
 import { encodeKey } from '../model/key.js';
@@ -26,13 +27,7 @@ function addViolation({ address, outputs }: Deriving, { stored, problems }: Clea
   outputs.set(outputId(database, path), { database, path, value });
 }
 
-/** Corrects a stored record, and gives all that the corrected record derives. */
-export function derive(
-  model: Model,
-  address: Address,
-  stored: unknown,
-  hashKey: string,
-): Derivation {
+function deriveAnew(model: Model, address: Address, stored: unknown, hashKey: string): Derivation {
   if (stored === undefined) return NOTHING;
   const cleaned = clean(address.source, stored, hashKey);
   const failures = new Map<Declaration, string>();
@@ -61,4 +56,36 @@ export function derive(
   // Without a trigger, nothing would remove the violation once its record is valid again.
   if (!record.origin && address.source.trigger) addViolation(record, cleaned);
   return { cleaned, outputs: record.outputs, effects: record.effects, failures };
+}
+
+/** A record with this many outputs takes longer to derive than to compare. */
+const MANY_OUTPUTS = 100;
+
+/**
+ * The last such record of each model. On a warm instance, the old value in an event is often the new
+ * value of the event before it.
+ */
+const lastLarge = new WeakMap<
+  Model,
+  { address: Address; stored: unknown; hashKey: string; derivation: Derivation }
+>();
+
+/** Corrects a stored record, and gives all that the corrected record derives. */
+export function derive(
+  model: Model,
+  address: Address,
+  stored: unknown,
+  hashKey: string,
+): Derivation {
+  const last = lastLarge.get(model);
+  const isSameRecord =
+    last?.address.source === address.source && last.address.path === address.path;
+  if (isSameRecord && last.hashKey === hashKey && equal(last.stored, stored))
+    return last.derivation;
+  const derivation = deriveAnew(model, address, stored, hashKey);
+  // A correction may hold a default that is made anew each time, such as the current time.
+  if (derivation.outputs.size >= MANY_OUTPUTS && !derivation.cleaned?.changed) {
+    lastLarge.set(model, { address, stored, hashKey, derivation });
+  }
+  return derivation;
 }

@@ -64,7 +64,11 @@ export class Run implements Context {
   derive(source: Source, path: string, stored: unknown): Derivation {
     const key = `${source.pattern.database}:${path}`;
     const last = this.derived.get(key);
-    if (last && equal(last.stored, stored)) return last.derivation;
+    if (last && equal(last.stored, stored)) {
+      // The store knows the ETag or update time of the very object that it gave.
+      last.stored = stored;
+      return last.derivation;
+    }
     const derivation = derive(this.model, addressOf(source, path), stored, this.hashKey);
     if (this.remembered > MAX_REMEMBERED) {
       this.derived.clear();
@@ -82,7 +86,9 @@ export class Run implements Context {
     readers: Readers = this.store,
   ): Promise<Map<string, Derivation>> {
     const unique = [...new Set(paths)];
-    const values = await (await readers(source.pattern.database)).read(unique);
+    const { database } = source.pattern;
+    const likely = unique.map((path) => this.derived.get(`${database}:${path}`)?.stored);
+    const values = await (await readers(database)).read(unique, likely);
     return new Map(unique.map((path, index) => [path, this.derive(source, path, values[index])]));
   }
 

@@ -4,6 +4,7 @@
  * help only with integers, and an event's snapshots belong to an instance that the user's code
  * shares. So this looks at the wire form that each snapshot holds.
  */
+import type { Timestamp } from 'firebase-admin/firestore';
 import { ExactNumber } from '../derive/exact.js';
 import { isData, mapValues } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
@@ -35,11 +36,22 @@ function exact(value: unknown, wire: WireValue | undefined): unknown {
   return value;
 }
 
+const updateTimes = new WeakMap<object, Timestamp>();
+
+/** The update time of the snapshot that `storedForm` took this value from. */
+export function updateTimeOf(stored: unknown): Timestamp | undefined {
+  return isData(stored) ? updateTimes.get(stored) : undefined;
+}
+
 /** The stored form of a snapshot's document, or undefined if there is none. */
-export function storedForm(snapshot: { data(): Data | undefined } | undefined): Data | undefined {
+export function storedForm(
+  snapshot: { data(): Data | undefined; readonly updateTime?: Timestamp } | undefined,
+): Data | undefined {
   const fields = (snapshot as { _fieldsProto?: Record<string, WireValue> } | undefined)
     ?._fieldsProto;
-  return exact(snapshot?.data(), fields && { mapValue: { fields } }) as Data | undefined;
+  const stored = exact(snapshot?.data(), fields && { mapValue: { fields } }) as Data | undefined;
+  if (stored && snapshot?.updateTime) updateTimes.set(stored, snapshot.updateTime);
+  return stored;
 }
 
 /** A stored form as the SDK must be given it. The SDK sends whatever a value's `toProto` returns. */

@@ -5,6 +5,7 @@ import type { WriteBatch } from 'firebase-admin/firestore';
 import { equal, get, isData } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
 import { RECOUNT_STAMP } from '../model/layout.js';
+import { readDocuments } from './firestore-read.js';
 import { scanFirestore } from './firestore-scan.js';
 import { forWriting, storedForm } from './firestore-values.js';
 import type { Reader, Store, Write } from './store.js';
@@ -55,11 +56,12 @@ export function firestoreStore(app: App, databaseId?: string): Store {
 
   function readerOn(transaction?: Transaction): Reader {
     return {
-      async read(paths) {
-        if (paths.length === 0) return [];
-        const docs = await (transaction ?? db).getAll(...paths.map((path) => db.doc(path)));
-        return docs.map(storedForm);
-      },
+      read: (paths, likely) =>
+        readDocuments(
+          transaction ?? db,
+          paths.map((path) => db.doc(path)),
+          likely,
+        ),
       scan: (scan) => scanFirestore(db, scan, (query) => transaction?.get(query) ?? query.get()),
     };
   }

@@ -25,6 +25,8 @@ export interface RestReply {
 
 export type Rest = (request: RestRequest) => Promise<RestReply>;
 
+/** The answer to a read with `if-none-match` whose ETag still holds. It has no body. */
+export const NOT_MODIFIED = 304;
 const MAX_SOCKETS = 32;
 const TIMEOUT_MS = 50_000;
 const TOKEN_MARGIN_MS = 5 * 60_000;
@@ -86,7 +88,7 @@ export function connectRest(app: App, databaseURL: string): Rest {
     if (response === 'stale') return send(call);
     const text = Buffer.concat((await response.toArray()) as Buffer[]).toString();
     const status = response.statusCode ?? 0;
-    if (status === call.expect) return { status, json: undefined };
+    if (status === call.expect || status === NOT_MODIFIED) return { status, json: undefined };
     if (status >= 300) {
       throw new Error(
         `Realtime Database answered ${method} /${path} with ${status}: ${text.slice(0, 300).trim()}`,

@@ -1,18 +1,20 @@
 import type { App } from 'firebase-admin/app';
 import { get, isData } from '../derive/values.js';
 import { RECOUNT_STAMP, TALLY_PROVIDER } from '../model/layout.js';
+import { etagOf, hasColonInKey, rememberEtag } from './realtime-etags.js';
 import {
   carryOver,
   fromExport,
   keepingPriorities,
   WITH_PRIORITIES,
 } from './realtime-priorities.js';
-import { connectRest } from './realtime-rest.js';
+import { connectRest, NOT_MODIFIED } from './realtime-rest.js';
 import { scanRealtime } from './realtime-scan.js';
 import type { Store, Write } from './store.js';
 
 /** A write fails if it would run over 500 functions, and apps may have triggers on views too. */
 const BATCH = { writes: 400, bytes: 4 * 2 ** 20 };
+const BAD_REQUEST = 400;
 const DENIED = 401;
 const CHANGED = 412;
 
@@ -37,6 +39,24 @@ export function realtimeStore(app: App, databaseURL: string): Store {
   const readOne = async (path: string): Promise<unknown> =>
     fromExport((await rest({ method: 'GET', path, query: WITH_PRIORITIES })).json);
 
+  /** Downloads the value only if it is not `likely`. */
+  const readIfChanged = async (path: string, likely: unknown): Promise<unknown> => {
+    if (!isData(likely) || hasColonInKey(likely)) return readOne(path);
+    const { status, json, etag } = await rest({
+      method: 'GET',
+      path,
+      query: WITH_PRIORITIES,
+      headers: { 'if-none-match': etagOf(likely) },
+      expect: BAD_REQUEST,
+    });
+    if (status === NOT_MODIFIED) return likely;
+    // A server that refuses the header can still answer a plain read.
+    if (status === BAD_REQUEST) return readOne(path);
+    const value = fromExport(json);
+    rememberEtag(value, etag);
+    return value;
+  };
+
   /** A scalar that was read earlier has lost its priority, so that is read again. */
   const withScalarPriority = async (write: Write): Promise<Write> => {
     if ('add' in write || write.replaces === undefined || isData(write.replaces)) return write;
@@ -46,7 +66,8 @@ export function realtimeStore(app: App, databaseURL: string): Store {
 
   return {
     batch: BATCH,
-    read: (paths) => Promise.all(paths.map(readOne)),
+    read: (paths, likely = []) =>
+      Promise.all(paths.map((path, index) => readIfChanged(path, likely[index]))),
     scan: (scan) => scanRealtime(rest, scan),
 
     async write(writes) {

@@ -67,7 +67,11 @@ export interface ScanQuery {
 
 /** Every answer comes from the server, never from a cache. */
 export interface Reader {
-  read(paths: readonly string[]): Promise<unknown[]>;
+  /**
+   * `likely` holds, for each path, a value that it is known to have had, such as an event's. If the
+   * server says that it still has it, that is returned and nothing is downloaded.
+   */
+  read(paths: readonly string[], likely?: readonly unknown[]): Promise<unknown[]>;
   /** One page of the rows that match, in key order. */
   scan(scan: ScanQuery): Promise<Row[]>;
 }
