@@ -90,6 +90,19 @@ for (const database of ['realtime', 'firestore']) {
       expect(places).to.deep.equal(['4 type']);
     });
 
+    it("is refused if a change of variant would show its owner's PII", () => {
+      const kept = z.object({ type: z.literal('a'), phone: f.pii(z.string(), 'subject') });
+      const beside = (other) => () =>
+        f.defineModel({
+          it: f[database]('a/{id}', { schema: z.discriminatedUnion('type', [kept, other]) }),
+        });
+      const type = z.literal('b');
+      expect(beside(z.object({ type, phone: z.string() }))).to.throw(/would show it/);
+      expect(beside(z.looseObject({ type }))).to.throw(/would show it/);
+      expect(beside(z.object({ type }))).not.to.throw();
+      expect(beside(kept.extend({ type }))).not.to.throw();
+    });
+
     it('is refused without a discriminator, or with a server time in only some variants', () => {
       const build = (it) =>
         compileRules(f.defineModel({ it: f[database]('a/{id}', { schema: it }) }));

@@ -3,7 +3,7 @@ import { callerParams } from '../../grants/field-tests.js';
 import type { Alternative } from '../../grants/grant.js';
 import type { Model } from '../model.js';
 import type { Problem } from '../model-error.js';
-import { piiFields } from '../shape.js';
+import { piiFields, walkShape } from '../shape.js';
 import { isOwner } from '../source.js';
 import type { Source } from '../source.js';
 
@@ -44,6 +44,25 @@ function checkSource(declaration: string, source: Source): Problem[] {
     }));
 }
 
+/** A write that changes only the variant would turn such a field's stored value into one that views get. */
+function checkVariants(declaration: string, { variants }: Source): Problem[] {
+  const fields = variants.map(({ shape }) => [...walkShape(shape)]);
+  const kept = fields.flat().filter(([, it]) => it.privacy?.policy === 'subject');
+  const isShown = (name: string): boolean =>
+    variants.some(
+      ({ shape }, at) =>
+        !piiFields(shape).some((tagged) => `${name}.`.startsWith(`${tagged}.`)) &&
+        (shape.open || fields[at]?.some(([it]) => it === name)),
+    );
+  return [...new Set(kept.map(([name]) => name))].filter(isShown).map((name) => ({
+    code: 'pii-exposed',
+    declaration,
+    option: `schema.${name}`,
+    problem: `"${name}" is PII that one variant keeps, and another variant would show it after a change of the discriminator`,
+    fix: 'Tag it in every variant that declares it or is loose, or give the two fields different names.',
+  }));
+}
+
 function checkSubjectView(declaration: string, view: View): Problem[] {
   const alone = (reader: Alternative): boolean =>
     isOwner(view.from, reader) || callerParams(reader).length > 0;
@@ -58,6 +77,7 @@ function checkSubjectView(declaration: string, view: View): Problem[] {
 export function checkPrivacy(model: Model): Problem[] {
   return [
     ...model.all('source').flatMap((source) => checkSource(model.nameOf(source), source)),
+    ...model.all('source').flatMap((source) => checkVariants(model.nameOf(source), source)),
     ...model.all('view').flatMap((view) => checkSubjectView(model.nameOf(view), view)),
   ];
 }
