@@ -402,10 +402,10 @@ export class Cases {
         .join('/');
     const onRealtime = this.database === 'realtime';
     if (onRealtime && this.chance(0.04)) return { user, world, writes: [{ remove: above(path) }] };
-    if (this.chance(0.6)) return { user, world, writes: this.writes(path, ids[0], uid, world) };
+    if (this.chance(0.5)) return { user, world, writes: this.writes(path, ids[0], uid, world) };
     const target = this.pick([path, copy]);
     if (onRealtime && this.chance(0.1)) return { user, world, get: above(target) };
-    if (this.chance(0.4)) return { user, world, get: target };
+    if (this.chance(0.5)) return { user, world, get: target };
     const filters: Query['where'][] = [
       undefined,
       ['owner', this.pick([uid, 'ann'])],

@@ -151,6 +151,8 @@ function termOf(expression: Expression, site: Site): Term {
     const at = snapshotOf(expression.object, site);
     const [, type] = /^is(String|Number|Boolean)$/.exec(expression.method) ?? [];
     if (at && expression.method === 'val') return orElse(at, null);
+    // The audit tries only data without priorities.
+    if (at && expression.method === 'getPriority') return constant(null);
     if (at && type)
       return computed(type, [orElse(at, null)], ([it]) => typeof it === type.toLowerCase());
     if (at) return computed(expression.method, [at]);

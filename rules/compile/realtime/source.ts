@@ -72,11 +72,13 @@ export class SourceRules {
   private keepsTheRest(by: Alternative): Expr {
     const { model, source } = this;
     const allowed = writable(model, source, by);
+    const groups = fieldTests(by).flatMap((it) => (it.operator === 'has-member' ? it.field : []));
     const each = [...source.shape.fields].map(([name, shape]): Expr => {
       const isFixed = source.fixed.includes(name);
       if (this.isScalar(name) && (isFixed || this.derived.includes(name))) return true;
       const limit = isFixed ? undefined : allowed.get(name);
-      if (limit !== 'any') return staysWithin(name, shape, limit);
+      // A map that lists the caller is not absent, so rules could never see that it stays.
+      if (limit !== 'any') return !groups.includes(name) && staysWithin(name, shape, limit);
       const once = this.fixed.includes(name) && !this.isScalar(name);
       return !once || or(`!${has('data', name)}`, isUnchanged(name, shape));
     });

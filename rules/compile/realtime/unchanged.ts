@@ -4,7 +4,7 @@
  */
 import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import { isScalar, mayBeAbsent } from '../admitted.js';
-import { and } from '../expression.js';
+import { and, or } from '../expression.js';
 import type { Expr } from '../expression.js';
 import { fieldsIn, type FieldLimit } from '../field-limits.js';
 import { child } from './dialect.js';
@@ -25,7 +25,8 @@ export function isUnchanged(path: string, shape: Shape): Expr {
   const fields = closedFields(shape);
   if (fields) {
     const each = fields.map(([name, it]) => isUnchanged(`${path}/${name}`, it));
-    return and(`${next}.exists() === ${old}.exists()`, ...each);
+    // The stored value may be no object at all, and then has none of these fields to compare.
+    return and(or(`!${old}.exists()`, `${next}.exists()`), ...each);
   }
   const same = `${next}.val() === ${old}.val()`;
   if (isScalar(shape)) return same;
