@@ -4,10 +4,12 @@ import { expect } from 'chai';
 import { getAuth as adminAuth } from 'firebase-admin/auth';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { connectAuthEmulator, getAuth, signInWithEmailAndPassword } from 'firebase/auth';
+import { createFunctions } from 'firebreak';
 import { refreshStaleToken } from 'firebreak/client';
 import { firebreak } from '../suite/scratch-project.js';
 import { allowed } from '../support/clients.js';
 import { adminApp, onBothDatabases } from './app.js';
+import { model } from './functions/src/model.js';
 
 async function command(...words) {
   const run = firebreak(fileURLToPath(new URL('.', import.meta.url)), [...words, '--json']);
@@ -50,6 +52,15 @@ onBothDatabases('custom claims', ({ database, path, as, admin, fresh, settled })
     expect(records.map((it) => it.path)).to.eql([path('grants', uid)]);
     await settled();
     expect([await claimsOf(uid), await refresh()]).to.eql([{ plan: 'pro' }, true]);
+  });
+
+  it('lose their expired record to the scheduled function', async () => {
+    const [old, current] = fresh('old', 'current');
+    await Promise.all([grant(old, Date.now() - 1), grant(current)]);
+    await settled(createFunctions(model)[`${database}_oldGrants`].run({}));
+    expect(await admin().list(path('grants')))
+      .to.include.keys(current)
+      .and.not.to.have.property(old);
   });
 
   it('wait for a user who does not exist yet, are repaired, and leave nothing after the user', async () => {

@@ -31,6 +31,11 @@ describe("the model's types", () => {
     expect(typeErrors(new URL('fixtures/shape-types.ts', import.meta.url))).to.deep.equal([]);
   });
 
+  it('check the options of expire(), customClaim() and a cascade from a mark', () => {
+    const url = new URL('fixtures/expiry-and-claim-types.ts', import.meta.url);
+    expect(typeErrors(url)).to.deep.equal([]);
+  });
+
   it('check operands, nested fields and both sides of a comparison', () => {
     expect(typeErrors(new URL('fixtures/condition-types.ts', import.meta.url))).to.deep.equal([]);
   });
