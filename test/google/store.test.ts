@@ -32,8 +32,26 @@ describe("the Firestore store, on Google's emulator", () => {
     const paths = Array.from({ length: 2000 }, (_, index) => `many/${1000 + index}`);
     await store.write(paths.map((path) => ({ path, value: { n: 1 } })));
     expect(await scanAll('many/{id}', 1500)).to.eql(paths);
-    await store.transact(async () => paths.map((path) => ({ path, value: undefined })));
+    await store.transact(async () => ({
+      writes: paths.map((path) => ({ path, value: undefined })),
+    }));
     expect(await scanAll('many/{id}', 1500)).to.eql([]);
+  });
+
+  it('tells from its update time alone whether a large document has changed', async () => {
+    const [path, body] = ['long/a', 'x'.repeat(20_000)];
+    const readAgain = (likely) =>
+      store.transact(async (reader) => ({
+        writes: [],
+        result: (await reader.read([path], [likely]))[0],
+      }));
+    await store.write([{ path, value: { title: 'One', body } }]);
+    const [first] = await store.read([path]);
+    expect(await readAgain(first)).to.equal(first);
+    await store.write([{ path, value: { title: 'Two', body } }]);
+    expect(await readAgain(first)).to.eql({ title: 'Two', body });
+    await store.write([{ path, value: undefined }]);
+    expect(await readAgain(first)).to.equal(undefined);
   });
 
   it('pages through the part of a collection group that lies under one collection', async () => {

@@ -70,8 +70,15 @@ export function withOwnFieldsOnly(model: Model, store: Store): Store {
     ...store,
     swap,
     scan,
-    read: async (paths) =>
-      (await store.read(paths)).map((node, at) => ownFields(node, nestedAt(paths[at] as string))),
+    async read(paths, likely = []) {
+      const nested = paths.map(nestedAt);
+      // A record with something nested in it is only a part of what is stored at its path.
+      const nodes = await store.read(
+        paths,
+        likely.map((it, at) => (nested[at] ? undefined : it)),
+      );
+      return nodes.map((node, at) => ownFields(node, nested[at]));
+    },
     // A plain write would delete what is nested, so each such record is replaced by compare-and-set.
     async write(writes) {
       const isParent = (it: Write): it is Row => 'value' in it && !!nestedAt(it.path);
