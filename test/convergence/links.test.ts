@@ -6,9 +6,12 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { anyone, defineModel, firestore, join, realtime, view } from 'firebreak';
 import { z } from 'zod';
+import { jobsFor } from '../../functions/toolkit/engine/change.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
+import { work } from '../../functions/toolkit/engine/work.js';
 import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
+import { rigFor } from '../engine/rig.js';
 import { World } from './world.js';
 
 const HISTORIES = Math.ceil(Number(process.env.HISTORIES ?? 2000) / 4);
@@ -165,6 +168,25 @@ describe('convergence of joins that start from the links of format 1', function 
     const entry = 'feeds/bo@example~2Ecom/entries/p~2F1';
     const [path, link] = formerLink('feeds--', 'author', 'people/ada', 'posts/p~2F1', entry);
     expect(JSON.parse(readFileSync(fixture, 'utf8')).rows[path]).to.deep.equal(link);
+  });
+
+  it('holds when a rename comes before the correction of the field that refers to it', async () => {
+    const rig = rigFor(modelOf(false), 'firestore');
+    rig.set('posts/p', { author: ' a ', editors: [], readers: ['r'] });
+    const run = rig.start();
+    const jobs = jobsFor(run, rig.events.shift());
+    await work(
+      run,
+      jobs.filter(({ kind }) => kind !== 'correct'),
+    );
+    await rig.write('users/a', { name: 'Ada' });
+    expect(rig.under('feeds/').map(({ author }) => author)).to.deep.equal(['Ada']);
+    await work(
+      run,
+      jobs.filter(({ kind }) => kind === 'correct'),
+    );
+    await rig.settle();
+    expect(rig.under('_firebreak/links/')).to.deep.equal([]);
   });
 
   for (const isMixed of [false, true]) {
