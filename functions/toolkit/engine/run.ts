@@ -29,6 +29,18 @@ const MAX_REMEMBERED = 2000;
 const noAuth = (): Promise<never> =>
   Promise.reject(new Error('This run has no connection to Firebase Authentication.'));
 
+const connections = new WeakMap<Context['store'], { model: Model; store: Context['store'] }>();
+
+/** The same function for every run on one connection, since what an instance remembers goes by it. */
+function storesFor({ model, store: open }: Context): Context['store'] {
+  const known = connections.get(open);
+  if (known?.model === model) return known.store;
+  const store: Context['store'] = async (database) =>
+    database === 'realtime' ? withOwnFieldsOnly(model, await open(database)) : open(database);
+  connections.set(open, { model, store });
+  return store;
+}
+
 /** One invocation or command. */
 export class Run implements Context {
   readonly model: Model;
@@ -42,10 +54,7 @@ export class Run implements Context {
 
   constructor(context: Context) {
     this.model = context.model;
-    this.store = async (database) => {
-      const store = await context.store(database);
-      return database === 'realtime' ? withOwnFieldsOnly(context.model, store) : store;
-    };
+    this.store = storesFor(context);
     this.hashKey = context.hashKey;
     this.log = context.log;
     this.auth = context.auth ?? { readClaims: noAuth, writeClaims: noAuth, list: noAuth };
