@@ -10,6 +10,7 @@ export const CASES: Readonly<Record<string, () => Promise<Case>>> = {
   count: () => import('./count.js'),
   'cold-start': () => import('./cold-start.js'),
   backfill: () => import('./backfill.js'),
+  workers: () => import('./workers.js'),
   faults: () => import('./faults.js'),
   'import-memory': () => import('../import-memory.js'),
 };

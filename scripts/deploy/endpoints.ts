@@ -11,6 +11,7 @@ import { withoutEmulators } from './checks.js';
 /** The parts of a function's entry in the SDK's manifest that are checked. */
 export interface Endpoint {
   readonly region?: readonly string[];
+  readonly serviceAccountEmail?: unknown;
   readonly minInstances?: unknown;
   readonly maxInstances?: unknown;
   readonly secretEnvironmentVariables?: readonly { readonly key: string }[];

@@ -4,7 +4,7 @@ import { authStore } from '../../functions/toolkit/stores/auth.js';
 import type { AuthStore } from '../../functions/toolkit/stores/store.js';
 import { UsageError } from '../usage-error.js';
 import type { Destination } from './destination.js';
-import type { Meter } from './metered-store.js';
+import type { Meter } from '../../functions/toolkit/maintenance/metered-store.js';
 import { listens } from './reachability.js';
 
 const VARIABLE = 'FIREBASE_AUTH_EMULATOR_HOST';

@@ -2,16 +2,22 @@ import { maintainedIn, scansFor } from '../../functions/toolkit/maintenance/choo
 import type { KeyRange } from '../../functions/toolkit/stores/store.js';
 import { declarationDigests } from '../project/declaration-digests.js';
 import { RECORD_FILE, recordBackfill } from './backfill-record.js';
+import type { ScanRange } from './checkpoint.js';
 import { addFindings, describeCounts, noDrift } from './drift.js';
 import type { Drift } from './drift.js';
 import { runPaged } from './paged-run.js';
-import type { PagedOptions, Summary } from './paged-run.js';
+import type { PageResult, Summary } from './paged-run.js';
+import { cancelRemote, runRemote, type RemoteOptions } from './remote.js';
 import { chooseNames, chooseRange } from './scope.js';
-import { logRepairs, repairable, scanNextPage } from './next-page.js';
+import {
+  logRepairs,
+  repairable,
+  scanNextPage,
+} from '../../functions/toolkit/maintenance/next-page.js';
 import { say, type CommandContext } from './target.js';
 import { counted } from '../wording.js';
 
-export interface BackfillOptions extends PagedOptions {
+export interface BackfillOptions extends RemoteOptions {
   readonly view?: readonly string[];
 }
 
@@ -38,6 +44,20 @@ function record(
   }
 }
 
+async function visit(target: CommandContext, scan: ScanRange, found: Drift): Promise<PageResult> {
+  const { rows, next, jobs, findings } = await scanNextPage(target, scan);
+  addFindings(found, repairable(findings), target.writes ? 0 : undefined);
+  if (!target.writes) return { rows, next };
+  logRepairs(target, findings);
+  return { rows, next, jobs };
+}
+
+/** Cancels the remote backfill that has these options. */
+export function cancelBackfill(target: CommandContext, options: BackfillOptions): Promise<unknown> {
+  const only = chooseNames(target.model, maintainedIn(target.model), options.view, '--view');
+  return cancelRemote(target, options, { command: 'backfill', only });
+}
+
 export async function backfill(
   target: CommandContext,
   options: BackfillOptions,
@@ -45,19 +65,14 @@ export async function backfill(
   const { model, writes } = target;
   const only = chooseNames(model, maintainedIn(model), options.view, '--view');
   const range = chooseRange(model, options);
-  const { report, ...summary } = await runPaged<{ readonly found: Drift }>(target, options, {
-    command: 'backfill',
-    only,
-    sweeps: scansFor(model, writes ? 'backfill' : 'verify', { only, range }),
-    report: { found: noDrift() },
-    async visit(scan, { found }) {
-      const { rows, next, jobs, findings } = await scanNextPage(target, scan);
-      addFindings(found, repairable(findings), writes ? 0 : undefined);
-      if (!writes) return { rows, next };
-      logRepairs(target, findings);
-      return { rows, next, jobs };
-    },
-  });
+  const sweeps = scansFor(model, writes ? 'backfill' : 'verify', { only, range });
+  const task = { command: 'backfill', only, sweeps, report: { found: noDrift() } } as const;
+  const { report, ...summary } = options.remote
+    ? await runRemote(target, options, { ...task, settleMs: 0, maxFindings: 0 })
+    : await runPaged(target, options, {
+        ...task,
+        visit: (scan, { found }) => visit(target, scan, found),
+      });
   if (writes && !target.destination.emulators) record(target, only, range);
   const { orphaned, uncorrected } = report.found.counts;
   return { counts: writes ? { orphaned, uncorrected } : report.found.counts, ...summary };

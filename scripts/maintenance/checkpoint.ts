@@ -5,22 +5,13 @@ import { dirname, join } from 'node:path';
 import { digest } from '../../functions/toolkit/derive/digest.js';
 import { equal } from '../../functions/toolkit/derive/values.js';
 import type { Job } from '../../functions/toolkit/engine/job.js';
-import type { Scan } from '../../functions/toolkit/maintenance/choose-scans.js';
+import type { ScanRange } from '../../functions/toolkit/maintenance/next-page.js';
 import { isObject } from '../project/json-file.js';
 import { UsageError } from '../usage-error.js';
 
 export const CHECKPOINT_FORMAT = 1;
 
-/** A scan of a set of rows, or the part of one that remains. Checkpoints store these as `sweeps`. */
-export interface ScanRange extends Scan {
-  /** The path of its last row. Without one it runs to the end. */
-  readonly through?: string;
-  /**
-   * `scrub` applies policies to its records. `confirm` has been scanned once, and its findings were
-   * not yet reported. `recheck` has been repaired once.
-   */
-  readonly pass?: 'scrub' | 'confirm' | 'recheck';
-}
+export type { ScanRange };
 
 /** What a run was asked to do, and where. Only a run of the same task may resume it. */
 export interface Task {

@@ -1,6 +1,7 @@
 /** What a run has found. The counts are exact, and the list is cut off, which bounds its memory. */
 import { InvalidArgumentError } from 'commander';
 import type { Finding } from '../../functions/toolkit/maintenance/findings.js';
+import { findingId } from '../../functions/toolkit/maintenance/next-page.js';
 import { counted, table } from '../wording.js';
 
 export const MAX_LISTED = 10_000;
@@ -22,12 +23,6 @@ export function noDrift({ cascades = false } = {}): Drift {
 export function parseCount(text: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number.');
-}
-
-/** Identifies what a finding is about. It stays the same if an entry goes from missing to stale. */
-export function findingId({ kind, database, path, fields, other }: Finding): string {
-  if (kind === 'ambiguous') return JSON.stringify([database, path, fields, kind, other]);
-  return JSON.stringify([database, path, kind === 'uncorrected' || fields]);
 }
 
 const listed = new WeakMap<Drift, Set<string>>();

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { Job } from '../../functions/toolkit/engine/job.js';
 import { work } from '../../functions/toolkit/engine/work.js';
+import { appendRange } from '../../functions/toolkit/maintenance/next-page.js';
 import type { KeyRange } from '../../functions/toolkit/stores/store.js';
 import { CHECKPOINT_FORMAT, defaultCheckpointFile } from './checkpoint.js';
 import { readCheckpoint, writeCheckpoint } from './checkpoint.js';
@@ -70,15 +71,6 @@ export function addPagedOptions(command: Command): Command {
     .option('--restart', 'ignore the progress that an earlier run saved');
 }
 
-/** Merges neighbouring pages into one range, so that the checkpoint does not grow with them. */
-function append(sweeps: readonly ScanRange[], later: ScanRange): ScanRange[] {
-  const last = sweeps.at(-1);
-  const same = last?.pass === later.pass && last?.of === later.of && last.part === later.part;
-  return same && last.through !== undefined && last.through === later.after
-    ? [...sweeps.slice(0, -1), { ...last, through: later.through }]
-    : [...sweeps, later];
-}
-
 class PagedRun<Report> {
   private readonly rechecks: (PendingRecheck & { readonly readyAt: number })[] = [];
   private current?: ScanRange;
@@ -110,7 +102,7 @@ class PagedRun<Report> {
       ...this.state,
       rows: rows + (again ? 0 : page.rows),
       jobs: page.jobs ?? [],
-      sweeps: page.later ? append(rest, page.later) : rest,
+      sweeps: page.later ? appendRange(rest, page.later) : rest,
     };
     const { recheck } = page;
     const waiting = recheck && { ...recheck, readyAt: Infinity };

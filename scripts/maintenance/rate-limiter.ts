@@ -1,11 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidArgumentError } from 'commander';
+import { perSecondAfter, type Rate } from '../../functions/toolkit/engine/ramp.js';
 
-/** Operations a second, the platform's ramp-up, or no limit. */
-export type Rate = number | 'ramp' | 'none';
+export type { Rate };
 
-/** Firestore's advice for new traffic: start at 500 operations a second, add half every 5 minutes. */
-const RAMP = { start: 500, growth: 1.5, stepMs: 5 * 60_000 };
 /** After a pause, this much of the unused time may be spent in a burst. */
 const BURST_MS = 1000;
 
@@ -38,9 +36,7 @@ export class RateLimiter {
 
   /** The limit at present. A batch should hold no more operations than this. */
   get perSecond(): number {
-    if (this.rate !== 'ramp') return this.rate === 'none' ? Infinity : this.rate;
-    const steps = Math.floor((this.clock.now() - this.started) / RAMP.stepMs);
-    return Math.floor(RAMP.start * RAMP.growth ** steps);
+    return perSecondAfter(this.rate, this.clock.now() - this.started);
   }
 
   spend(operations: number): void {

@@ -12,7 +12,11 @@ import { runPaged } from './paged-run.js';
 import type { PagedOptions, Summary, PageResult } from './paged-run.js';
 import { chooseNames, chooseRange } from './scope.js';
 import { addStripped, addSuspects, type Scrub, type ScrubReport } from './scrub-report.js';
-import { logRepairs, repairable, scanNextPage } from './next-page.js';
+import {
+  logRepairs,
+  repairable,
+  scanNextPage,
+} from '../../functions/toolkit/maintenance/next-page.js';
 import { suspectsIn } from './suspects.js';
 import type { CommandContext } from './target.js';
 

@@ -4,6 +4,7 @@ import { Option, type Command } from 'commander';
 import { applicationDefault, deleteApp, initializeApp, type App } from 'firebase-admin/app';
 import type { Actor } from '../../functions/toolkit/engine/log.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
+import { metered, type Meter } from '../../functions/toolkit/maintenance/metered-store.js';
 import type { Model } from '../../functions/toolkit/model/model.js';
 import { connect } from '../../functions/toolkit/stores/connect.js';
 import { printable } from '../../rules/printable.js';
@@ -16,8 +17,8 @@ import { commandAuth } from './auth-access.js';
 import { chooseDestination, describeDestination, EMULATOR_VARIABLES } from './destination.js';
 import type { Destination, DestinationOptions } from './destination.js';
 import { hashKeyFor } from './hash-key.js';
-import { metered, readOnly, type Meter } from './metered-store.js';
 import { parseRate, RateLimiter, type Rate } from './rate-limiter.js';
+import { readOnly } from './read-only-store.js';
 import { checkCredentials, checkEmulators } from './reachability.js';
 import { secretReader } from './secret-manager.js';
 

@@ -3,14 +3,21 @@ import { beforeBackfill, isBookkeeping, type BeforeBackfill } from './before-bac
 import type { ScanRange } from './checkpoint.js';
 import { addFindings, describeCounts, describeFindings, noDrift, totalOf } from './drift.js';
 import type { Drift } from './drift.js';
+import { isNotBackfilled } from './not-backfilled.js';
 import { runPaged } from './paged-run.js';
-import type { PagedOptions, Summary, PageResult } from './paged-run.js';
+import type { Summary, PageResult } from './paged-run.js';
+import { cancelRemote, runRemote, type RemoteOptions } from './remote.js';
 import { chooseNames, chooseRange } from './scope.js';
-import { logRepairs, stillFound, scanNextPage } from './next-page.js';
+import {
+  logRepairs,
+  stillFound,
+  scanNextPage,
+} from '../../functions/toolkit/maintenance/next-page.js';
 import type { CommandContext } from './target.js';
+import { UsageError } from '../usage-error.js';
 import { counted } from '../wording.js';
 
-export interface VerifyOptions extends PagedOptions {
+export interface VerifyOptions extends RemoteOptions {
   readonly view?: readonly string[];
   readonly cascade?: readonly string[];
   readonly repair?: boolean;
@@ -72,27 +79,59 @@ async function visit(
   return { rows, next };
 }
 
+/** The declarations that the options name, and whether cascades are among them. */
+function scopeOf(
+  { model }: CommandContext,
+  options: VerifyOptions,
+): { only?: string[]; cascades: boolean } {
+  const views = chooseNames(model, maintainedIn(model), options.view, '--view');
+  const checkable = model.all('cascade').filter(({ parent }) => parent.kind === 'source');
+  const named = chooseNames(model, checkable, options.cascade, '--cascade');
+  const only = (views ?? named) && [...(views ?? []), ...(named ?? [])];
+  return { only, cascades: named !== undefined };
+}
+
+/** Cancels the remote verify or repair that has these options. */
+export function cancelVerify(target: CommandContext, options: VerifyOptions): Promise<unknown> {
+  const command = options.repair ? 'repair' : 'verify';
+  return cancelRemote(target, options, { command, only: scopeOf(target, options).only });
+}
+
 export async function verify(
   target: CommandContext,
   options: VerifyOptions,
 ): Promise<Verification> {
   const { model, writes } = target;
-  const views = chooseNames(model, maintainedIn(model), options.view, '--view');
-  const checkable = model.all('cascade').filter(({ parent }) => parent.kind === 'source');
-  const named = chooseNames(model, checkable, options.cascade, '--cascade');
-  const only = (views ?? named) && [...(views ?? []), ...(named ?? [])];
-  const cascades = named !== undefined;
+  const { only, cascades } = scopeOf(target, options);
   const range = chooseRange(model, options);
   const chosen = maintainedIn(model).filter((it) => only?.includes(model.nameOf(it)) ?? true);
   // A repair stores the missing bookkeeping, so it has to see what is really there.
-  const reading = await beforeBackfill(target, writes ? [] : chosen);
-  const { report, ...summary } = await runPaged<Report>(target, options, {
+  const needBookkeeping = writes ? [] : chosen;
+  const task = {
     command: writes ? 'repair' : 'verify',
     only,
     sweeps: scansFor(model, 'verify', { only, range }),
-    report: { found: noDrift({ cascades }), unmended: noDrift({ cascades }) },
-    visit: (scan, soFar) => visit(reading, options, scan, soFar),
-  });
+    report: { found: noDrift({ cascades }), unmended: noDrift({ cascades }) } as Report,
+  } as const;
+  const locally = async (): Promise<Summary & { report: Report }> => {
+    const reading = await beforeBackfill(target, needBookkeeping);
+    return runPaged(target, options, {
+      ...task,
+      visit: (scan, soFar) => visit(reading, options, scan, soFar),
+    });
+  };
+  const remotely = async (): Promise<Summary & { report: Report }> => {
+    for (const it of needBookkeeping) {
+      if (!(await isNotBackfilled(target, it))) continue;
+      throw new UsageError(
+        `${model.nameOf(it)} is not backfilled yet, and only a local verify can check it before then. ` +
+          'Backfill it first, leave it out with --view, or leave out --remote.',
+      );
+    }
+    const { settle, maxFindings } = options;
+    return runRemote(target, options, { ...task, settleMs: settle * 1000, maxFindings });
+  };
+  const { report, ...summary } = await (options.remote ? remotely() : locally());
   const { findings, counts } = report.found;
   const { notBackfilled } = report;
   const unmended = writes ? report.unmended : undefined;

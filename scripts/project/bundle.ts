@@ -2,11 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve } from 'node:path';
+import { CODE_DIGESTS } from '../../functions/toolkit/maintenance/remote/model-digests.js';
 import { UsageError } from '../usage-error.js';
 import { compile } from './compiler.js';
+import { codeDigests } from './declaration-digests.js';
 import { readJsonObject } from './json-file.js';
 import { Libraries } from './libraries.js';
-import { section, type Project } from './project.js';
+import { loadModelAndDigest } from './model.js';
+import { isModelFile, section, type Project } from './project.js';
 
 const CHUNKS = 'firebreak-chunks';
 
@@ -45,10 +48,26 @@ function checkExportName(file: string): void {
 }
 
 /**
+ * A last line for the bundle, by which `--remote` tells whether the deployed model is the local one.
+ * Functions whose model does not load get none, and report the problem themselves when they start.
+ */
+async function modelStamp(project: Project): Promise<string> {
+  if (!isModelFile(project.modelFile)) return '';
+  try {
+    const { model, code } = await loadModelAndDigest(project);
+    return `globalThis.${CODE_DIGESTS} = ${JSON.stringify(codeDigests(model, code))};\n`;
+  } catch (error) {
+    if (error instanceof UsageError) return '';
+    throw error;
+  }
+}
+
+/**
  * Bundles `src/index.ts` into the package's `main`, with everything but the Firebase SDKs and the
  * package's `dependencies`. Plain JavaScript functions, which have no such file, are left as they are.
  */
-export async function bundleFunctions({ root, functionsDir }: Project): Promise<Bundle> {
+export async function bundleFunctions(project: Project): Promise<Bundle> {
+  const { root, functionsDir } = project;
   const manifestFile = join(functionsDir, 'package.json');
   const manifest = readJsonObject(manifestFile);
   const { main = 'index.js', type } = manifest;
@@ -78,7 +97,11 @@ export async function bundleFunctions({ root, functionsDir }: Project): Promise<
     plugins: [libraries.plugin],
     ...(esm ? { format: 'esm', splitting: true, banner: { js: REQUIRE_SHIM } } : { format: 'cjs' }),
   });
-  const outputs = await libraries.complete(compiled, chunksDir, root);
+  const stamp = await modelStamp(project);
+  const outputs = (await libraries.complete(compiled, chunksDir, root)).map(({ path, text }) => ({
+    path,
+    text: path === file ? text + stamp : text,
+  }));
 
   // The entry comes last, so that a running emulator never loads one whose chunks are missing.
   const ordered = outputs.toSorted((a, b) => Number(a.path === file) - Number(b.path === file));

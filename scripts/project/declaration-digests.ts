@@ -124,3 +124,10 @@ export function declarationDigests(model: Model, code: string): Map<string, stri
   const statements = statementsIn(code);
   return new Map(maintainedIn(model).map((it) => [model.nameOf(it), digestOf(it, statements)]));
 }
+
+/** The same digests for every declaration, sources and cascades included. */
+export function codeDigests(model: Model, code: string): Record<string, string> {
+  const statements = statementsIn(code);
+  const all = Object.entries(model.declarations);
+  return Object.fromEntries(all.map(([name, it]) => [name, digestOf(it, statements)]));
+}

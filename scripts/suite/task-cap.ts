@@ -6,6 +6,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
 const MAX_TASKS_AT_ONCE = 2;
+/** The environment variable that sets another cap. */
+export const TASKS_AT_ONCE = 'FIREBREAK_TASKS_AT_ONCE';
 
 /** The internals of firebase-tools that the cap rests on. */
 interface QueueController {
@@ -22,7 +24,9 @@ export function capTaskQueues(cliFile: string): void {
   capped = true;
   const { createQueue } = controller;
   controller.createQueue = function (key, { rateLimits, ...config }) {
-    const maxConcurrentDispatches = Math.min(rateLimits.maxConcurrentDispatches, MAX_TASKS_AT_ONCE);
+    const cap = Math.floor(Number(process.env[TASKS_AT_ONCE]));
+    const most = cap > 0 ? cap : MAX_TASKS_AT_ONCE;
+    const maxConcurrentDispatches = Math.min(rateLimits.maxConcurrentDispatches, most);
     createQueue.call(this, key, {
       ...config,
       rateLimits: { ...rateLimits, maxConcurrentDispatches },

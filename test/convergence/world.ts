@@ -5,6 +5,7 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
 import type { Change } from '../../functions/toolkit/engine/change.js';
+import { asksForTasks, defer } from '../../functions/toolkit/engine/defer.js';
 import type { Job } from '../../functions/toolkit/engine/job.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import { work } from '../../functions/toolkit/engine/work.js';
@@ -18,7 +19,7 @@ import type { Gate } from './memory-store.js';
 export type Handler = (run: Run, change: Change) => Promise<void>;
 type Delivery = (run: Run) => Promise<void>;
 
-const CHANCE = { duplicate: 0.15, crash: 0.03, defer: 0.05, noPayload: 0.05 };
+const CHANCE = { duplicate: 0.15, crash: 0.03, defer: 0.05, split: 0.5, noPayload: 0.05 };
 const MAX_CRASHES = 6;
 const MAX_STEPS = 20_000;
 
@@ -37,7 +38,7 @@ function randomFrom(seed: number) {
 export class World {
   readonly memories: Record<Database, Memory>;
   readonly logs = [];
-  readonly stats = { crashes: 0, duplicates: 0, deferrals: 0, steps: 0 };
+  readonly stats = { crashes: 0, duplicates: 0, deferrals: 0, splits: 0, steps: 0 };
   /** Sees every change to either database, as it happens. */
   watch: (database: Database, path: string, after: unknown) => void = () => {};
   /** Firebase Authentication, as one handler reaches it. */
@@ -71,10 +72,17 @@ export class World {
 
   private work(run: Run, jobs: readonly Job[]): Promise<void> {
     return work(run, jobs, async (remaining, { done, mustSave }) => {
-      if (!mustSave && (done === 0 || this.random() >= CHANCE.defer)) return false;
+      // Ranges of one row, so that a fan-out to three readers is already split.
+      const tasks = defer(remaining, 1);
+      const splits = tasks.some(({ jobs }) => jobs.some(({ kind }) => kind === 'split'));
+      const chance = splits ? CHANCE.split : CHANCE.defer;
+      const mustDefer = mustSave || asksForTasks(remaining);
+      if (!mustDefer && (done === 0 || this.random() >= chance)) return false;
       this.stats.deferrals++;
-      const task = JSON.stringify(remaining);
-      this.deliver((later) => this.work(later, JSON.parse(task)));
+      if (tasks.length > 1 && asksForTasks(remaining)) this.stats.splits++;
+      for (const task of tasks.map(({ jobs }) => JSON.stringify(jobs))) {
+        this.deliver((later) => this.work(later, JSON.parse(task)));
+      }
       return true;
     });
   }

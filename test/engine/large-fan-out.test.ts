@@ -8,7 +8,7 @@ import { tasksFor } from '../../functions/toolkit/engine/split-jobs.js';
 import { work } from '../../functions/toolkit/engine/work.js';
 import { ledgerPattern } from '../../functions/toolkit/model/layout.js';
 import { pathOf } from '../../functions/toolkit/model/path.js';
-import { metered } from '../../scripts/maintenance/metered-store.js';
+import { metered } from '../../functions/toolkit/maintenance/metered-store.js';
 import { Memory } from '../convergence/memory-store.js';
 import { DATABASES, startDatabases } from '../maintenance/databases.js';
 

@@ -9,7 +9,7 @@ import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { scanPage } from '../../functions/toolkit/maintenance/scan-page.js';
 import { parsePattern } from '../../functions/toolkit/model/path.js';
 import { describeExpiry, expire as runExpiries } from '../../scripts/maintenance/expire.js';
-import { readOnly } from '../../scripts/maintenance/metered-store.js';
+import { readOnly } from '../../scripts/maintenance/read-only-store.js';
 import { TESTED_DATABASES } from '../support/backends.js';
 import { startDatabase } from '../support/database-server.js';
 import { startDatabases } from './databases.js';

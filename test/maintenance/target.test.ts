@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { serve } from '../../emulator/delivery/http.js';
 import { chooseDestination } from '../../scripts/maintenance/destination.js';
-import { readOnly } from '../../scripts/maintenance/metered-store.js';
+import { readOnly } from '../../scripts/maintenance/read-only-store.js';
 import { checkEmulators } from '../../scripts/maintenance/reachability.js';
 import { loadProject } from '../../scripts/project/index.js';
 import { clubModel } from './fixtures/club.js';

@@ -6,7 +6,8 @@
 import type { FeatureJob } from '../features/index.js';
 import type { DiscardJob, RepairJob } from '../maintenance/repair.js';
 import type { Database } from '../model/path.js';
-import type { Row } from '../stores/store.js';
+import type { Row, ScanQuery } from '../stores/store.js';
+import type { OwnTaskJob, SplitJob } from './fan-out-ranges.js';
 import type { Actor } from './log.js';
 import type { Derivation } from './outputs.js';
 import type { Run } from './run.js';
@@ -53,7 +54,14 @@ export interface CorrectJob {
 }
 
 /** A job of any kind. */
-export type Job = ReconcileJob | CorrectJob | RepairJob | DiscardJob | FeatureJob;
+export type Job =
+  ReconcileJob | CorrectJob | RepairJob | DiscardJob | SplitJob | OwnTaskJob | FeatureJob;
+
+/** A job that takes one page of the rows after the path `after`, up to and with the path `through`. */
+export type PagedJob = Job & { readonly after?: string; readonly through?: string };
+
+/** The rows that a paged job goes through. */
+export type PagedScan = Pick<ScanQuery, 'pattern' | 'where' | 'range'>;
 
 /** How one kind of job is run. */
 export interface JobRunner<Own> {
@@ -61,6 +69,11 @@ export interface JobRunner<Own> {
   run(run: Run, job: Own): Promise<readonly Job[]>;
   /** About how many rows the job works on, if that is more than one. */
   rows?(job: Own): number;
+  /**
+   * Makes it a `PagedJob`, which is split into parallel tasks when it is large. Its ranges must be
+   * able to run in any order. Undefined if this job's rows do not come in key order.
+   */
+  scan?(run: Run, job: Own): PagedScan | undefined;
 }
 
 /** A runner for each kind of job in `Own`. */

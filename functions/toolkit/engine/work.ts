@@ -3,7 +3,8 @@ import type { FeatureJob } from '../features/index.js';
 import { discard, repair } from '../maintenance/repair.js';
 import { correct } from './correct.js';
 import { Obsolete } from './errors.js';
-import type { Job, JobRunner, JobRunners } from './job.js';
+import { splitFanOut } from './fan-out-ranges.js';
+import type { Job, JobRunner, JobRunners, PagedJob } from './job.js';
 import { reconcile } from './reconcile.js';
 import type { Run } from './run.js';
 
@@ -12,12 +13,19 @@ const OWN_RUNNERS: JobRunners<Exclude<Job, FeatureJob>> = {
   correct: { run: correct },
   repair: { run: repair, rows: () => 100 },
   discard: { run: discard },
+  split: { run: (run, it) => splitFanOut(run, it, RUNNERS[it.job.kind].scan?.(run, it.job)) },
+  'own-task': { run: async (_, { job }) => [job] },
 };
 const RUNNERS: Record<Job['kind'], JobRunner<Job>> = Object.assign(
   {},
   OWN_RUNNERS,
   ...Object.values(FEATURES).map(({ jobs }) => jobs),
 );
+
+/** Whether a job pages through a scan. */
+export function isPaged(job: Job): job is PagedJob {
+  return RUNNERS[job.kind]?.scan !== undefined;
+}
 
 function rowsIn(job: Job): number {
   return RUNNERS[job.kind]?.rows?.(job) ?? 1;

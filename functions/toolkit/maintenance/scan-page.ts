@@ -102,3 +102,11 @@ export async function scanPage(
   if (overwrites(scan)) return backfillPage(run, run.find(scan.of, 'source'), readPage);
   return readPage(await run.store(pattern.database));
 }
+
+/** The query that a scan pages through. Undefined if its rows are not those of a path with parameters. */
+export function queryOf(run: Run, scan: Scan): Omit<ScanQuery, 'limit'> | undefined {
+  const rows = rowsOf(run, scan);
+  const pattern = rows && 'pattern' in rows ? patternOf(rows, scan) : undefined;
+  if (!pattern?.params.length) return undefined;
+  return { pattern, after: scan.after, range: scan.range, listings: run.listings };
+}

@@ -87,7 +87,9 @@ export function createFunctions(...args: [model: Model, options?: FunctionOption
   };
   add(RESUME, () =>
     sdk.tasks().onTaskDispatched<Task>(queue, ({ data }) => {
-      if (data.format === TASK_FORMAT) return finish(data.jobs);
+      const { format, jobs, remote } = data;
+      if (format === TASK_FORMAT)
+        return remote ? runtime.runRemote(runtime.start(), remote) : finish(jobs);
       throw new Error('This task was queued by a newer Firebreak than the one that is deployed.');
     }),
   );

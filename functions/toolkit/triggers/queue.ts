@@ -1,6 +1,6 @@
 /** The Cloud Tasks queue on which long work continues. */
 import type { Job } from '../engine/job.js';
-import { tasksFor } from '../engine/split-jobs.js';
+import type { QueuedTask, RemoteTask } from '../maintenance/remote/run-state.js';
 import { ownApp } from '../stores/connect.js';
 
 /** The name of the function that continues long work. Its queue has its deployed name. */
@@ -12,6 +12,13 @@ export const TASK_FORMAT = 1;
 export interface Task {
   readonly format: typeof TASK_FORMAT;
   readonly jobs: readonly Job[];
+  /** For a task of `backfill --remote` or `verify --remote`, which has no jobs. */
+  readonly remote?: RemoteTask;
+}
+
+/** What is sent for a task. */
+export function payloadOf({ jobs, remote }: QueuedTask): Task {
+  return { format: TASK_FORMAT, jobs, remote };
 }
 
 /** Cloud Run names a function's service in lower case, and with hyphens for underscores. */
@@ -40,9 +47,11 @@ export function queueName(region: string | undefined): string {
   return region ? `locations/${region}/functions/${name}` : name;
 }
 
-/** Queues the jobs for the `resume` function in `region`. */
-export async function enqueue(region: string | undefined, jobs: readonly Job[]): Promise<void> {
+/** Queues a task for the `resume` function in `region`. */
+export async function enqueue(region: string | undefined, task: QueuedTask): Promise<void> {
   const { getFunctions } = await import('firebase-admin/functions');
   const queue = getFunctions(ownApp()).taskQueue<Task>(queueName(region));
-  for (const part of tasksFor(jobs)) await queue.enqueue({ format: TASK_FORMAT, jobs: part });
+  const { notBefore = 0 } = task;
+  const schedule = notBefore > Date.now() ? { scheduleTime: new Date(notBefore) } : {};
+  await queue.enqueue(payloadOf(task), schedule);
 }

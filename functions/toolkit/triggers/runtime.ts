@@ -1,9 +1,12 @@
 /** What all of a model's functions share: its databases, its log, and the queue for long work. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { asksForTasks, defer } from '../engine/defer.js';
 import type { Job } from '../engine/job.js';
 import { severityOf } from '../engine/log.js';
 import type { LogLine } from '../engine/log.js';
 import { Run } from '../engine/run.js';
 import { work } from '../engine/work.js';
+import type { RemoteTask } from '../maintenance/remote/run-state.js';
 import type { Model } from '../model/model.js';
 import { HASH_SECRET } from '../privacy/hash.js';
 import { authStore } from '../stores/auth.js';
@@ -19,6 +22,8 @@ export interface Runtime {
   start(): Run;
   /** Runs jobs until they are done or queued. Throws, to be retried, if neither can be achieved. */
   finish(run: Run, jobs: readonly Job[]): Promise<void>;
+  /** Runs a task of `backfill --remote` or `verify --remote`. */
+  runRemote(run: Run, task: RemoteTask): Promise<void>;
 }
 
 export interface Placing {
@@ -41,18 +46,25 @@ function log(line: LogLine): void {
 export function createRuntime(model: Model, placing: Placing): Runtime {
   const store = connect(model);
   const auth = authStore(ownApp);
+  const deadlineFromNow = (): number => Date.now() + placing.timeoutSeconds * 1000 * BUDGET.time;
   return {
     model,
     // The key is the secret exactly as stored. Trimming it would change every hash.
     start: () => new Run({ model, store, auth, log, hashKey: process.env[HASH_SECRET] ?? '' }),
+    async runRemote(run, task) {
+      const deadline = deadlineFromNow();
+      const { runRemoteTask } = await import('../maintenance/remote/remote-task.js');
+      const host = { run, now: Date.now, sleep, isSpent: () => Date.now() >= deadline };
+      return runRemoteTask({ ...host, enqueue: (it) => enqueue(placing.region, it) }, task);
+    },
     finish(run, jobs) {
-      const deadline = Date.now() + placing.timeoutSeconds * 1000 * BUDGET.time;
+      const deadline = deadlineFromNow();
       let canQueue = true;
       return work(run, jobs, async (remaining, { done, mustSave }) => {
         const spent = done >= BUDGET.rows || (done > 0 && Date.now() >= deadline);
-        if (!canQueue || !(spent || mustSave)) return false;
+        if (!canQueue || !(spent || mustSave || asksForTasks(remaining))) return false;
         try {
-          await enqueue(placing.region, remaining);
+          for (const task of defer(remaining)) await enqueue(placing.region, task);
         } catch (error) {
           // Carrying on may yet finish in time, whereas a retry would stop at this same point.
           canQueue = false;

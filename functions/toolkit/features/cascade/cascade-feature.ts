@@ -6,7 +6,7 @@ import { goesByPath } from './cascade.js';
 import type { Cascade } from './cascade.js';
 import { findDangling } from './find-dangling.js';
 import { addMarkEffect } from './marked.js';
-import { CASCADE_PAGE, runCascade } from './remove-dependants.js';
+import { CASCADE_PAGE, cascadeScan, runCascade } from './remove-dependants.js';
 import type { CascadeJob } from './remove-dependants.js';
 
 function checkCascade(at: CheckOption, cascade: Cascade): void {
@@ -52,7 +52,11 @@ export const cascadeFeature: Feature<Cascade, CascadeJob> = {
       ? [{ kind: 'cascade', of: model.nameOf(of), parent: uid, actor }]
       : [],
   jobs: {
-    cascade: { run: runCascade, rows: ({ record }) => (record === undefined ? CASCADE_PAGE : 1) },
+    cascade: {
+      run: runCascade,
+      scan: cascadeScan,
+      rows: ({ record }) => (record === undefined ? CASCADE_PAGE : 1),
+    },
   },
   lookups: none,
   fieldsWritten: none,

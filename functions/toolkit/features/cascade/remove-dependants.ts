@@ -1,6 +1,6 @@
 import { addressOf } from '../../derive/origin.js';
 import { equal } from '../../derive/values.js';
-import type { Job } from '../../engine/job.js';
+import type { Job, PagedScan } from '../../engine/job.js';
 import type { Actor } from '../../engine/log.js';
 import type { Run } from '../../engine/run.js';
 import { fieldKeys } from '../../grants/field-path.js';
@@ -97,6 +97,22 @@ function deleterFor(run: Run, job: CascadeJob): RecordDeleter {
   return new RecordDeleter(run, run.find(job.of, 'cascade').dependants, [job.of, job.parent]);
 }
 
+function queryFor(of: Cascade, { keys, value: id }: DependantSearch): PagedScan {
+  const pattern = bind(of.dependants.pattern, keys);
+  const test = queryOf(of)?.test;
+  const field = fieldKeys(of.dependants, of.by).join('/');
+  const where = test && id !== undefined ? { field, test, id } : undefined;
+  return { pattern, where };
+}
+
+/** The dependants that a job pages through, if they come in key order. */
+export function cascadeScan(run: Run, job: CascadeJob): PagedScan | undefined {
+  const of = run.find(job.of, 'cascade');
+  const scan = queryFor(of, job.search ?? (searchesFor(of, job.parent)[0] as DependantSearch));
+  const { pattern, where } = scan;
+  return !where || (pattern.database === 'firestore' && where.test !== 'hasKey') ? scan : undefined;
+}
+
 /** Deletes or clears one page of the records that refer to a parent that has gone. */
 export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   const of = run.find(job.of, 'cascade');
@@ -109,17 +125,14 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   const searches = job.search ? [job.search] : searchesFor(of, job.parent);
   if (searches.length > 1) return searches.map((search) => ({ ...job, search, after: undefined }));
 
-  const { keys, value: id } = searches[0] as DependantSearch;
-  const pattern = bind(of.dependants.pattern, keys);
-  const test = queryOf(of)?.test;
-  const field = fieldKeys(of.dependants, of.by).join('/');
-  const where = test && id !== undefined ? { field, test, id } : undefined;
+  const { pattern, where } = queryFor(of, searches[0] as DependantSearch);
   const store = await run.store(pattern.database);
   const { listings } = run;
   const rows = await store.scan({
     pattern,
     where,
     after: job.after,
+    through: job.through,
     limit: CASCADE_PAGE,
     listings,
   });
@@ -149,7 +162,8 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
   // A query gives the same rows until they change. If none had to, another spelling of the parent
   // exists, and asking again would never end.
   if (rows.length < CASCADE_PAGE || (where && toRemove.length === 0)) return [];
-  return [{ ...job, after: rows.at(-1)?.path }];
+  const after = rows.at(-1)?.path;
+  return after === job.through ? [] : [{ ...job, after }];
 }
 
 /** Deletes or clears the records that refer to a parent that has gone. */
@@ -163,5 +177,6 @@ export interface CascadeJob {
   /** Only this search is made. Without it, there is one for each spelling of the parent's id. */
   readonly search?: DependantSearch;
   readonly after?: string;
+  readonly through?: string;
   readonly actor?: Actor;
 }

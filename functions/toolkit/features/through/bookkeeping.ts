@@ -10,7 +10,7 @@ import { decodeKey, encodeKey } from '../../model/key.js';
 import { ledgerPattern } from '../../model/layout.js';
 import { bind, keysOf, pathOf } from '../../model/path.js';
 import type { Pattern } from '../../model/path.js';
-import type { Row } from '../../stores/store.js';
+import type { KeyRange, Row } from '../../stores/store.js';
 import type { ThroughView } from './through.js';
 
 /** The ids that `on` compares, in the order of `Through.on`. */
@@ -109,10 +109,28 @@ export function receiptsOf(view: ThroughView, record: string): Pattern {
   return bind(ledgerPattern(view, 'receipts'), { group: digest(record) });
 }
 
+/**
+ * The keys of the receipts that one range of a large fan-out writes. It checks only those, since the
+ * ranges beside it always have some under way. Any other job checks them all.
+ */
+export function receiptKeys(through: string | undefined): KeyRange | undefined {
+  return through === undefined
+    ? undefined
+    : { from: `${digest(through)}-`, to: `${digest(through)}_` };
+}
+
 /** A row that is written together with some entries, and deleted once they have been checked. */
-export function newReceipt(view: ThroughView, record: string, entries: readonly Row[]): Row {
+export function newReceipt(
+  view: ThroughView,
+  record: string,
+  entries: readonly Row[],
+  through?: string,
+): Row {
   const value = { record, entries: JSON.stringify(entries.map(({ path }) => path)) };
-  return { path: pathOf(receiptsOf(view, record), { id: newId() }), value };
+  return {
+    path: pathOf(receiptsOf(view, record), { id: (receiptKeys(through)?.from ?? '') + newId() }),
+    value,
+  };
 }
 
 /** A list of texts that a row holds as JSON. Empty if the row is damaged. */

@@ -1,7 +1,7 @@
 /** The jobs that follow a change to a record: they find its readers. */
 import { isPathOf } from '../../derive/limits.js';
 import { equal, sizeOf } from '../../derive/values.js';
-import type { Job } from '../../engine/job.js';
+import type { Job, PagedScan } from '../../engine/job.js';
 import type { Readers, Run } from '../../engine/run.js';
 import { makeEqual } from '../../engine/transact.js';
 import type { Row, Store } from '../../stores/store.js';
@@ -10,6 +10,7 @@ import {
   leftRow,
   listIn,
   matchRowPath,
+  receiptKeys,
   receiptsOf,
   removalPath,
 } from './bookkeeping.js';
@@ -72,9 +73,13 @@ export async function updateMatchRow(run: Run, job: MatchRowJob): Promise<[]> {
 }
 
 /** The check for receipts, unless the view's entries are written in transactions and leave none. */
-function receiptsJobs(run: Run, view: ThroughView, { of, record, trail }: ForRecord): Job[] {
+function receiptsJobs(
+  run: Run,
+  view: ThroughView,
+  { of, record, trail, through }: ForRecord,
+): Job[] {
   const isAtomic = view.pattern.database === 'firestore' && isInOneDatabase(run.model, view);
-  return isAtomic ? [] : [{ kind: 'through-receipts', of, record, trail }];
+  return isAtomic ? [] : [{ kind: 'through-receipts', of, record, trail, through }];
 }
 
 /** The record's matches, once it is listed under each. A retry may get others, so none is marked as left. */
@@ -162,6 +167,12 @@ export async function fanOut(run: Run, job: FanOutJob): Promise<Job[]> {
   });
 }
 
+/** The connections that a fan-out pages through. */
+export function fanOutScan(run: Run, job: FanOutJob): PagedScan | undefined {
+  const search = connectionSearches(viewOf(run, job), job.match)[job.search];
+  return search?.pattern.params.length ? { ...search, range: job.range } : undefined;
+}
+
 /** Runs a job that names its entries. */
 export function updateEntries(run: Run, job: EntriesJob): Promise<Job[]> {
   const view = viewOf(run, job);
@@ -175,6 +186,7 @@ export async function checkReceipts(run: Run, job: ReceiptsJob): Promise<Job[]> 
   const store = await run.store(view.pattern.database);
   const receipts = await store.scan({
     pattern: receiptsOf(view, job.record),
+    range: receiptKeys(job.through),
     limit: RECEIPTS_PAGE,
   });
   const check = async (receipt: Row): Promise<void> => {

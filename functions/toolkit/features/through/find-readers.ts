@@ -89,18 +89,22 @@ export async function pageOfReaders(
   run: Run,
   view: ThroughView,
   readers: Readers,
-  page: Pick<FanOutJob, 'match' | 'search' | 'range' | 'after'> & { readonly limit: number },
+  page: Pick<FanOutJob, 'match' | 'search' | 'range' | 'after' | 'through'> & {
+    readonly limit: number;
+  },
 ): Promise<{ found: Set<string>; after?: string }> {
-  const { match, range, after, limit } = page;
+  const { match, range, after, through, limit } = page;
   const search = connectionSearches(view, match)[page.search];
   if (!search) return { found: new Set() };
   const rows = await scanOrRead(await readers(search.pattern.database), {
     ...search,
     range,
     after,
+    through,
     limit,
   });
-  const next = rows.length < limit ? undefined : rows.at(-1)?.path;
+  const last = rows.at(-1)?.path;
+  const next = rows.length < limit || last === through ? undefined : last;
   if (listingOf(view.through).by === 'index') {
     return { found: new Set(await readersInIndex(run, view, readers, match, rows)), after: next };
   }
@@ -109,7 +113,7 @@ export async function pageOfReaders(
     const connection = connectionIn(view, run.derive(view.through.from, path, value), match);
     for (const reader of connection?.readers ?? []) found.add(reader);
     // A connection can give many readers, so a page may be full before its last row.
-    if (found.size >= limit && path !== rows.at(-1)?.path) return { found, after: path };
+    if (found.size >= limit && path !== last) return { found, after: path };
   }
   return { found, after: next };
 }

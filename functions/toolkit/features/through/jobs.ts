@@ -12,6 +12,8 @@ export interface ForRecord {
   readonly record: string;
   /** The links by which a join found the record. They are written again with its entries. */
   readonly trail?: readonly Row[];
+  /** In one range of a large fan-out, the path of its last connection. */
+  readonly through?: string;
 }
 
 /** Lists a record under its matches, and then starts a fan-out for each. */

@@ -2,7 +2,14 @@ import { none } from '../feature.js';
 import type { Feature } from '../feature.js';
 import { checkThrough } from './check-through.js';
 import { deriveThrough } from './derive.js';
-import { checkReceipts, fanOut, startFanOut, updateEntries, updateMatchRow } from './fan-out.js';
+import {
+  checkReceipts,
+  fanOut,
+  fanOutScan,
+  startFanOut,
+  updateEntries,
+  updateMatchRow,
+} from './fan-out.js';
 import type { ThroughJob } from './jobs.js';
 import type { ThroughView } from './through.js';
 import { updateReaders } from './update-readers.js';
@@ -17,7 +24,7 @@ export const throughFeature: Feature<ThroughView, ThroughJob> = {
   jobsAfter: none,
   jobs: {
     'through-record': { run: startFanOut },
-    'through-fan-out': { run: fanOut, rows: () => MAX_ENTRIES },
+    'through-fan-out': { run: fanOut, rows: () => MAX_ENTRIES, scan: fanOutScan },
     'through-readers': { run: updateReaders, rows: () => MAX_ENTRIES },
     'through-entries': { run: updateEntries, rows: ({ entries }) => entries.length },
     'through-receipts': { run: checkReceipts },

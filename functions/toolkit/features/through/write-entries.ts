@@ -67,9 +67,16 @@ export function entriesJobs(
   rows: readonly Row[],
   room = roomIn(store, writer),
 ): Job[] {
-  const { of, record, trail } = writer;
+  const { of, record, trail, through } = writer;
   return batchesOf(rows, store, room).map((batch) => {
-    return { kind: 'through-entries', of, record, trail, entries: batch.map(({ path }) => path) };
+    return {
+      kind: 'through-entries',
+      of,
+      record,
+      trail,
+      through,
+      entries: batch.map(({ path }) => path),
+    };
   });
 }
 
@@ -100,7 +107,8 @@ async function writeAndCheck(
   const written = new Map<string, unknown>();
   const receipts: Row[] = [];
   const write = async (batch: readonly Row[]): Promise<void> => {
-    const receipt = writer.record === undefined ? [] : [newReceipt(view, writer.record, batch)];
+    const receipt =
+      writer.record === undefined ? [] : [newReceipt(view, writer.record, batch, writer.through)];
     await store.write([...batch, ...receipt, ...(writer.trail ?? [])]);
     receipts.push(...receipt);
     for (const { path, value } of batch) written.set(path, value);

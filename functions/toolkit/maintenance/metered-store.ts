@@ -1,4 +1,4 @@
-import type { Reader, Store } from '../../functions/toolkit/stores/store.js';
+import type { Reader, Store } from '../stores/store.js';
 
 /** Called for each record or entry that is read, written or deleted. */
 export type Meter = (kind: 'reads' | 'writes', count: number) => void;
@@ -17,6 +17,7 @@ function meteredReader(reader: Reader, meter: Meter): Reader {
   };
 }
 
+/** A store that tells `meter` of its operations. */
 export function metered(store: Store, meter: Meter): Store {
   const transact = store.transact?.bind(store);
   return {
@@ -44,18 +45,5 @@ export function metered(store: Store, meter: Meter): Store {
           meter('writes', commit.writes.length);
           return commit;
         })),
-  };
-}
-
-/** The store of a run that must write nothing. Any attempt to is an error. */
-export function readOnly(store: Store): Store {
-  const refuse = (): Promise<never> => Promise.reject(new Error('This run may not write.'));
-  return {
-    ...store,
-    write: refuse,
-    writeIfCounted: refuse,
-    swap: refuse,
-    transact: store.transact && refuse,
-    deleteBelow: store.deleteBelow && refuse,
   };
 }
