@@ -3,19 +3,21 @@
  * normally compared with its bookkeeping, and without any, everything stored there would look
  * orphaned. So the bookkeeping is worked out from the records, in memory, and read from there.
  */
+import { encodeEntry } from '../../functions/toolkit/derive/codec.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import type { CustomClaim } from '../../functions/toolkit/features/custom-claim/custom-claim.js';
 import { amountsOf, ExactSums } from '../../functions/toolkit/features/total/amounts.js';
+import { expectedTotal } from '../../functions/toolkit/features/total/count.js';
 import { marksIn, tallyOf, totalPath } from '../../functions/toolkit/features/total/marks.js';
 import type { Counted } from '../../functions/toolkit/features/total/marks.js';
 import { verificationOf } from '../../functions/toolkit/maintenance/choose-scans.js';
 import type { Finding } from '../../functions/toolkit/maintenance/findings.js';
+import { orderOf, TIES } from '../../functions/toolkit/features/latest/first-ranks.js';
 import type { Latest } from '../../functions/toolkit/features/latest/latest.js';
-import { ranksIn, type Rank } from '../../functions/toolkit/features/latest/ranks.js';
 import type { Derivation } from '../../functions/toolkit/engine/outputs.js';
-import { databaseOf, INTERNAL } from '../../functions/toolkit/model/layout.js';
+import { databaseOf, INTERNAL, ledgerPattern } from '../../functions/toolkit/model/layout.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
-import { keysOf, type Pattern } from '../../functions/toolkit/model/path.js';
+import { bind, keysOf, type Pattern } from '../../functions/toolkit/model/path.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import type { Row, Store } from '../../functions/toolkit/stores/store.js';
 import { UsageError } from '../usage-error.js';
@@ -25,8 +27,6 @@ import { say, type CommandContext } from './target.js';
 const PAGE = 500;
 /** Bounds the memory: one row for each group of a total, and the first ranks of each `latest` group. */
 const MAX_ROWS = 500_000;
-/** Ranks in one millisecond may change places, so a few more than `count` are kept. */
-const SPARE_RANKS = 20;
 
 /** Whether a path lies in Firebreak's own bookkeeping. */
 export const isBookkeeping = (path: string): boolean => path.startsWith(`${INTERNAL}/`);
@@ -93,26 +93,35 @@ class ExpectedBookkeeping {
         sums.set(job.group, (sums.get(job.group) ?? new ExactSums()).add(amountsOf(state)));
       }
     }
-    const database = databaseOf(of);
+    const [database, run] = [databaseOf(of), this.newRun()];
     for (const [group, sum] of sums) {
       const { text } = marksIn(of, group);
       const value = { counted: JSON.stringify(sum.result()) };
       this.groups.set(`${database} ${text}`, [{ path: text, value }]);
       if (of.kind === 'total') continue;
-      this.totals.set(`${database} ${totalPath(of, group)}`, sum.result());
+      const total = await withRetries(() => expectedTotal(run, of, group));
+      this.totals.set(`${database} ${totalPath(of, group)}`, total);
     }
   }
 
-  async addRanks(of: Latest): Promise<void> {
-    for await (const { outputs } of derivationsOf(this.target, of.from)) {
+  /** Keeps each group's first `count` ranks, and those that tie with the last, which may change places. */
+  async addRanks(of: Latest | Counted, from: Source, count: number): Promise<void> {
+    const ledger = ledgerPattern(of, 'ranks');
+    for await (const { outputs } of derivationsOf(this.target, from)) {
       for (const { of: its, database, path, value } of outputs.values()) {
         if (its !== of || path === undefined) continue;
-        const key = `${database} ${ranksIn(of, (value as Rank).group).text}`;
+        const key = `${database} ${bind(ledger, { group: keysOf(ledger, path)?.group ?? '' }).text}`;
         const ranks = this.groups.get(key) ?? [];
-        ranks.splice(ranks.findLastIndex((it) => it.path < path) + 1, 0, { path, value });
-        if (ranks.length > of.count + SPARE_RANKS) ranks.pop();
-        else this.hold(of);
-        this.groups.set(key, ranks);
+        const row = { path, value: encodeEntry(database, value) };
+        ranks.splice(ranks.findLastIndex((it) => it.path < path) + 1, 0, row);
+        const last = ranks[count - 1] ?? row;
+        const kept = ranks
+          .filter(
+            (it, index) => index < count || (of.kind === 'latest' && orderOf(it) === orderOf(last)),
+          )
+          .slice(0, count + 1 + TIES.mostIfEqual);
+        if (kept.length === ranks.length) this.hold(of);
+        this.groups.set(key, kept);
       }
     }
   }
@@ -130,8 +139,15 @@ class ExpectedBookkeeping {
     }
   }
 
+  /** A run that reads the rows that were worked out in place of the stored ones. */
+  newRun(): Run {
+    const { model, run } = this.target;
+    const store: Run['store'] = async (database) => this.over(await run.store(database), database);
+    return new Run({ model, store, auth: run.auth, hashKey: run.hashKey, log: run.log });
+  }
+
   /** A store that answers from memory for the rows that were worked out. */
-  over(store: Store, database: string): Store {
+  private over(store: Store, database: string): Store {
     return {
       ...store,
       read: async (paths) => {
@@ -164,7 +180,7 @@ export async function beforeBackfill(
   target: CommandContext,
   declarations: readonly Declaration[],
 ): Promise<BeforeBackfill> {
-  const { model, run } = target;
+  const { model } = target;
   const expected = new ExpectedBookkeeping(target);
   const ledgers: { name: string; pattern: Pattern }[] = [];
   for (const it of declarations) {
@@ -175,15 +191,15 @@ export async function beforeBackfill(
     const from = counted && tallyOf(counted)?.from;
     if (from || it.kind === 'latest')
       say(`${name} has no bookkeeping, so its records are read first`);
+    if (from && verificationOf(model, it).rows.some(({ part }) => part === 'ranks')) {
+      await expected.addRanks(counted, from, 1);
+    }
     if (from) await expected.addTotals(counted, from);
-    if (it.kind === 'latest') await expected.addRanks(it);
+    if (it.kind === 'latest') await expected.addRanks(it, it.from, it.count);
     if (it.kind === 'customClaim') await expected.addClaimParts(it);
   }
-  const store: Run['store'] = async (database) =>
-    expected.over(await run.store(database), database);
-  const { auth, hashKey, log } = run;
   return {
-    target: ledgers[0] ? { ...target, run: new Run({ model, store, auth, hashKey, log }) } : target,
+    target: ledgers[0] ? { ...target, run: expected.newRun() } : target,
     lacking: ({ kind, database, path }) =>
       kind === 'missing'
         ? ledgers.find(({ pattern }) => pattern.database === database && keysOf(pattern, path))

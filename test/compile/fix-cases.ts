@@ -122,7 +122,7 @@ export function fixCases(database: 'realtime' | 'firestore'): FixCase[] {
     ['"keys" gives text', 'wrong-result', total({ keys: (it) => it.owner }, 't/{uid}'), { '{ uid: … }': total({ keys: byOwner }, 't/{uid}') }],
     ['"where" gives a promise', 'wrong-result', view({ where: () => Promise.resolve(false) }), { 'the value itself': view({ where: () => false }) }],
     ['overlaps', 'path-overlap', view({}, 'docs/{id}'), { 'top-level name': view({}) }],
-    ['cycle of triggers', 'trigger-cycle', { a, b, x: f.derivedField(a, 'count', { from: b }), y: f.derivedField(b, 'count', { from: a }) }, { 'a total': { a, b, x: f.derivedField(a, 'count', { from: b }), y: f.total('t/{id}', { from: a, read: [] }) } }],
+    ['cycle of triggers', 'trigger-cycle', { a, b, x: f.derivedField(a, 'count', { from: b, where: () => true }), y: f.derivedField(b, 'count', { from: a, where: () => true }) }, { 'a total': { a, b, x: f.derivedField(a, 'count', { from: b, where: () => true }), y: f.total('t/{id}', { from: a, read: [] }) } }],
     ['it holds PII', 'pii-exposed', allow({ read: [mine, admin] }, email), { 'the owner alone': view({ read: admin }, 'v/{id}', { fields: email, allow: { read: mine } }) }],
     ['it is forSubject', 'pii-exposed', view({ forSubject: true, read: admin }), { 'owner()': view({ forSubject: true, read: mine }, 'v/{id}', { owner: 'owner' }), 'remove forSubject': view({ read: admin }) }],
     ['no role "editr"', 'never-passes', allow({ read: members('team', 'editr') }), { 'are: editor': allow({ read: members('team', 'editor') }) }],

@@ -7,6 +7,14 @@ import type { Reader, ScanQuery, Store, Write } from '../../functions/toolkit/st
 
 export type Gate = <T>(act: () => T) => Promise<T>;
 
+function added(value, [key, ...rest]: string[], by: number) {
+  if (key === undefined) return (value ?? 0) + by;
+  return {
+    ...value,
+    [key]: added(Object.hasOwn(value ?? {}, key) ? value[key] : undefined, rest, by),
+  };
+}
+
 export class Memory {
   readonly rows = new Map<string, unknown>();
   private readonly versions = new Map<string, number>();
@@ -37,8 +45,8 @@ export class Memory {
         this.set(write.path, write.value);
         continue;
       }
-      const total = { ...this.rows.get(write.path) };
-      for (const [name, by] of Object.entries(write.add)) total[name] = (total[name] ?? 0) + by;
+      let total = { ...this.rows.get(write.path) };
+      for (const [name, by] of Object.entries(write.add)) total = added(total, name.split('/'), by);
       Reflect.deleteProperty(total, RECOUNT_STAMP);
       this.set(write.path, total);
     }

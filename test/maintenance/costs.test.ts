@@ -157,6 +157,11 @@ const CASES = {
       total(path('{key}'), { ...shown, from: a, keys, sum: { n: (it) => it.n } }),
     ['a/1', { keys: ['p', 'q'], n: 0.5 }, 'count', { groups: 2 }],
   ],
+  'a total with a whole sum': [
+    ({ a, path, shown }) =>
+      total(path('{key}'), { ...shown, from: a, keys, sum: { n: (it) => it.keys.length } }),
+    ['a/1', { keys: ['p', 'q'] }, 'count', { groups: 2 }],
+  ],
   'a latest': [
     ({ a, path, shown }) =>
       latest(path('{key}'), {
@@ -167,6 +172,7 @@ const CASES = {
         count: 2,
         value: (it) => it.n,
       }),
+    ['a/0', { keys: ['p', 'q'], n: 0 }],
     ['a/1', { keys: ['p', 'q'], n: 1 }],
     ['a/2', { keys: ['p', 'q'], n: 2 }, 'rank', { groups: 2 }],
     ['a/1', { keys: ['p', 'q'], n: 3 }, 'move', { groups: 2 }],

@@ -1,5 +1,6 @@
 /** Both databases, with the engine standing in for deployed triggers. */
 import { deleteApp, initializeApp } from 'firebase-admin/app';
+import { getFirestore } from 'firebase-admin/firestore';
 import { startFirestore } from '../../emulator/firestore/index.js';
 import { startRealtime } from '../../emulator/realtime/index.js';
 import { jobsFor } from '../../functions/toolkit/engine/change.js';
@@ -69,6 +70,7 @@ export async function startDatabases(firestore = startFirestore) {
   return {
     env,
     stores,
+    firestore: getFirestore(app),
     operations,
     listeners,
     ports: { database: servers[0].port, firestore: servers[1].port },

@@ -66,7 +66,12 @@ const CASES: [string, () => object, RegExp][] = [
   ['something else', () => ({ bad: schema }), /^bad: this is not a declaration/],
   [
     'a cycle of triggers',
-    () => ({ a, b, x: derivedField(a, 'n', { from: b }), y: derivedField(b, 'n', { from: a }) }),
+    () => ({
+      a,
+      b,
+      x: derivedField(a, 'n', { from: b, sum: (it) => it.n }),
+      y: derivedField(b, 'n', { from: a, sum: (it) => it.n }),
+    }),
     /^x: it is part of a cycle of triggers \(x .* y .* x\)\. Keep/,
   ],
   [

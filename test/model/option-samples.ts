@@ -8,6 +8,7 @@ const schema = z.object({
   team: z.record(z.string(), z.enum(['editor'])).optional(),
   friend: z.string().optional(),
   count: z.int().optional(),
+  votes: z.record(z.string(), z.int()).optional(),
 });
 export const docs = f.firestore('docs/{id}', { schema, owner: 'owner' });
 const users = f.firestore('users/{uid}', { schema });
@@ -94,6 +95,20 @@ export const SAMPLES: Sample[] = [
     declared,
   ),
   of('total', ['t/{uid}/{shard}', { ...placed, sum: { one: () => 1 }, shards: 2 }], declared),
+  of(
+    'total',
+    [
+      't/{uid}',
+      {
+        ...placed,
+        countBy: { titles: title },
+        average: { mean: () => 1 },
+        min: { least: () => 1 },
+        max: { most: () => 1 },
+      },
+    ],
+    declared,
+  ),
   of('latest', ['l/{uid}', { ...placed, by: () => 1, count: 3, value: title }], declared),
   of('realtime', ['tested/{id}', { schema, rules: 'manual' }], declared),
   of('firestore', ['tested/{id}', { schema, rules: 'manual' }], declared),
@@ -126,13 +141,31 @@ export const SAMPLES: Sample[] = [
   of('cascade', [f.accounts, { clear: docs, by: 'friend' }], declared),
   of(
     'derivedField',
-    [users, 'count', { from: docs, where: placed.where, keys: placed.keys, sum: () => 1 }],
+    [
+      users,
+      'count',
+      { from: docs, where: placed.where, keys: placed.keys, sum: () => 1, fields: ['owner'] },
+    ],
     declared,
+  ),
+  ...['countBy', 'average', 'min', 'max'].map((kind) =>
+    of(
+      'derivedField',
+      [
+        users,
+        kind === 'countBy' ? 'votes' : 'count',
+        { from: docs, keys: placed.keys, [kind]: () => 1 },
+      ],
+      declared,
+    ),
   ),
   of('derivedField', [docs, 'friend', titleOf], declared),
   of(
     'join',
-    [users, { by: 'owner', value: () => ({}), join: { titleOf }, required: true }],
+    [
+      users,
+      { by: 'owner', fields: ['title'], value: () => ({}), join: { titleOf }, required: true },
+    ],
     joined,
   ),
   of('anyone', [], granted('read')),

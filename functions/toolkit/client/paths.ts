@@ -125,17 +125,19 @@ export type InputAt<Made extends Origin, Text extends DataPath<ModelOf<Made>>> =
 function fill(text: string, segments: readonly Segment[], ids: Params = {}): string {
   const parts = segments.map((segment) => {
     if ('literal' in segment) return segment.literal;
+    const { prefix = '' } = segment;
     const id: unknown = ids[segment.param];
-    if (typeof id === 'string') return encodeKey(id);
+    if (typeof id === 'string') return prefix + encodeKey(id);
     const key = (id as Partial<StoredKey> | null | undefined)?.storedKey;
-    if (typeof key === 'string') return storedKey(key).storedKey;
+    if (typeof key === 'string') return prefix + storedKey(key).storedKey;
     throw new TypeError(`${text} needs a string for {${segment.param}}, and got ${typeof id}.`);
   });
   return parts.join('/');
 }
 
 function pathsIn(database: Database): unknown {
-  const segmentsOf = (text: string): readonly Segment[] => parsePattern(database, text).segments;
+  const segmentsOf = (text: string): readonly Segment[] =>
+    parsePattern(database, text, true).segments;
   const list = (text: string, ids?: Params): string => {
     if (!text.endsWith('}')) throw new TypeError(`${text} has no list: it ends in a name.`);
     return fill(text, segmentsOf(text).slice(0, -1), ids);

@@ -57,6 +57,22 @@ export function withKey(data: Data, key: string, value: unknown): Data {
   return mapValues(data, (old, name) => (name === key ? undefined : old));
 }
 
+/** Values by path, such as `{ 'votes/yes': 1 }`, as nested maps: `{ votes: { yes: 1 } }`. */
+export function nested(byPath: Readonly<Data>): Data {
+  const root: Data = {};
+  for (const [path, value] of Object.entries(byPath)) {
+    const keys = path.split('/');
+    const last = keys.pop() as string;
+    let map = root;
+    for (const key of keys) {
+      if (!isData(get(map, key))) put(map, key, {});
+      map = get(map, key) as Data;
+    }
+    put(map, last, value);
+  }
+  return root;
+}
+
 /** A deep copy in which every `ExactNumber` is a JavaScript number. */
 export function plainCopy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(plainCopy);

@@ -4,6 +4,7 @@ import { checkManualRules } from './checks/manual-rules.js';
 import { checkPaths } from './checks/paths.js';
 import { checkPrivacy } from './checks/privacy.js';
 import { checkTriggers } from './checks/trigger.js';
+import { checkSharedLists } from './checks/shared-lists.js';
 import type { Problem } from './model-error.js';
 import type { Model } from './model.js';
 
@@ -16,6 +17,7 @@ export function checkModel(model: Model): Problem[] {
   return [
     checkDeclarations,
     checkPaths,
+    checkSharedLists,
     ...together,
     checkPrivacy,
     checkManualRules,

@@ -32,16 +32,21 @@ export type PlacementOptions<From extends Source, Missing extends string, Input>
     });
 
 /** Which groups a record belongs to. Unlike in a view, `keys` may give any parameter of `Path`. */
-export type GroupOptions<From extends Source, Path extends string, Given extends string = never> = {
+export type GroupOptions<
+  From extends Source,
+  Path extends string,
+  Given extends string = never,
+  Input = SharedRecord<From>,
+> = {
   readonly from: From;
   /** Records for which this is false belong to no group. */
-  readonly where?: (record: SharedRecord<From>, params: Params<From['path']>) => boolean;
+  readonly where?: (record: Input, params: Params<From['path']>) => boolean;
   /**
    * The parameters of each group's path. One that it does not return is copied from the record's
    * own path. A set with a null or undefined value is skipped.
    */
   readonly keys?: (
-    record: SharedRecord<From>,
+    record: Input,
     params: Params<From['path']>,
   ) => OneOrMany<
     Keys<Exclude<MissingParam<Path, From>, Given>> & Partial<Keys<Exclude<ParamName<Path>, Given>>>
@@ -119,7 +124,7 @@ export function placeView<Path extends string>(
 ): (Readable<Path, never> & Omit<Placement, 'kind'>) | undefined {
   if (options.read === undefined && !options.rules) call.read(READERS, undefined, 'read');
   const database = options.in ?? options.from.pattern.database;
-  const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path));
+  const pattern = call.attempt('invalid-path', 'path', () => parsePattern(database, path, true));
   if (!pattern) return undefined;
   const { where, keys } = options as Partial<Placement>;
   return {

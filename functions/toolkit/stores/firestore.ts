@@ -2,7 +2,7 @@ import type { App } from 'firebase-admin/app';
 import { FieldPath, FieldValue, GeoPoint, getFirestore, Timestamp } from 'firebase-admin/firestore';
 import type { DocumentReference, DocumentSnapshot, Transaction } from 'firebase-admin/firestore';
 import type { WriteBatch } from 'firebase-admin/firestore';
-import { equal, get, isData } from '../derive/values.js';
+import { equal, get, isData, nested } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
 import { RECOUNT_STAMP } from '../model/layout.js';
 import { readDocuments } from './firestore-read.js';
@@ -75,7 +75,7 @@ export function firestoreStore(app: App, databaseId?: string): Store {
           name,
           FieldValue.increment(by),
         ]);
-        const data = { ...Object.fromEntries(sums), [RECOUNT_STAMP]: FieldValue.delete() };
+        const data = { ...nested(Object.fromEntries(sums)), [RECOUNT_STAMP]: FieldValue.delete() };
         batch.set(ref, data, { merge: true });
       } else if (write.value === undefined) batch.delete(ref);
       else batch.set(ref, forWriting(write.value) as Data);

@@ -1,6 +1,7 @@
 /** Pages through the values that match a pattern, which Realtime Database can do only level by level. */
 import { toTree } from '../derive/codec.js';
 import { get, isData } from '../derive/values.js';
+import { keyPrefix } from '../model/path.js';
 import type { Rest } from './realtime-rest.js';
 import type { FieldOrder, Row, ScanQuery } from './store.js';
 
@@ -18,6 +19,18 @@ export function compareKeys(first: string, second: string): number {
   if (a !== undefined && b !== undefined) return a - b || first.length - second.length;
   if (a !== undefined || b !== undefined) return a === undefined ? 1 : -1;
   return first < second ? -1 : first > second ? 1 : 0;
+}
+
+/** Narrows bounds to the keys that start with a prefix, which ends in `-` or `_`. */
+function narrowed<Bounds extends { start?: string; end?: string; to?: string }>(
+  bounds: Bounds,
+  prefix: string | undefined,
+): Bounds {
+  if (prefix === undefined) return bounds;
+  // The first valid key that comes after all of those.
+  const past = prefix.slice(0, -1) + (prefix.endsWith('-') ? '0' : '`');
+  const start = [bounds.start ?? prefix, prefix].sort(compareKeys)[1];
+  return { ...bounds, start, to: [bounds.to ?? past, past].sort(compareKeys)[0] };
 }
 
 function sortedKeys(tree: unknown): string[] {
@@ -54,7 +67,7 @@ export async function scanRealtime(rest: Rest, scan: ScanQuery): Promise<Row[]> 
   }
 
   async function leaves(parts: string[], limit: number): Promise<Row[]> {
-    const bounds = scan.where ? {} : boundsAt(parts);
+    const bounds = scan.where ? {} : narrowed(boundsAt(parts), keyPrefix(scan.pattern));
     const query = scan.where
       ? {
           orderBy: JSON.stringify(scan.where.field || '$value'),

@@ -8,7 +8,8 @@ export interface Row {
 }
 
 /**
- * Sets or deletes a value, or adds to a total's numbers. Adding also removes the total's
+ * Sets or deletes a value, or adds to a total's numbers, which are named by their path in it.
+ * Adding also removes the total's
  * `RECOUNT_STAMP`. `replaces` is the value that was read at the path, whose priorities are kept.
  */
 export type Write =

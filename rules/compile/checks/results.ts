@@ -2,16 +2,19 @@
  * A model's functions give values of the kind that their options need. Only a function that gives
  * the wrong kind for every sample record is reported, so one that works for some records builds.
  */
+import { isData } from '../../../functions/toolkit/derive/values.js';
 import type { DerivedField } from '../../../functions/toolkit/features/derived-field/derived-field.js';
 import type { Join } from '../../../functions/toolkit/features/join/join.js';
+import type { Statistic, Tally } from '../../../functions/toolkit/features/total/total.js';
 import { findField } from '../../../functions/toolkit/grants/field-path.js';
 import type { Fields } from '../../../functions/toolkit/model/fields.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import type { Params } from '../../../functions/toolkit/model/path.js';
-import type { Shape } from '../../../functions/toolkit/model/shape.js';
+import type { ObjectShape, Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import type { Placement } from '../../../functions/toolkit/model/placement.js';
+import { checkNamedFieldsRead, withNamedFields } from './named-fields.js';
 import { tryOnSamples, type Trial } from './samples.js';
 
 type IgnoredKey = { declaration: string; code: 'ignored-key'; message: string };
@@ -37,6 +40,14 @@ function kindOf(value: unknown): ResultKind {
   const type = typeof value;
   return type in KIND_NAMES ? (type as ResultKind) : 'other';
 }
+
+/** What the function of each kind of statistic may give. */
+const STATISTIC_INPUTS: Record<Statistic['kind'], readonly ResultKind[]> = {
+  countBy: ['string', 'number', 'boolean', 'list'],
+  average: ['number'],
+  min: ['number', 'date'],
+  max: ['number', 'date'],
+};
 
 /** The kinds of value that a field can hold, or undefined if that is not known. */
 function kindsIn(shape: Shape): ResultKind[] | undefined {
@@ -140,14 +151,25 @@ class Results {
     }
   }
 
+  statistics(name: string, { from, statistics = [] }: Tally, isNamed: boolean): void {
+    for (const it of statistics) {
+      const option = isNamed ? `${it.kind}.${it.name}` : it.kind;
+      const trials = tryOnSamples(from, it.value).filter(
+        ({ result }) => typeof result !== 'bigint',
+      );
+      this.expect([name, option], trials, STATISTIC_INPUTS[it.kind]);
+    }
+  }
+
   derivedField(name: string, { host, field, value }: DerivedField): void {
     const shape = host.shape.fields.get(field);
     if (value.kind === 'tally') {
       this.placement(name, value);
       this.sums(value.from, name, value.sums, () => 'sum');
+      this.statistics(name, value, false);
     }
     if (!shape) return;
-    const stored = value.kind === 'tally' ? [1] : this.joined(host, value);
+    const stored = value.kind === 'tally' ? tallied(value) : this.joined(host, value, shape);
     const needed = kindsIn(shape);
     const [first] = stored;
     if (first === undefined || kindOf(first) === 'promise' || !needed) return;
@@ -161,33 +183,66 @@ class Results {
     });
   }
 
-  /** One id gives one value, a list of ids gives a list, and a map gives a map. */
-  private joined(host: Source, { source, by, value }: Join): unknown[] {
+  /** One id gives one value, a map gives a map, and a list gives a list unless the field is a map. */
+  private joined(
+    host: Source,
+    { source, by, fields, value, joins }: Join,
+    field: Shape,
+  ): unknown[] {
     const form = host.pattern.params.includes(by) ? 'string' : findField(host, by)?.shape.kind;
     if (form === undefined) return [];
-    return tryOnSamples(source, value).map(({ result }) =>
-      form === 'list' ? [result] : form === 'map' ? { id: result } : result,
-    );
+    const further = Object.fromEntries(Object.keys(joins).map((name) => [name, null]));
+    return tryOnSamples(source, withNamedFields(source, fields, value)).map(({ result }) => {
+      const one = isData(result) ? { ...result, ...further } : result;
+      if (form === 'map' || (form === 'list' && field.kind === 'map'))
+        return new Map([['id', one]]);
+      return form === 'list' ? [one] : one;
+    });
   }
 }
 
+/** Samples of what a derived field's total gives. A map by id or by option is a `Map`. */
+function tallied({ from, statistics: [statistic] = [] }: Tally): unknown[] {
+  if (statistic?.kind === 'countBy') return [new Map([['option', 1]])];
+  if (!statistic || statistic.kind === 'average') return [1];
+  const values = tryOnSamples(from, statistic.value).map(({ result }) => result);
+  return values.filter((it) => STATISTIC_INPUTS[statistic.kind].includes(kindOf(it)));
+}
+
 function describe(value: unknown): string {
+  if (value instanceof Map) return `a map that holds ${describe([...value.values()][0])}`;
+  if (isData(value)) return `an object with the fields { ${Object.keys(value).join(', ')} }`;
   const name = KIND_NAMES[kindOf(value)];
   return Array.isArray(value) && value[0] !== undefined
     ? `${name} that holds ${describe(value[0])}`
     : name;
 }
 
-/** Whether the value, and each element of a list or a map, is of a kind that the shape allows. */
+/** A missing list, map or object is read as an empty one on Realtime Database, so only scalars count. */
+function isRequiredScalar({ kind, optional, nullable, admits }: Shape): boolean {
+  const isScalar = ['string', 'number', 'boolean', 'enum', 'date'].includes(kind);
+  return isScalar && !optional && !nullable && admits === 'declared';
+}
+
+function fitsObject(value: unknown, { fields }: ObjectShape): boolean {
+  if (!isData(value)) return !Array.isArray(value);
+  return [...fields].every(([name, field]) =>
+    Object.hasOwn(value, name) ? fits(value[name], field) : !isRequiredScalar(field),
+  );
+}
+
+/** Whether the value, and each field or element in it, is of a kind that the shape allows. */
 function fits(value: unknown, shape: Shape): boolean {
   if (value === undefined || value === null) return true;
   const kind = kindOf(value);
   const needed = kindsIn(shape);
   if (!needed || kind === 'other') return true;
   if (!needed.includes(kind)) return false;
+  if (shape.kind === 'object') return fitsObject(value, shape);
   const inner =
     shape.kind === 'list' ? shape.element : shape.kind === 'map' ? shape.value : undefined;
-  return !inner || Object.values(value).every((it) => fits(it, inner));
+  const elements: unknown[] = value instanceof Map ? [...value.values()] : Object.values(value);
+  return !inner || elements.every((it) => fits(it, inner));
 }
 
 /** Tries each function of the model on sample records. */
@@ -218,11 +273,13 @@ export function checkResults(model: Model): { problems: Problem[]; warnings: Ign
       const params = [...it.from.pattern.params, ...it.pattern.params];
       results.expect([name, 'value'], tryOnSamples(it.from, it.value, params));
     }
+    if (it.kind === 'total') results.statistics(name, it, true);
     if (it.kind === 'latest') results.expect([name, 'by'], tryOnSamples(it.from, it.by));
   }
   for (const { root, name, join } of model.joinSites) {
     const trials = tryOnSamples(join.source, join.value);
     results.expect([model.nameOf(root), `join.${name}.value`], trials);
   }
+  results.problems.push(...checkNamedFieldsRead(model));
   return results;
 }

@@ -7,7 +7,7 @@ import type { DerivedField } from './derived-field.js';
 function fieldRows(model: Model, field: DerivedField): CostRow[] {
   const { host, value } = field;
   if (value.kind === 'tally')
-    return [[host, 'fill', { fixed: 4 }, { fixed: 1 }], ...tallyRows(field)];
+    return [[host, 'fill', { fixed: 4 }, { fixed: 1 }], ...tallyRows(model, field)];
   const reads = recordReads(model, host, host.pattern.database);
   return [
     [host, 'fill', { fixed: 2, joined: 2 }, { fixed: 1 }],

@@ -17,12 +17,16 @@ import type { DerivedField } from './derived-field.js';
 import { firstCountStep } from './first-count-step.js';
 import type { FirstCountJob } from './first-count-step.js';
 import { FIRST_COUNT_PAGE } from './first-count.js';
+import { checkNamedFields } from './named-fields.js';
 import { fillField, withField } from './write-field.js';
 import type { FieldJob } from './write-field.js';
 
 function checkDerivedField(at: CheckOption, { host, field, value }: DerivedField): void {
   at('host', (check) => expectInModel(check, host));
-  if (value.kind === 'tally') checkPlacement(at, value);
+  if (value.kind === 'tally') {
+    checkPlacement(at, value);
+    at('fields', (check) => checkNamedFields(check, value.from, value.fields));
+  }
   at('field', (check) => {
     check.expect(
       check.field(host, field).optional,

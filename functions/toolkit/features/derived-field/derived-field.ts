@@ -9,7 +9,10 @@ import type { FieldName, SharedRecord, Source } from '../../model/source.js';
 import type { Naming, Requires, RequiresKeys } from '../../model/type-errors.js';
 import { aJoin } from '../join/join.js';
 import type { Join, JoinKey } from '../join/join.js';
-import type { Tally } from '../total/total.js';
+import { STATISTICS, statisticsIn } from '../total/total.js';
+import type { StatisticInput, Tally } from '../total/total.js';
+import { fieldList } from './named-fields.js';
+import type { FieldList, NamedFields } from './named-fields.js';
 
 /** The name of the one sum that a derived field's tally may have. */
 export const FIELD_SUM = 'sum';
@@ -23,15 +26,30 @@ export interface DerivedField {
   readonly value: Join | (Tally & { readonly kind: 'tally' });
 }
 
-type TallyOptions<Host extends Source, From extends Source> = GroupOptions<From, Host['path']> & {
-  /** What each record adds. Without it, the field counts the records. */
-  readonly sum?: (record: SharedRecord<From>) => number;
+type TallyOptions<
+  Host extends Source,
+  From extends Source,
+  Named,
+  Input = NamedFields<From, Named>,
+> = GroupOptions<From, Host['path'], never, NoInfer<Input>> & {
+  /**
+   * All the fields of `from` that the functions read. They receive no others. Give this when `from`
+   * has derived fields that would otherwise look like a cycle, as when comments count their replies.
+   */
+  readonly fields?: Named;
+  /** What each record adds. Without this or one of the options below, the field counts the records. */
+  readonly sum?: (record: NoInfer<Input>) => number;
+  /** The option, or list of options, that each record counts for. The field holds `{ yes: 3, no: 1 }`. */
+  readonly countBy?: (record: NoInfer<Input>) => StatisticInput['countBy'];
+  /** What to average. A record that gives undefined is left out. */
+  readonly average?: (record: NoInfer<Input>) => StatisticInput['average'];
+  /** The number or date to keep the least of. A record that gives undefined is left out. */
+  readonly min?: (record: NoInfer<Input>) => StatisticInput['min'];
+  /** The number or date to keep the greatest of. A record that gives undefined is left out. */
+  readonly max?: (record: NoInfer<Input>) => StatisticInput['max'];
 };
 
-/**
- * What a join may give for a field of this input type. Only the type of a single value is held to
- * it: whether the join gives one value, a list or a map depends on `by`, which `build` checks.
- */
+/** What a join may give for one value of this input type. `build` checks objects field by field. */
 type Joinable<Input> = unknown extends Input
   ? unknown
   : Input extends string
@@ -44,12 +62,28 @@ type Joinable<Input> = unknown extends Input
           ? never
           : unknown;
 
+/** What a list or a map of this input type holds. A single value holds nothing. */
+type ElementOf<Input> = unknown extends Input
+  ? unknown
+  : Input extends readonly (infer Element)[]
+    ? Element
+    : Input extends object
+      ? Input[keyof Input]
+      : never;
+
+/** What one joined value must fit: the field or, if `By` is a list of ids, each of its elements. */
+type JoinedInput<Host extends Source, By, Field> = By extends keyof SharedRecord<Host>
+  ? NonNullable<SharedRecord<Host>[By]> extends readonly unknown[]
+    ? ElementOf<z.input<Field>>
+    : z.input<Field>
+  : z.input<Field>;
+
 /** A result of an unknown type, or one that can fit the field, is accepted. */
-type MustFit<Result, Field> = unknown extends Result
+type MustFit<Result, Field, Input> = unknown extends Result
   ? unknown
   : [Result] extends [never]
     ? unknown
-    : [Result & Joinable<z.input<Field>>] extends [never]
+    : [Result & Joinable<Input>] extends [never]
       ? { readonly theFieldHolds: z.input<Field> }
       : unknown;
 
@@ -59,9 +93,14 @@ const DERIVED_FIELD = signature('derivedField', {
   options: either(
     aJoin.accepts,
     aJoin,
-    optionsOf<TallyOptions<Source, Source>>({
+    optionsOf<TallyOptions<Source, Source, FieldList<Source>>>({
       ...PLACEMENT_OPTIONS,
+      fields: fieldList,
       sum: optional(pureFunction('(record) => record.amount')),
+      countBy: optional(pureFunction('(record) => record.choice')),
+      average: optional(pureFunction('(record) => record.stars')),
+      min: optional(pureFunction('(record) => record.price')),
+      max: optional(pureFunction('(record) => record.price')),
     }),
   ),
 });
@@ -69,7 +108,7 @@ const DERIVED_FIELD = signature('derivedField', {
 /**
  * Keeps a join or a total in a field of `host`'s records. The field must be in the schema, as
  * optional. A total is the count of the records of `from` whose `keys` name the host record, or
- * their `sum` if that is given.
+ * their `sum`, `countBy`, `average`, `min` or `max` if one of those is given.
  * @example derivedField(users, 'noteCount', { from: notes, keys: ({ uid }) => ({ uid }) })
  */
 export function derivedField<
@@ -78,6 +117,8 @@ export function derivedField<
   Field extends FieldName<Host> = FieldName<Host>,
   Result = unknown,
   Given extends string = string,
+  const Named extends FieldList<From> = undefined,
+  By extends JoinKey<Host> = JoinKey<Host>,
 >(
   this: 'kind' extends Given
     ? unknown
@@ -87,17 +128,31 @@ export function derivedField<
     field: Field,
     options: Naming<Given> &
       (
-        | (Join<JoinKey<Host>, Result> &
-            NoInfer<MustFit<Result, FieldSchemas<Host['schema']>[Field]>>)
-        | (TallyOptions<Host, From> & { readonly kind?: never })
+        | (Join<By, Result> &
+            NoInfer<
+              MustFit<
+                Result,
+                FieldSchemas<Host['schema']>[Field],
+                JoinedInput<Host, By, FieldSchemas<Host['schema']>[Field]>
+              >
+            >)
+        | (TallyOptions<Host, From, Named> & { readonly kind?: never })
       ),
   ]
 ): DerivedField {
-  return checkedCall(DERIVED_FIELD, args, ([host, field, value]): DerivedField => {
+  return checkedCall(DERIVED_FIELD, args, ([host, field, value], call): DerivedField => {
     if (value.kind === 'join') return { kind: 'derivedField', host, field, value };
     const { from, where, keys } = value as unknown as Placement;
     const sums = (value.sum ? { [FIELD_SUM]: value.sum } : {}) as Tally['sums'];
-    const tally = { kind: 'tally', from, where, keys, pattern: host.pattern, sums } as const;
+    const [first, second] = (['sum', ...STATISTICS] as const).filter((kind) => value[kind]);
+    if (second) {
+      const problem = `a field holds one value, but both ${first} and ${second} are given`;
+      call.report('conflicting-options', second, problem, 'Declare a derived field for each.');
+    }
+    // The one statistic that a field may have is named after its kind.
+    const statistics = first && statisticsIn({ [first]: { [first]: value[first] } });
+    const [{ fields }, { pattern }] = [value, host];
+    const tally = { kind: 'tally', from, where, keys, pattern, sums, statistics, fields } as const;
     return { kind: 'derivedField', host, field, value: tally };
   });
 }

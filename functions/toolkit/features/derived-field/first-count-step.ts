@@ -1,11 +1,16 @@
 /** Carries out the first count of a derived field, a page at a time. See `first-count.ts`. */
+import { encodeEntry } from '../../derive/codec.js';
 import { equal } from '../../derive/values.js';
 import { Obsolete } from '../../engine/errors.js';
 import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
+import { makeEqual } from '../../engine/transact.js';
 import { databaseOf, firstCountPath } from '../../model/layout.js';
+import type { Source } from '../../model/source.js';
+import type { Row } from '../../stores/store.js';
 import { updateMark } from '../total/count.js';
 import { groupsIn, tallyOf } from '../total/marks.js';
+import type { DerivedField } from './derived-field.js';
 import { FIRST_COUNT_PAGE, progressIn } from './first-count.js';
 import type { FirstCountProgress } from './first-count.js';
 import { writeField } from './write-field.js';
@@ -30,6 +35,27 @@ function advanced(progress: FirstCountProgress, after?: string): FirstCountProgr
   return progress.large ? { ...next, phase: 'done' } : undefined;
 }
 
+/** The writes that store one record's ranks, which a `min` or a `max` is read from. */
+function rankWrites(run: Run, of: DerivedField, source: Source, row: Row): (() => Promise<void>)[] {
+  return [...run.derive(source, row.path, row.value).outputs].flatMap(([id, output]) => {
+    const { database, path } = output;
+    if (output.of !== of || path === undefined) return [];
+    return async () => {
+      await makeEqual<unknown>(run, {
+        database,
+        isLocal: source.pattern.database === database,
+        path,
+        actual: async (reader) => (await reader.read([path]))[0],
+        async expected(readers) {
+          const now = (await run.current(source, [row.path], readers)).get(row.path);
+          return encodeEntry(database, now?.outputs.get(id)?.value);
+        },
+        writes: (_, value) => [{ path, value }],
+      });
+    };
+  });
+}
+
 /** Counts the next page of records, or fills the next page of hosts, and stores the progress. */
 export async function firstCountStep(run: Run, job: FirstCountJob): Promise<Job[]> {
   const of = run.find(job.of, 'derivedField');
@@ -43,6 +69,9 @@ export async function firstCountStep(run: Run, job: FirstCountJob): Promise<Job[
   const store = await run.store(pattern.database);
   const after = progress.after || undefined;
   const rows = await store.scan({ pattern, after, limit: FIRST_COUNT_PAGE });
+  if (progress.phase === 'counting') {
+    await runAll(rows.flatMap((row) => rankWrites(run, of, counted, row)));
+  }
   await runAll(
     rows.flatMap(({ path: record, value }) =>
       progress.phase === 'filling'

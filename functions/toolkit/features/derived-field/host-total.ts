@@ -3,7 +3,6 @@
  * The record itself may be stored under another spelling of its id, and this matches the two.
  */
 import { pathsWith, relatedPaths } from '../../derive/record-paths.js';
-import { get } from '../../derive/values.js';
 import type { Run } from '../../engine/run.js';
 import { decodeKey, fromPortableKey } from '../../model/key.js';
 import { keysOf } from '../../model/path.js';
@@ -12,7 +11,6 @@ import { spellingsOf } from '../../model/spellings.js';
 import { holdsUid } from '../../model/uids.js';
 import { totalPath } from '../total/marks.js';
 import type { Tally } from '../total/total.js';
-import { FIELD_SUM } from './derived-field.js';
 import type { DerivedField } from './derived-field.js';
 
 /** Where the host of a group may be stored. The first of these that exists gets the group's total. */
@@ -29,20 +27,19 @@ function hostsOf(host: Source, { from, keys: chooseKeys }: Tally, group: string)
   });
 }
 
-/** The count or sum for the host record at `path`: that of every group which belongs to it. */
-export async function totalFor(run: Run, of: DerivedField, path: string): Promise<number> {
+/** The stored totals of every group that belongs to the host record at `path`. Most have one. */
+export async function totalsFor(run: Run, of: DerivedField, path: string): Promise<unknown[]> {
   const { host, value: tally } = of;
-  if (tally.kind !== 'tally') return 0;
+  if (tally.kind !== 'tally') return [];
   const store = await run.store(host.pattern.database);
-  const amounts = await Promise.all(
+  const totals = await Promise.all(
     relatedPaths(host.pattern, path).map(async (group) => {
       const hosts = hostsOf(host, tally, group);
-      if (!hosts.includes(path)) return 0;
+      if (!hosts.includes(path)) return undefined;
       const preferred = hosts.slice(0, hosts.indexOf(path));
       const [total, ...rivals] = await store.read([totalPath(of, group), ...preferred]);
-      if (rivals.some((record) => record !== undefined)) return 0;
-      return Number(get(total, FIELD_SUM in tally.sums ? FIELD_SUM : 'count') ?? 0);
+      return rivals.some((record) => record !== undefined) ? undefined : total;
     }),
   );
-  return amounts.reduce((sum, amount) => sum + amount);
+  return totals.filter((total) => total !== undefined);
 }

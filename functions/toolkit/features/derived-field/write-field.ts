@@ -13,10 +13,10 @@ import type { Job } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { fieldId } from '../join/links.js';
 import { resolve } from '../join/resolve.js';
-import { roundAmount } from '../total/amounts.js';
 import type { DerivedField } from './derived-field.js';
 import { checkFirstCount } from './first-count.js';
-import { totalFor } from './host-total.js';
+import { totalsFor } from './host-total.js';
+import { valueOfTotals } from './total-value.js';
 
 /** The stored form of a host record with its derived field as it should be. */
 export async function withField(
@@ -38,7 +38,7 @@ export async function withField(
 
   let value: unknown;
   if (of.value.kind === 'tally') {
-    value = roundAmount(await totalFor(run, of, path));
+    value = valueOfTotals(of.value, host.shape.fields.get(field), await totalsFor(run, of, path));
   } else {
     value = get(
       (await resolve(run, run.store, [{ value: {}, lookups: output.lookups }]))[0],

@@ -9,6 +9,7 @@ import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import type { JoinSite, Model } from '../../model/model.js';
 import type { Source } from '../../model/source.js';
 import type { Row } from '../../stores/store.js';
+import { checkNamedFields, onlyNamed } from '../derived-field/named-fields.js';
 import { none } from '../feature.js';
 import type { Feature, RowOwner } from '../feature.js';
 import { offerId } from '../through/derive.js';
@@ -21,6 +22,7 @@ import type { RejoinJob } from './rejoin.js';
 import { draftOf, lookupsAt } from './resolve.js';
 
 function checkJoin(at: CheckOption, { name, join, referrer }: JoinSite): void {
+  at(`join.${name}.fields`, (check) => checkNamedFields(check, join.source, join.fields));
   at(`join.${name}`, (check) => {
     expectIds(check, join.source);
     expectParentParams(check, join.source, referrer, 'the join to');
@@ -64,7 +66,9 @@ export const joinFeature: Feature<JoinSite, FollowJob | RejoinJob> = {
   derive(site, { model, origin, outputs, attempt }) {
     if (origin?.source !== site.join.source) return;
     attempt(site.root, () => {
-      const value = exactCopy(origin.shared, (it) => site.join.value(it, origin.params));
+      const value = exactCopy(origin.shared, (it) =>
+        site.join.value(onlyNamed(it, site.join.fields), origin.params),
+      );
       const draft = draftOf(value, lookupsAt(site.children, origin));
       if (!draft) return;
       const followUp = (): Job[] => [followJob(model, site, origin.path)];

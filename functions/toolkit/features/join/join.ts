@@ -14,6 +14,8 @@ import type { ParamName, Params } from '../../model/path.js';
 import { aSource } from '../../model/source.js';
 import type { FieldPathOf, SharedRecord, Source } from '../../model/source.js';
 import type { Naming, NotAsync, Requires } from '../../model/type-errors.js';
+import { fieldList } from '../derived-field/named-fields.js';
+import type { FieldList, NamedFields } from '../derived-field/named-fields.js';
 
 declare const result: unique symbol;
 
@@ -23,6 +25,8 @@ export interface Join<By extends string = string, Value = unknown> {
   readonly source: Source;
   readonly by: By;
   readonly value: (record: Fields, params: Params) => unknown;
+  /** The only fields that `value` receives. By default it receives all. */
+  readonly fields?: readonly string[];
   readonly joins: Joins;
   readonly required: boolean;
   readonly [result]?: Value;
@@ -68,15 +72,24 @@ export type WithJoins<From extends Source, Value, With extends Joins> = [keyof W
         : never;
     };
 
-interface JoinOptions<From extends Source, By extends string, Value, With extends Joins> {
+interface JoinOptions<From extends Source, By extends string, Value, With extends Joins, Named> {
   /**
    * The field or parameter of the referring record that holds the id. One id gives one value, a
-   * list of ids gives a list, and a map keyed by id gives a map. Missing records are left out.
+   * list of ids gives a list, and a map keyed by id gives a map. In a derived field that is a
+   * `z.record()`, a list gives a map by id too. Missing records are left out.
    * A dot leads into a nested object: `author.uid`.
    */
   readonly by: By;
+  /**
+   * All the fields of the joined record that `value` reads. It receives no others. Give this when
+   * that record has derived fields that would otherwise look like a cycle.
+   */
+  readonly fields?: Named;
   /** What to take from each record. Return undefined to treat the record as missing. */
-  readonly value: (record: SharedRecord<From>, params: Params<From['path']>) => Value;
+  readonly value: (
+    record: NoInfer<NamedFields<From, Named>>,
+    params: Params<From['path']>,
+  ) => Value;
   /** Further joins from the joined record, whose results are set beside the value's fields. */
   readonly join?: With;
   /** Whatever holds the join is left out when the join finds nothing. */
@@ -95,8 +108,9 @@ export const namedJoins = recordOf(aJoin, '{ author: join(…) }');
 
 const JOIN = signature('join', {
   source: aSource,
-  options: optionsOf<JoinOptions<Source, string, unknown, Joins>>({
+  options: optionsOf<JoinOptions<Source, string, unknown, Joins, FieldList<Source>>>({
     by: fieldName,
+    fields: fieldList,
     value: pureFunction('(record) => record.name'),
     join: optional(namedJoins),
     required: optional(flag),
@@ -115,17 +129,19 @@ export function join<
   With extends Joins<JoinKey<From>> = Record<never, never>,
   Promised = never,
   Given extends string = string,
+  const Named extends FieldList<From> = undefined,
 >(
   this: Requires<'by' | 'value', Given>,
   ...args: [
     source: From,
-    options: JoinOptions<From, By, Value & NotAsync<Promised>, With> & Naming<Given>,
+    options: JoinOptions<From, By, Value & NotAsync<Promised>, With, Named> & Naming<Given>,
   ]
 ): NoInfer<Join<By, WithJoins<From, NonNullable<Value>, With>>> {
   return checkedCall(JOIN, args, ([source, options]) => ({
     kind: 'join' as const,
     source,
     by: options.by,
+    fields: options.fields,
     value: options.value as Join['value'],
     joins: options.join ?? {},
     required: options.required ?? false,

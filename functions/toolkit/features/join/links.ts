@@ -78,6 +78,12 @@ export function siteId(site: JoinSite): string {
   return `${databaseOf(site.root)}:${ledgerPattern(site.root, 'links').text}#${site.name}`;
 }
 
+/** Whether the join's result is stored in a derived field that is declared as a map. */
+function fillsMap({ root, parent }: JoinSite): boolean {
+  if (parent || root.kind !== 'derivedField') return false;
+  return root.host.shape.fields.get(root.field)?.kind === 'map';
+}
+
 /** What one join gives, in the form of its `by` field. `found` has the joined records' values. */
 export function resultOf(
   { site, references }: Joined,
@@ -90,8 +96,8 @@ export function resultOf(
   if (pairs.length === 0 && join.required) return undefined;
   const byField = !referrer.pattern.params.includes(join.by);
   const form = byField ? findField(referrer, join.by)?.shape.kind : undefined;
-  if (form === 'list') return pairs.map(([, value]) => value);
-  if (form !== 'map') return pairs[0]?.[1];
+  if (form === 'list' && !fillsMap(site)) return pairs.map(([, value]) => value);
+  if (form !== 'list' && form !== 'map') return pairs[0]?.[1];
   const map: Data = {};
   for (const [id, value] of pairs) put(map, id, value);
   return map;

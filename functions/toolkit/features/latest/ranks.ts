@@ -20,7 +20,7 @@ export function ranksIn(latest: Latest, group: string): Pattern {
 }
 
 /** Hexadecimal digits that sort the largest number first. */
-function descending(number: number): string {
+export function descending(number: number): string {
   const bytes = Buffer.alloc(8);
   bytes.writeDoubleBE(number + 0);
   const flipped = number < 0 ? bytes : bytes.map((byte, index) => byte ^ (index ? 0xff : 0x7f));
@@ -37,7 +37,8 @@ export interface TimedRank {
   readonly nanoseconds?: bigint;
 }
 
-function nanosecondsOf(by: unknown): bigint | undefined {
+/** The exact time of a date, since 1970. Undefined for a number. */
+export function nanosecondsOf(by: unknown): bigint | undefined {
   if (typeof by !== 'object') return undefined;
   // Encoding gives back the Timestamp that a Date was read from.
   const stored = encode('firestore', undefined, by);

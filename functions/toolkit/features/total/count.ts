@@ -1,7 +1,6 @@
 /** Totals. Each changes only together with a mark, so it always equals the sum of its marks. */
 import { randomUUID } from 'node:crypto';
-import { plainNumber } from '../../derive/exact.js';
-import { get, isData, mapValues, withKey } from '../../derive/values.js';
+import { get, isData, nested, withKey } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
 import { MAX_ROUNDS, Obsolete, stillChanging } from '../../engine/errors.js';
 import type { Job } from '../../engine/job.js';
@@ -11,9 +10,11 @@ import { makeEqual } from '../../engine/transact.js';
 import { databaseOf, RECOUNT_STAMP } from '../../model/layout.js';
 import type { Amounts } from '../../model/layout.js';
 import { checkFirstCount } from '../derived-field/first-count.js';
-import { amountsOf, ExactSums, LARGE_AMOUNT, roundAmount } from './amounts.js';
+import { amountsOf, ExactSums, LARGE_AMOUNT } from './amounts.js';
+import { finished, finishTotal, needsFinishing } from './finish-total.js';
 import { markPath, marksIn, tallyOf, totalPath } from './marks.js';
 import type { Counted } from './marks.js';
+import { statisticsOf, withoutClashes } from './statistics.js';
 
 const PAGE = 1000;
 
@@ -22,18 +23,8 @@ function countedIn(mark: unknown): string {
   return typeof counted === 'string' ? counted : '';
 }
 
-function followUpJobs(of: Counted, { group, of: name }: CountJob | RecountJob): Job[] {
+function followUpJobs(of: Counted, { group, of: name }: TotalJob): Job[] {
   return of.kind === 'derivedField' ? [{ kind: 'field', of: name, record: group }] : [];
-}
-
-/** A total without its floating-point error. An empty group's total can go at any time. */
-function tidied(total: Data): Data | undefined {
-  if (total.count === 0 && total[RECOUNT_STAMP] === undefined) return undefined;
-  // On Firestore, 4.5 + 4.5 is a double, which is stored again as the integer that a recount gives.
-  return mapValues(total, (stored) => {
-    const amount = plainNumber(stored);
-    return typeof amount === 'number' ? roundAmount(amount) : stored;
-  });
 }
 
 /**
@@ -46,8 +37,9 @@ export async function updateMark(
   record: string,
   group: string,
 ): Promise<{ needsRecount: boolean }> {
-  const source = tallyOf(of)?.from;
-  if (!source) throw new Obsolete(run.model.nameOf(of));
+  const tally = tallyOf(of);
+  if (!tally) throw new Obsolete(run.model.nameOf(of));
+  const source = tally.from;
   const database = databaseOf(of);
   const store = await run.store(database);
   const [path, total] = [markPath(of, group, record), totalPath(of, group)];
@@ -63,7 +55,8 @@ export async function updateMark(
       return derivation?.effects.get(outputId(database, path))?.state ?? '';
     },
     writes(actual, expected) {
-      added = new ExactSums().add(amountsOf(expected)).add(amountsOf(actual), -1).result();
+      const change = new ExactSums().add(amountsOf(expected)).add(amountsOf(actual), -1);
+      added = withoutClashes(tally, change.result());
       return [
         { path, value: expected === '' ? undefined : { record, group, counted: expected } },
         { path: total, add: added },
@@ -72,17 +65,15 @@ export async function updateMark(
     writeIf: (actual, writes) => store.writeIfCounted(path, actual, writes),
   });
 
-  const hasSums = Object.keys(tallyOf(of)?.sums ?? {}).length > 0;
-  if (counted !== '' && !hasSums) return { needsRecount: false };
-  // One try is enough. Any job that changes the total meanwhile also rounds it, or recounts it.
-  let needsRecount = false;
-  await store.swap(total, (value) => {
-    const tidy = isData(value) ? tidied(value) : value;
-    needsRecount = Object.entries(added).some(
-      ([name, by]) =>
-        Math.abs(by) >= LARGE_AMOUNT && Math.abs(Number(get(tidy, name))) < Math.abs(by),
-    );
-    return tidy;
+  // A mark from before the model's last change may hold a fraction, or an option.
+  const isPlain = Object.entries(added).every(
+    ([name, by]) => Number.isInteger(by) && !name.includes('/'),
+  );
+  if (counted !== '' && isPlain && !needsFinishing(tally)) return { needsRecount: false };
+  const stored = await finishTotal(run, of, group);
+  const needsRecount = Object.entries(added).some(([name, by]) => {
+    const sum = Number(name.split('/').reduce(get, stored));
+    return Math.abs(by) >= LARGE_AMOUNT && Math.abs(sum) < Math.abs(by);
   });
   return { needsRecount };
 }
@@ -102,12 +93,20 @@ export async function count(run: Run, job: CountJob): Promise<Job[]> {
   return [...first, ...followUpJobs(of, job)];
 }
 
-/** The sum of a group's marks, or undefined if it has none. */
-export async function sumOfMarks(
+/** Runs an `extremes` job. */
+export async function updateExtremes(run: Run, job: ExtremesJob): Promise<Job[]> {
+  const of = run.find(job.of, 'total', 'derivedField');
+  if (!tallyOf(of)) throw new Obsolete(job.of);
+  await finishTotal(run, of, job.group);
+  return followUpJobs(of, job);
+}
+
+/** A group's total as its marks and ranks give it, or undefined if it has no marks. */
+export async function expectedTotal(
   run: Run,
   of: Counted,
   group: string,
-): Promise<Amounts | undefined> {
+): Promise<Data | undefined> {
   const store = await run.store(databaseOf(of));
   let sums: ExactSums | undefined;
   for (let after: string | undefined, more = true; more;) {
@@ -115,7 +114,7 @@ export async function sumOfMarks(
     for (const { value } of rows) (sums ??= new ExactSums()).add(amountsOf(countedIn(value)));
     [after, more] = [rows.at(-1)?.path, rows.length === PAGE];
   }
-  return sums?.result();
+  return sums && finished(run, of, group, nested(sums.result()));
 }
 
 /**
@@ -129,8 +128,12 @@ export async function recount(run: Run, job: RecountJob): Promise<Job[]> {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const stamp = randomUUID();
     await run.update(database, total, (it) => withKey(isData(it) ? it : {}, RECOUNT_STAMP, stamp));
-    const sum = await sumOfMarks(run, of, job.group);
+    const sum = await expectedTotal(run, of, job.group);
     if (await run.update(database, total, (it) => (get(it, RECOUNT_STAMP) === stamp ? sum : it))) {
+      // The ranks may have changed since they were read.
+      const tally = tallyOf(of);
+      if (tally && statisticsOf(tally, 'min', 'max').length > 0)
+        await finishTotal(run, of, job.group);
       return [...first, ...followUpJobs(of, job)];
     }
   }
@@ -144,6 +147,16 @@ export interface CountJob {
   readonly record: string;
   readonly group: string;
 }
+
+/** Makes a total's least and greatest values equal to its first ranks. */
+export interface ExtremesJob {
+  readonly kind: 'extremes';
+  readonly of: string;
+  readonly group: string;
+}
+
+/** A job that changes a total. */
+export type TotalJob = CountJob | RecountJob | ExtremesJob;
 
 /** Makes a total equal to the sum of its marks. */
 export interface RecountJob {

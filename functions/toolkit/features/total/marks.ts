@@ -5,12 +5,17 @@ import type { Origin } from '../../derive/origin.js';
 import type { Job } from '../../engine/job.js';
 import { outputId } from '../../engine/outputs.js';
 import type { Derivation, Expectation } from '../../engine/outputs.js';
+import type { Fields } from '../../model/fields.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
+import type { Amounts } from '../../model/layout.js';
 import { bind, pathOf } from '../../model/path.js';
 import type { Pattern } from '../../model/path.js';
 import type { DerivedField } from '../derived-field/derived-field.js';
+import { onlyNamed } from '../derived-field/named-fields.js';
 import type { Deriving } from '../feature.js';
 import { isAmount, roundAmount } from './amounts.js';
+import { extremeRanks } from './extremes.js';
+import { averageAmounts, optionAmounts, statisticsOf } from './statistics.js';
 import { SHARD } from './total.js';
 import type { Tally, Total } from './total.js';
 
@@ -44,9 +49,9 @@ export function markPath(counted: Counted, group: string, record: string): strin
   return pathOf(marksIn(counted, group), { id: digest(record) });
 }
 
-function amountFor(tally: Tally, name: string, origin: Origin): number | undefined {
+function amountFor(tally: Tally, name: string, record: Fields): number | undefined {
   try {
-    const given: unknown = tally.sums[name]?.(origin.shared);
+    const given: unknown = tally.sums[name]?.(record);
     const amount = typeof given === 'bigint' ? Number(given) : given;
     return isAmount(amount) ? roundAmount(amount) : undefined;
   } catch {
@@ -54,15 +59,52 @@ function amountFor(tally: Tally, name: string, origin: Origin): number | undefin
   }
 }
 
+type Skip = (reason?: string) => void;
+
+/** What a record adds to the counts by option and the averages of one group. */
+function statisticAmounts(
+  of: Counted,
+  tally: Tally,
+  record: Fields,
+  group: string,
+  skip: Skip,
+): Amounts {
+  const amounts = {};
+  for (const { kind, name, value } of statisticsOf(tally, 'countBy', 'average')) {
+    const wanted =
+      kind === 'average'
+        ? 'no number between -2^53 and 2^53'
+        : 'an option that is too long, is one too many, or is not text, a number or a boolean';
+    const leaveOut = (): void =>
+      skip(
+        `the function of the ${kind} "${name}" threw, or gave ${wanted}. The record is counted without it`,
+      );
+    try {
+      const total = { database: databaseOf(of), path: totalPath(of, group) };
+      const given = value(record);
+      Object.assign(
+        amounts,
+        kind === 'average'
+          ? averageAmounts(name, given, leaveOut)
+          : optionAmounts(name, given, total, leaveOut),
+      );
+    } catch {
+      leaveOut();
+    }
+  }
+  return amounts;
+}
+
 /** What a record adds to each of its groups. `skip` hears of each path or amount that is left out. */
-function marksOf(tally: Tally, origin: Origin, skip: (reason?: string) => void): Mark[] {
+function marksOf(of: Counted, tally: Tally, origin: Origin, skip: Skip): Mark[] {
+  const record = onlyNamed(origin.shared, tally.fields);
   const shard = tally.shards && parseInt(digest(origin.path).slice(0, 8), 16) % tally.shards;
   const fixed = shard === undefined ? undefined : { [SHARD]: String(shard) };
-  const places = pathsFedBy(tally, origin, origin.shared, { fixed, skip });
+  const places = pathsFedBy(tally, origin, record, { fixed, skip });
   if (places.length === 0) return [];
   const amounts: Record<string, number> = { count: 1 };
   for (const name of Object.keys(tally.sums).sort()) {
-    const amount = amountFor(tally, name, origin);
+    const amount = amountFor(tally, name, record);
     amounts[name] = amount ?? 0;
     if (amount === undefined) {
       skip(
@@ -70,17 +112,47 @@ function marksOf(tally: Tally, origin: Origin, skip: (reason?: string) => void):
       );
     }
   }
-  const counted = JSON.stringify(amounts);
-  return places.map(({ path }) => ({ record: origin.path, group: path, counted }));
+  return places.map(({ path: group }) => {
+    const counted = JSON.stringify({
+      ...amounts,
+      ...statisticAmounts(of, tally, record, group, skip),
+    });
+    return { record: origin.path, group, counted };
+  });
 }
 
-/** Adds a record's mark in each group that it counts in. */
-export function addMarks(of: Counted, { model, origin, effects, attempt }: Deriving): void {
+/** Adds a record's ranks for the least and greatest values of its groups. */
+function addRanks(of: Counted, tally: Tally, groups: readonly string[], record: Deriving): void {
+  const { model, origin, outputs, attempt } = record;
+  if (!origin || groups.length === 0) return;
+  const database = databaseOf(of);
+  for (const statistic of statisticsOf(tally, 'min', 'max')) {
+    attempt(of, () => {
+      for (const [path, rank] of extremeRanks(of, tally, statistic, origin, groups)) {
+        const followUp = (): Job[] => [
+          { kind: 'extremes', of: model.nameOf(of), group: rank.group },
+        ];
+        outputs.set(outputId(database, path), { of, database, path, value: rank, followUp });
+      }
+    });
+  }
+}
+
+/** Adds a record's mark in each group that it counts in, and its ranks there. */
+export function addMarks(of: Counted, deriving: Deriving): void {
+  const { model, origin, effects, attempt } = deriving;
   const tally = tallyOf(of);
   if (!tally || origin?.source !== tally.from) return;
   attempt(of, (skip) => {
     const [database, name] = [databaseOf(of), model.nameOf(of)];
-    for (const mark of marksOf(tally, origin, skip)) {
+    const marks = marksOf(of, tally, origin, skip);
+    addRanks(
+      of,
+      tally,
+      marks.map(({ group }) => group),
+      deriving,
+    );
+    for (const mark of marks) {
       const { group, record } = mark;
       const path = markPath(of, group, record);
       const job: Job = { kind: 'count', of: name, record, group };

@@ -1,29 +1,46 @@
 import { databaseOf } from '../../model/layout.js';
-import { flowFromSource } from '../cost.js';
+import type { Model } from '../../model/model.js';
+import { flowFromSource, recordReads, sum } from '../cost.js';
 import type { CostRow, FeatureCost } from '../cost.js';
+import { needsFinishing } from './finish-total.js';
 import { tallyOf } from './marks.js';
 import type { Counted } from './marks.js';
+import { statisticsOf } from './statistics.js';
 import type { Total } from './total.js';
 
 /** What it costs to keep the marks and totals of a total, or of a counted field. */
-export function tallyRows(counted: Counted): CostRow[] {
+export function tallyRows(model: Model, counted: Counted): CostRow[] {
   const tally = tallyOf(counted);
   if (!tally) return [];
-  const { from, sums } = tally;
-  // A total with sums is read after each change, to round it.
-  const rounding = Object.keys(sums).length > 0 ? 1 : 0;
+  const { from } = tally;
+  const finishing = needsFinishing(tally) ? 1 : 0;
   const onFirestore = databaseOf(counted) === 'firestore';
   const counting = onFirestore ? (from.pattern.database === 'firestore' ? 2 : 4) : 3;
   // The field's own write raises an event, whose handler reads the record and the total again.
   const [read, written] = counted.kind === 'derivedField' ? [counting + 4, 3] : [counting, 2];
+  const ranks = statisticsOf(tally, 'min', 'max').length;
+  if (ranks === 0) {
+    const averaging = statisticsOf(tally, 'average').length > 0 ? 1 : 0;
+    return [
+      [from, 'count', { groups: read + finishing }, { groups: written + averaging }],
+      [from, 'uncount', { groups: read + 1 }, { groups: written + 1 }],
+    ];
+  }
+  // The total and its first ranks are read after the count and after the change to the ranks, and
+  // again after each write. This is the most: a record that changes no least or greatest value costs less.
+  const filling = counted.kind === 'derivedField' ? 2 : 0;
+  const reads = sum(recordReads(model, from, databaseOf(counted)), {
+    groups: read + filling + 4 * (1 + ranks),
+  });
+  const writes = { groups: written + ranks + 2 + filling / 2 };
   return [
-    [from, 'count', { groups: read + rounding }, { groups: written }],
-    [from, 'uncount', { groups: read + 1 }, { groups: written + 1 }],
+    [from, 'count', reads, writes],
+    [from, 'uncount', reads, writes],
   ];
 }
 
 /** What a total costs. */
 export const totalCost: FeatureCost<Total> = {
-  costs: (_, it) => tallyRows(it),
+  costs: tallyRows,
   flows: flowFromSource,
 };

@@ -3,9 +3,10 @@ import type { CheckOption } from '../../model/checks/uses.js';
 import { encodeKey } from '../../model/key.js';
 import { none } from '../feature.js';
 import type { Feature } from '../feature.js';
-import { count, recount } from './count.js';
-import type { CountJob, RecountJob } from './count.js';
+import { count, recount, updateExtremes } from './count.js';
+import type { TotalJob } from './count.js';
 import { addMarks } from './marks.js';
+import { statisticsOf } from './statistics.js';
 import { SHARD } from './total.js';
 import type { Total } from './total.js';
 import { marksAndTotals } from './verify-totals.js';
@@ -21,21 +22,35 @@ function checkTotal(at: CheckOption, total: Total): void {
       'Give both or neither.',
     ),
   );
-  for (const name of Object.keys(total.sums)) {
+  at('shards', (check) =>
+    check.expect(
+      total.shards === undefined || statisticsOf(total, 'average').length === 0,
+      'conflicting-options',
+      'the averages of several shards cannot be combined into one',
+      'Remove shards, or use sum and divide it by the count in the client.',
+    ),
+  );
+  const sums = Object.keys(total.sums).map((name) => ({ kind: 'sum', name }));
+  const taken = new Set<string>();
+  for (const { kind, name } of [...sums, ...(total.statistics ?? [])]) {
     const allowed = name !== 'count' && /^[A-Za-z]/.test(name) && encodeKey(name) === name;
-    at(`sum.${name}`, (check) =>
-      check.expect(allowed, 'invalid-name', `a sum cannot be named "${name}"`, 'Rename it.'),
-    );
+    const what = kind === 'sum' ? 'a sum' : `a value of ${kind}`;
+    at(`${kind}.${name}`, (check) => {
+      check.expect(allowed, 'invalid-name', `${what} cannot be named "${name}"`, 'Rename it.');
+      const problem = `the total has two values named "${name}"`;
+      check.expect(!taken.has(name), 'invalid-name', problem, 'Rename one of them.');
+    });
+    taken.add(name);
   }
 }
 
 /** Each record has a mark in its groups, and a total changes only together with a mark. */
-export const totalFeature: Feature<Total, CountJob | RecountJob> = {
+export const totalFeature: Feature<Total, TotalJob> = {
   check: checkTotal,
   checkTogether: none,
   derive: addMarks,
   jobsAfter: none,
-  jobs: { count: { run: count }, recount: { run: recount } },
+  jobs: { count: { run: count }, recount: { run: recount }, extremes: { run: updateExtremes } },
   lookups: none,
   fieldsWritten: none,
   verify: (total, model) => ({ sources: [total.from], rows: marksAndTotals(model, total) }),

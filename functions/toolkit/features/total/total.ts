@@ -2,6 +2,8 @@ import type { Fields } from '../../model/fields.js';
 import { optional, optionsOf, pureFunction, recordOf, wholeNumber } from '../../model/kinds.js';
 import type { Amounts } from '../../model/layout.js';
 import { checkedCall, signature } from '../../model/options.js';
+import type { Kind } from '../../model/options.js';
+import type { Params } from '../../model/path.js';
 import { PLACEMENT_OPTIONS, placeView, READ_OPTIONS } from '../../model/placement.js';
 import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
 import type { Readable, ReadOptions } from '../../model/placement.js';
@@ -14,10 +16,52 @@ export const SHARD = 'shard';
 
 const MAX_SHARDS = 1000;
 
+/** The options that give a total more than counts and sums. */
+export const STATISTICS = ['countBy', 'average', 'min', 'max'] as const;
+
+/** One value of a total that is neither its count nor a sum. */
+export interface Statistic {
+  readonly kind: (typeof STATISTICS)[number];
+  readonly name: string;
+  readonly value: (record: Fields) => unknown;
+}
+
+type Nothing = null | undefined;
+type Option = string | number | boolean | Nothing;
+
+/** What the function of each kind of statistic returns. */
+export interface StatisticInput {
+  readonly countBy: Option | readonly Option[];
+  readonly average: number | Nothing;
+  readonly min: number | Date | Nothing;
+  readonly max: number | Date | Nothing;
+}
+
 /** Counts and sums per group of records, whether a view or a derived field shows them. */
 export interface Tally extends Placement {
   readonly sums: Readonly<Record<string, (record: Fields) => number>>;
+  /** Undefined if there are none. */
+  readonly statistics?: readonly Statistic[];
+  /** The only fields that the functions receive. By default they receive all. */
+  readonly fields?: readonly string[];
   readonly shards?: number;
+}
+
+/** Every function of the model that a total calls with a record. */
+export function functionsOf(tally: Tally): ((record: Fields, params: Params) => unknown)[] {
+  const { where, keys, sums, statistics = [] } = tally;
+  const all = [where, keys, ...Object.values(sums), ...statistics.map(({ value }) => value)];
+  return all.filter((it) => it !== undefined);
+}
+
+/** The statistics in the options of a total, where each kind has its functions by name. */
+export function statisticsIn(
+  options: Partial<Record<Statistic['kind'], object>>,
+): Tally['statistics'] {
+  const all = STATISTICS.flatMap((kind) =>
+    Object.entries(options[kind] ?? {}).map(([name, value]): Statistic => ({ kind, name, value })),
+  );
+  return all.length > 0 ? all : undefined;
 }
 
 export interface Total<Path extends string = string, Entry = unknown>
@@ -27,6 +71,53 @@ export interface Total<Path extends string = string, Entry = unknown>
 
 /** An object with no known keys would otherwise accept a function. */
 type NotAFunction = { readonly [Symbol.hasInstance]?: never };
+
+/** Functions by name, each of which gives the `Result` of that name for a record. */
+type ByName<From extends Source, Results> = {
+  readonly [Name in keyof Results]: (record: SharedRecord<From>) => Results[Name];
+} & NotAFunction;
+
+type Ordered = Record<string, StatisticInput['min']>;
+type NoNames = Record<never, never>;
+
+interface StatisticOptions<
+  From extends Source,
+  CountBy extends string,
+  Average extends string,
+  Min,
+  Max,
+> {
+  /**
+   * Counts the records by an option that each gives: `{ votes: (vote) => vote.choice }` stores
+   * `votes: { yes: 3, no: 1 }`. Return a list for several options, or undefined for none.
+   */
+  readonly countBy?: Readonly<
+    Record<CountBy, (record: SharedRecord<From>) => StatisticInput['countBy']>
+  > &
+    NotAFunction;
+  /** What to average, by name. A record that gives undefined is left out. */
+  readonly average?: Readonly<
+    Record<Average, (record: SharedRecord<From>) => StatisticInput['average']>
+  > &
+    NotAFunction;
+  /** The least number or earliest date, by name. A record that gives undefined is left out. */
+  readonly min?: ByName<From, Min>;
+  /** The greatest number or latest date, by name. A record that gives undefined is left out. */
+  readonly max?: ByName<From, Max>;
+}
+
+type Extremes<Results> = {
+  readonly [Name in keyof Results]?: NonNullable<Results[Name]> extends Date ? Date : number;
+};
+
+/** A statistic is absent while no record of the group gives a value for it. */
+type TotalEntry<Sum extends string, CountBy extends string, Average extends string, Ordered> = [
+  CountBy | Average | keyof Ordered,
+] extends [never]
+  ? Amounts<'count' | Sum>
+  : Amounts<'count' | Sum> &
+      Partial<Amounts<Average> & Readonly<Record<CountBy, Amounts>>> &
+      Extremes<Ordered>;
 
 type TotalOptions<Path extends string, From extends Source, Sum extends string> = GroupOptions<
   From,
@@ -40,24 +131,39 @@ type TotalOptions<Path extends string, From extends Source, Sum extends string> 
     readonly shards?: number;
   };
 
+function namedFunctions(
+  name: string,
+  example: string,
+): Kind<Readonly<Record<string, (...args: never[]) => unknown>>, false> {
+  return optional(recordOf(pureFunction(example), `{ ${name}: ${example} }`));
+}
+
 const TOTAL = signature('total', {
   path: pathText,
-  options: optionsOf<TotalOptions<string, Source, string>>({
+  options: optionsOf<
+    TotalOptions<string, Source, string> &
+      StatisticOptions<Source, string, string, Ordered, Ordered>
+  >({
     ...PLACEMENT_OPTIONS,
     ...READ_OPTIONS,
     sum: optional(
       recordOf(
         pureFunction('(record) => record.amount'),
-        '{ amount: (record) => record.amount }, with fixed names. To count by a value, put it in the path with keys',
+        '{ amount: (record) => record.amount }, with fixed names. To count by a value, use countBy, or put it in the path with keys',
       ),
     ),
+    countBy: namedFunctions('votes', '(record) => record.choice'),
+    average: namedFunctions('rating', '(record) => record.stars'),
+    min: namedFunctions('lowest', '(record) => record.price'),
+    max: namedFunctions('highest', '(record) => record.price'),
     shards: optional(wholeNumber(1, MAX_SHARDS)),
   }),
 });
 
 /**
  * Declares a view that counts the records of each group: those that give the same path. A group
- * with no records has no entry.
+ * with no records has no entry. It can also hold sums, counts by option, averages, and the least and
+ * greatest values.
  * @example total('counts/{uid}', { from: notes, keys: ({ uid }) => ({ uid }), read: self('uid') })
  */
 export function total<
@@ -65,17 +171,29 @@ export function total<
   From extends Source,
   Sum extends string = never,
   Given extends string = string,
+  CountBy extends string = never,
+  Average extends string = never,
+  Min extends Ordered = NoNames,
+  Max extends Ordered = NoNames,
 >(
   this: Requires<
     'from' | 'read',
     Given,
     RequiresKeys<Exclude<MissingParam<Path, From>, typeof SHARD>, Given>
   >,
-  ...args: [path: Path, options: TotalOptions<Path, From, Sum> & Naming<Given>]
-): Total<Path, Amounts<'count' | Sum>> {
+  ...args: [
+    path: Path,
+    options: TotalOptions<Path, From, Sum> &
+      StatisticOptions<From, CountBy, Average, Min, Max> &
+      Naming<Given>,
+  ]
+): Total<Path, TotalEntry<Sum, CountBy, Average, Min & Max>> {
   return checkedCall(TOTAL, args, ([path, options], call) => {
     const placed = placeView(path, options, call);
     const sums = (options.sum ?? {}) as Tally['sums'];
-    return placed && { ...placed, kind: 'total' as const, sums, shards: options.shards };
+    const statistics = statisticsIn(options);
+    return (
+      placed && { ...placed, kind: 'total' as const, sums, statistics, shards: options.shards }
+    );
   });
 }

@@ -4,16 +4,17 @@ import { isPathOf } from '../../derive/limits.js';
 import { get } from '../../derive/values.js';
 import { outputId } from '../../engine/outputs.js';
 import type { Run } from '../../engine/run.js';
-import { textIn } from '../../maintenance/findings.js';
+import { outputOwner, textIn } from '../../maintenance/findings.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import type { Model } from '../../model/model.js';
 import { bind, keysOf } from '../../model/path.js';
 import type { Row } from '../../stores/store.js';
 import type { DerivedField } from '../derived-field/derived-field.js';
 import type { RowOwner, StoredRows } from '../feature.js';
-import { sumOfMarks } from './count.js';
+import { expectedTotal } from './count.js';
 import { markPath, tallyOf } from './marks.js';
 import type { Counted } from './marks.js';
+import { statisticsOf } from './statistics.js';
 
 function ownerOfMark(model: Model, of: Counted, { path, value }: Row): RowOwner | undefined {
   const [record, group] = [textIn(value, 'record'), textIn(value, 'group')];
@@ -26,6 +27,19 @@ function ownerOfMark(model: Model, of: Counted, { path, value }: Row): RowOwner 
     derives: ({ effects }) => effects.has(outputId(databaseOf(of), path)),
     jobs: [{ kind: 'count', of: model.nameOf(of), record, group }],
   };
+}
+
+/** The ranks behind a `min` or a `max`, if the total has one. */
+function ranksOf(model: Model, of: Counted): StoredRows[] {
+  const tally = tallyOf(of);
+  if (!tally || statisticsOf(tally, 'min', 'max').length === 0) return [];
+  const ownerOf = ({ path, value }: Row): RowOwner => {
+    const group = textIn(value, 'group');
+    const job = { kind: 'extremes', of: model.nameOf(of), group } as const;
+    const owner = outputOwner(tally.from, textIn(value, 'record'), databaseOf(of), path);
+    return { ...owner, jobs: isPathOf(tally.pattern, group) ? [job] : [] };
+  };
+  return [{ check: 'orphans', part: 'ranks', pattern: ledgerPattern(of, 'ranks'), ownerOf }];
 }
 
 /** A derived field's total is stored under a digest of its group, so the group's path is read from a mark. */
@@ -42,6 +56,7 @@ export function marksAndTotals(model: Model, of: Counted): StoredRows[] {
   const ownerOf = (row: Row): RowOwner | undefined => ownerOfMark(model, of, row);
   return [
     { check: 'orphans', part: 'marks', pattern: ledgerPattern(of, 'marks'), ownerOf },
+    ...ranksOf(model, of),
     {
       check: 'groups',
       part: 'groups',
@@ -49,7 +64,7 @@ export function marksAndTotals(model: Model, of: Counted): StoredRows[] {
       async expectedAt(run, path) {
         const group = of.kind === 'total' ? path : await groupOf(run, of, path);
         if (group === undefined) return undefined;
-        const value = await sumOfMarks(run, of, group);
+        const value = await expectedTotal(run, of, group);
         return { value, repair: { kind: 'recount', of: model.nameOf(of), group } };
       },
     },

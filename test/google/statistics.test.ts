@@ -1,0 +1,14 @@
+import { testStatistics } from '../engine/statistics.js';
+import { startDatabases } from '../maintenance/databases.js';
+import { googleHost } from './rest-client.js';
+
+describe("statistics on Google's Firestore emulator", () => {
+  let databases;
+  before(async () => {
+    const port = Number(googleHost().split(':').at(-1));
+    databases = await startDatabases(async () => ({ port, close() {} }));
+  });
+  after(() => databases?.close());
+
+  testStatistics(() => databases, 'firestore');
+});
