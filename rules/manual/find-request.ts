@@ -98,7 +98,7 @@ export function openingsOf(prober: Prober, path: ProtectedPath): Opening[] {
             accept: ({ request }) => !asksForOwn(request, path),
           });
           if (witness) return [{ grant, request: witness.request }];
-          // A rule for the owner is expected here. Any other is a doubt until it is understood.
+          // A rule for the owner is expected here. Any other rule counts as undecided.
           if (gaveUp || !owner) undecided.add(grant);
         }
       }

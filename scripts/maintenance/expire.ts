@@ -23,7 +23,7 @@ interface Listed {
 
 interface ExpiryReport {
   readonly dryRun: boolean;
-  /** For each declaration, how many records were deleted, and how many were left in doubt. */
+  /** For each declaration, how many records were deleted, and how many were skipped as faulty. */
   readonly declarations: { readonly name: string; deleted: number; skipped: number }[];
   /** The first of those records. */
   readonly records: Listed[];

@@ -9,7 +9,7 @@ import { grantsOf } from '../../rules/compile/checks/grant-use.js';
 import { manualIn, ruledSources } from '../../rules/compile/manual.js';
 import type { DataLocation } from './flow.js';
 
-/** One manual declaration, and what Firebreak no longer sees to. */
+/** One manual declaration, and what Firebreak does not enforce for it. */
 export interface ManualPath {
   readonly name: string;
   readonly path: string;

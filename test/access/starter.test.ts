@@ -216,7 +216,7 @@ for (const database of TESTED_DATABASES) {
       await denies(as('ann').set('items/i1', { text: 'x'.repeat(100_001), user: 'ann' }));
     });
 
-    it('lets a client update and mend a record that was stored invalid', async () => {
+    it('lets a client update and fix a record that was stored invalid', async () => {
       await seed({ 'notes/n1': { ...note, body: 5, legacy: true } });
       await grants(as('eve').update('notes/n1', { title: 'New' }));
       await denies(as('eve').update('notes/n1', { legacy: REMOVE }));

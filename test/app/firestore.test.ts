@@ -85,7 +85,7 @@ describe('what is particular to Firestore', () => {
 
       await suite.resetCounts();
       await deliver('firestore_notes', 'notes/cafÃ©');
-      // The mends went through the queue, so that a retry would repeat them whole.
+      // The repairs went through the queue, so that a retry would repeat them whole.
       expect((await suite.counts()).invocations['us-central1-app-resume']).to.be.above(0);
       expect(await titles('o', 'left', 'came')).to.deep.equal(['New', undefined, 'New']);
       expect((await note.get()).get('title')).to.equal('New');

@@ -112,7 +112,7 @@ onBothDatabases(
       }
     });
 
-    it('tells the owner alone of a violation, until it is mended', async () => {
+    it('tells the owner alone of a violation, until it is fixed', async () => {
       const [ada, id] = fresh('ada', 'note');
       await settled(as(ada).set(path('notes', id), { owner: ada, title: 'T', body: 'forbidden' }));
       expect(Object.values(await as(ada).list(app.violationsOf(ada)))).to.deep.equal([

@@ -14,7 +14,7 @@ async function command(...words) {
 }
 
 onBothDatabases('maintenance', ({ database, path, as, admin, get, fresh, settled }) => {
-  it('names and mends entries that were corrupted, deleted and invented', async () => {
+  it('names and repairs entries that were corrupted, deleted and invented', async () => {
     const [ann, post, like, ghost] = fresh('mendAnn', 'mendPost', 'mendLike', 'mendGhost');
     await settled(
       as(ann).set(path('posts', post), { user: ann, memberIds: [ann] }),

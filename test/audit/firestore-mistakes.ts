@@ -36,7 +36,7 @@ const anyOf = (count, part) => Array.from({ length: count }, (_, at) => part(at)
 const lists = (count) => anyOf(count, (at) => `exists(${DOCS}/list${at}/$(request.auth.uid))`);
 const tags = (count) => anyOf(count, (at) => `resource.data.tag == ${at}`);
 
-/** What is wrong, the findings, the faulty rules and the mended ones. */
+/** What is wrong, the findings, the faulty rules and the fixed ones. */
 export const FIRESTORE_MISTAKES = [
   [
     'a recursive wildcard over an "if false"',

@@ -25,7 +25,7 @@ const validated = (rule) => ({ users: { $uid: { '.write': SELF, age: { '.validat
 const EMAIL = { '.validate': 'newData.val().matches(/^\\S+@\\S+$/)' };
 const ITEMS = { items: { $id: { '.read': `auth !== null && ${OWNS}` } } };
 
-/** What is wrong, the findings, the faulty rules and the mended ones. */
+/** What is wrong, the findings, the faulty rules and the fixed ones. */
 export const REALTIME_MISTAKES = [
   [
     "a parent's read",

@@ -1,4 +1,4 @@
-/** What the build refuses in the conditions that compare, negate and chain, and what mends each model. */
+/** What the build refuses in the conditions that compare, negate and chain, and what fixes each model. */
 import { expect } from 'chai';
 import { z } from 'zod';
 import * as f from '../../functions/toolkit/index.js';
@@ -39,7 +39,7 @@ const docs = (allow): Grants => ({ 'docs/{id}': allow });
 const users = (allow): Grants => ({ 'users/{uid}': allow });
 const stamped = { fields: { at: f.serverTime('write') } };
 
-/** A model that lets a user cheat, what its refusal says, and grants that mend it. */
+/** A model that lets a user cheat, what its refusal says, and grants that fix it. */
 // prettier-ignore
 const FORGERIES: Record<string, [Grants, string, ...Grants[]]> = {
   'extend their own expiry': [

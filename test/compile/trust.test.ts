@@ -31,7 +31,7 @@ const guest = via('guests/{id}/of/{uid}', { id: param('id'), uid: caller });
 /** The `allow` of each path. All have the schema above. */
 type Grants = Record<string, object>;
 
-/** A model that lets a user forge something, what its refusal says, and the grants that mend it. */
+/** A model that lets a user forge something, what its refusal says, and the grants that fix it. */
 const FORGERIES: Record<string, [Grants, string, Grants]> = {
   'their own role, by an update': [
     { 'users/{uid}': { update: me }, 'docs/{id}': { read: role('admin') } },

@@ -94,7 +94,7 @@ for (const [database, source] of Object.entries({ realtime, firestore })) {
       expect(rig.logs.map(({ event }) => event)).to.deep.equal(['unsettled']);
     });
 
-    it('keeps a violation, tells its owner each field and reason, and forgets it once mended', async () => {
+    it('keeps a violation, tells its owner each field and reason, and forgets it once fixed', async () => {
       const rig = rigWith({
         n: z.int().max(5),
         map: z.record(

@@ -6,7 +6,7 @@ describe('sharing jobs out over tasks', () => {
     Array.from({ length: count }, (_, index) => make(`${'x'.repeat(90)}${index}`));
   const job = { kind: 'reconcile', source: 'notes', database: 'realtime' };
 
-  it('keeps each task small, and each sequel after each target and link', () => {
+  it('keeps each task small, and each follow-up job after each target and link', () => {
     const next = many(1000, (group) => ({ kind: 'top', of: 'recent', group }));
     const targets = [
       ...many(900, (path) => ({ record: 'r', path })),

@@ -84,7 +84,7 @@ describe('importing CSV', () => {
     expect(notes).to.include('Column 5 has no header');
   });
 
-  it('refuses a header that cannot work, and names the option that mends it', async () => {
+  it('refuses a header that cannot work, and names the option that fixes it', async () => {
     for (const [text, hint, options] of [
       ['sku,name\na,b', '--column thingId=HEADER', { column: [['thingId', 'SKU']] }],
       ['name\nb', '--id-prefix', { idPrefix: 'n' }],

@@ -90,7 +90,7 @@ describe('reading dates', () => {
     ['1706736600', '--date-numbers seconds', { dateNumbers: 'seconds' }, '2024-01-31T21:30'],
   ]) {
     it(`names ${flag} for ${cell}, which then gives ${expected}`, async () => {
-      // No `catch` may hide the doubt.
+      // No `catch` may hide an ambiguous value.
       expect((await column(z.date().catch(new Date(0)), [cell]))[0]).to.include(flag);
       expect(iso(await column(z.date(), [cell], options))).to.deep.equal([`${expected}:00.000Z`]);
     });

@@ -13,7 +13,7 @@ describe('a checkpoint of format 1', () => {
   const stage = staged();
   const file = () => join(stage.project.root, 'saved.json');
 
-  it('is resumed: its jobs run, its sweeps go on, and its report is kept', async () => {
+  it('is resumed: its jobs run, its scans go on, and its report is kept', async () => {
     await stage.seed(CLUB_RECORDS);
     const [realtime, firestore] = await onBoth(stage.contents);
     const mark = Object.keys(realtime).find(

@@ -35,7 +35,7 @@ describe('firebreak verify', () => {
     }));
   }
 
-  it('names exactly the damage, and --repair mends it', async () => {
+  it('names exactly the damage, and --repair fixes it', async () => {
     const before = await onBoth(stage.contents);
     const harms = (await onBoth(damage)).flat();
 
@@ -89,7 +89,7 @@ describe('firebreak verify', () => {
     expect(json.findings.map(({ path }) => path)).to.deep.equal(['cards/bob']);
   });
 
-  it('mends what another mend cleared the way for, and fails on what it cannot mend', async () => {
+  it('fixes what another repair cleared the way for, and fails on what it cannot fix', async () => {
     const twin = { name: 'Twin', handle: 'BOB' };
     await onBoth((it) => stage.put(it, { 'handles/ann': { uid: 'ghost' }, 'people/twin': twin }));
     const { status, json } = await stage.run('verify --repair --json --settle 0 --view handles');
