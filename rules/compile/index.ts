@@ -6,6 +6,7 @@ import { hasFields } from '../../functions/toolkit/model/record-schema.js';
 import type { Source } from '../../functions/toolkit/model/source.js';
 import { writable } from './access.js';
 import type { Deferred } from './admitted.js';
+import { checkBanClaims } from './checks/claims.js';
 import { grantsOf } from './checks/grant-use.js';
 import { checkRules } from './checks/index.js';
 import { spareTriggers, triggerWarnings } from './checks/triggers.js';
@@ -89,6 +90,7 @@ export function compileRules(model: Model, fragments: Fragments = {}): Compiled 
   const files = compilable
     ? compileFiles(model, fragments, deferred, problems, warnings)
     : undefined;
+  if (files) problems.push(...checkBanClaims(model, deferred));
   if (!files || problems.length > 0) throw new ModelError(withoutRepeats(problems));
   return {
     ...files,

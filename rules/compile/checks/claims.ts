@@ -13,8 +13,11 @@ import type { Model } from '../../../functions/toolkit/model/model.js';
 import { collect } from '../../../functions/toolkit/model/model-error.js';
 import type { Problem } from '../../../functions/toolkit/model/model-error.js';
 import { isOwner } from '../../../functions/toolkit/model/source.js';
-import { idParam } from '../access.js';
+import type { Source } from '../../../functions/toolkit/model/source.js';
+import { idParam, isFixed, writable } from '../access.js';
+import type { Deferred } from '../admitted.js';
 import { isAdmin, ownedParents } from './authority.js';
+import { cascadeStarts } from './cascade-starts.js';
 import type { Dependency } from './dependencies.js';
 import { fixOf } from './forgery.js';
 import type { Forgery } from './forgery.js';
@@ -68,6 +71,7 @@ function restricts(model: Model, { claim }: CustomClaim): boolean {
 function* problemsOf(model: Model, of: CustomClaim): Generator<Problem> {
   const { from: source } = of;
   const followed = followedFields(of);
+  const isBan = restricts(model, of);
   const problem = (operation: Forgery['operation'], by: Alternative, field: string): Problem => {
     const what = field === WHOLE_RECORD ? 'a record that' : `"${field}", which`;
     return {
@@ -92,16 +96,70 @@ function* problemsOf(model: Model, of: CustomClaim): Generator<Problem> {
     const isValue = followed.length === 0 && source.variants.length === 0;
     if (isValue && !isConfirmed(by)) yield problem('update', by, WHOLE_RECORD);
     for (const it of followed) {
-      if (canUpdate(model, source, by, it) && !manages(by, it.field))
+      // Losing a ban is as much a gain as getting a role.
+      const aims = isBan ? [it, { ...it, wanted: false }] : [it];
+      if (aims.some((aim) => canUpdate(model, source, by, aim)) && !manages(by, it.field))
         yield problem('update', by, it.field);
     }
   }
-  for (const by of restricts(model, of) ? untrusted(source.allow.delete) : []) {
+  for (const by of isBan ? untrusted(source.allow.delete) : []) {
     if (!manages(by, WHOLE_RECORD)) yield problem('delete', by, WHOLE_RECORD);
   }
   for (const by of untrusted(source.ingest?.allow ?? [])) {
     if (!isConfirmed(by)) yield problem('ingest', by, names[0] as string);
   }
+  if (isBan) yield* liftedByCascades(model, of);
+}
+
+function* liftedByCascades(model: Model, of: CustomClaim): Generator<Problem> {
+  for (const cascade of model.all('cascade')) {
+    if (cascade.dependants !== of.from || cascade.by !== of.user) continue;
+    for (const start of cascadeStarts({ ...model, onlyAdminClaims: true }, cascade)) {
+      yield {
+        code: 'forgeable-grant',
+        declaration: model.nameOf(start.source),
+        option: `allow.${start.operation}`,
+        problem: `its ${start.operation} grant lets a user lose the custom claim "${of.claim}", through the cascade ${model.nameOf(cascade)}, and a grant uses that claim to keep users out`,
+        fix: fixOf(start),
+      };
+    }
+  }
+}
+
+/**
+ * A record that breaks its schema gives no claim. So a user can lift a ban by writing anything that
+ * rules admit and the trigger refuses. `deferred` has those constraints, for each source.
+ */
+export function checkBanClaims(
+  model: Model,
+  deferred: ReadonlyMap<Source, readonly Deferred[]>,
+): Problem[] {
+  const bans = model.all('customClaim').filter((of) => restricts(model, of));
+  return bans.flatMap((of) => {
+    const { from } = of;
+    const names = [WHOLE_RECORD, ...followedFields(of).map(({ field }) => field)];
+    const users = from.allow.update.filter(
+      (by) => !mayDecide(model, of, by) && !names.some((name) => manages(by, name)),
+    );
+    const canBreak = (by: Alternative, field: string): boolean => {
+      const top = field.split('.')[0] as string;
+      if (!from.shape.fields.has(top)) return true;
+      return !isFixed(from, top) && (writable(model, from, by).get(top) ?? 'leave') !== 'leave';
+    };
+    const open = deferred
+      .get(from)
+      ?.find(
+        ({ field, outcome }) => outcome === 'violation' && users.some((by) => canBreak(by, field)),
+      );
+    if (!open) return [];
+    return {
+      code: 'forgeable-grant',
+      declaration: model.nameOf(from),
+      option: 'allow.update',
+      problem: `a user can write ${open.field ? `"${open.field}"` : 'a record'} so that it fails a check that only the trigger makes (${open.constraint}). The record then gives no custom claim "${of.claim}", and a grant uses that claim to keep users out`,
+      fix: 'Keep the ban in a source that users cannot update, or add catch() to that field.',
+    };
+  });
 }
 
 /** The grants by which a user could choose a custom claim. */

@@ -50,6 +50,10 @@ export function fixOf(forgery: Omit<Forgery, 'reliant' | 'act'>): string {
   if (operation === 'delete') return `Grant delete to the owner or an admin alone, ${confirm}`;
   if (operation === 'ingest' || source.subtree) return `Grant it to an admin alone, ${confirm}`;
   const filled = defaultOf(source, field) !== undefined;
+  const [discriminator] = source.variants[0]?.discriminators ?? [];
+  if (filled && discriminator !== undefined && discriminator !== field) {
+    return `A variant's default can fill it in, so limit both "${field}" and "${discriminator}" with except() or where(), ${confirm}`;
+  }
   return (operation === 'update' && hasFields(source)) ||
     (canLeaveOut(source, by, field) && !filled)
     ? `Add except('${topField(source, field)}') to that grant, grant it to an admin alone, ${confirm}`

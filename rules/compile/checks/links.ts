@@ -14,7 +14,8 @@ import type { ByKind, Operand } from '../../../functions/toolkit/grants/operand.
 import type { Model } from '../../../functions/toolkit/model/model.js';
 import { isOwner, OPERATIONS, type Source } from '../../../functions/toolkit/model/source.js';
 import { idParam } from '../access.js';
-import { globalRoles, hasClaim, isAdmin, isVia, ownedParents, targetOf } from './authority.js';
+import { globalRoles, hasClaim, isVia, ownedParents, targetOf } from './authority.js';
+import { cascadeStarts } from './cascade-starts.js';
 import { dependenciesOf, dependsOn, isRestriction, lookupsIn } from './dependencies.js';
 import type { Dependency } from './dependencies.js';
 import type { Forgery } from './forgery.js';
@@ -84,18 +85,17 @@ class Link {
     yield* this.cascades();
   }
 
-  /** A user who deletes a record of their own also deletes those that a cascade ties to it. */
+  /** A user who deletes a record of their own, or marks it as deleted, also deletes those that a cascade ties to it. */
   private *cascades(): Generator<Forgery> {
     const { model, reliant } = this;
     for (const cascade of model.all('cascade')) {
-      const { parent, dependants, action } = cascade;
+      const { dependants, action } = cascade;
       const isTiedToCaller = this.roleOf(this.via.keys[cascade.by]) === 'caller';
       if (dependants !== this.target || action !== 'delete' || !isTiedToCaller) continue;
-      if (parent.kind !== 'source') continue;
-      const act = `a delete grant lets a user remove, through the cascade ${model.nameOf(cascade)},`;
-      for (const by of parent.allow.delete) {
-        if (isAdmin(model, parent, by) || manages(by, WHOLE_RECORD)) continue;
-        yield { source: parent, operation: 'delete', by, field: WHOLE_RECORD, reliant, act };
+      for (const start of cascadeStarts(model, cascade)) {
+        const grant = `${start.operation === 'update' ? 'an' : 'a'} ${start.operation} grant`;
+        const act = `${grant} lets a user remove, through the cascade ${model.nameOf(cascade)},`;
+        yield { ...start, reliant, act };
       }
     }
   }

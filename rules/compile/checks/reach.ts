@@ -7,6 +7,7 @@ import type { Alternative } from '../../../functions/toolkit/grants/grant.js';
 import { constantsOf } from '../../../functions/toolkit/grants/operand.js';
 import type { Version } from '../../../functions/toolkit/grants/operand.js';
 import type { Model } from '../../../functions/toolkit/model/model.js';
+import type { Shape } from '../../../functions/toolkit/model/shape.js';
 import type { Source } from '../../../functions/toolkit/model/source.js';
 import { fixedFields, isFixed, writable } from '../access.js';
 import { limitAt, type FieldLimit } from '../field-limits.js';
@@ -112,8 +113,36 @@ export function canChange(model: Model, source: Source, by: Alternative, field: 
   return change !== undefined && change !== 'leave' && !isPinned && !isKept && !isSettled;
 }
 
+/** What a default gives the field, in each variant of the record that the grant can write. */
+function defaultsOpenTo(source: Source, by: Alternative, field: string): unknown[] {
+  if (source.variants.length < 2) return [defaultOf(source, field)];
+  const admits = (name: string, shape: Shape | undefined): boolean =>
+    shape?.kind !== 'enum' ||
+    shape.values.some((value) => limitsOn(by, name).every((it) => passes(it, value) !== false));
+  return source.variants
+    .filter((it) => it.discriminators.every((name) => admits(name, it.shape.fields.get(name))))
+    .map((variant) => defaultOf({ ...source, variants: [variant] }, field));
+}
+
+/** Whether a dependency is satisfied by what a default fills in. Undefined is a field left out. */
+function isServedBy({ test, wanted }: Dependency, filled: unknown): boolean {
+  if (!test) return filled !== undefined || !wanted;
+  return (filled !== undefined && passes(test, filled) === true) === wanted;
+}
+
+/** Whether the grant can turn a record that lacks the field into a variant whose default serves. */
+function canGainDefault(model: Model, source: Source, by: Alternative, on: Dependency): boolean {
+  const { variants } = source;
+  return (
+    variants.some((it) => it.discriminators.some((name) => canChange(model, source, by, name))) &&
+    variants.some((it) => defaultOf({ ...source, variants: [it] }, on.field) === undefined) &&
+    defaultsOpenTo(source, by, on.field).some((it) => it !== undefined && isServedBy(on, it))
+  );
+}
+
 /** Whether an update under this grant can turn a dependency in the user's favour. */
 export function canUpdate(model: Model, source: Source, by: Alternative, on: Dependency): boolean {
+  if (canGainDefault(model, source, by, on)) return true;
   // Leaving a list of members gains nothing, unless it is a list of those who are kept out.
   if (changeAllowed(model, source, by, on.field) === 'leave') return !on.wanted;
   const direction = on.test ? leaning(on.test) * (on.wanted ? 1 : -1) : 0;
@@ -124,9 +153,7 @@ export function canUpdate(model: Model, source: Source, by: Alternative, on: Dep
 /** Whether a record that is created under this grant can satisfy a dependency. */
 export function canCreate(model: Model, source: Source, by: Alternative, on: Dependency): boolean {
   if (mayWrite(model, source, by, on.field)) return canWrite(source, by, on);
-  const filled = defaultOf(source, on.field);
-  if (!on.test) return filled !== undefined || !on.wanted;
-  return (filled !== undefined && passes(on.test, filled) === true) === on.wanted;
+  return defaultsOpenTo(source, by, on.field).some((it) => isServedBy(on, it));
 }
 
 /** Whether the user who creates a record picks the field's value, and not the model. */
