@@ -1,6 +1,7 @@
 /** Records that are a discriminated union, through the engine. */
 import { expect } from 'chai';
 import { z } from 'zod';
+import { expirableTime } from '../../functions/toolkit/features/expire/record-time.js';
 import * as f from '../../functions/toolkit/index.js';
 import { compileRules } from '../../rules/compile/index.js';
 import { imported } from '../import/rig.js';
@@ -77,6 +78,34 @@ for (const database of ['realtime', 'firestore']) {
       await rig.write('posts/p1', { type: 'quiz', uid: 'ann', contact: 'private' });
       expect(rig.get('posts/p1')).to.deep.equal({ type: 'quiz', uid: 'ann' });
       expect(rig.under('violations/ann')[0].problems[0].field).to.equal('type');
+    });
+
+    it('expires only by a time that its own variant declares', async () => {
+      const rig = rigFor(f.defineModel({ posts }), database);
+      const of = f.expire(posts, { at: 'closesAt' });
+      const closesAt = database === 'realtime' ? 1e12 : new Date(1e12);
+      const timeOf = (value) => expirableTime(rig.start(), of, { path: 'posts/p1', value });
+      expect(timeOf({ ...poll, closesAt })).to.equal(1e12);
+      expect(timeOf({ type: 'text', uid: 'ann', body: 'Was a poll', closesAt })).to.equal(
+        undefined,
+      );
+    });
+
+    it('stays valid when a cascade clears a field that only its variant has', async () => {
+      const tasks = f[database]('tasks/{id}', {
+        schema: z.discriminatedUnion('type', [
+          z.object({ type: z.literal('team'), helper: z.string().nullable() }),
+          z.object({ type: z.literal('solo') }),
+        ]),
+      });
+      const release = f.cascade(users, { clear: tasks, by: 'helper' });
+      const list = f.view('list/{id}', { from: tasks, value: ({ type }) => ({ type }), read });
+      const rig = rigFor(f.defineModel({ users, tasks, release, list }), database);
+      await rig.write('users/ann', { name: 'Ann' });
+      await rig.write('tasks/t1', { type: 'team', helper: 'ann' });
+      await rig.write('users/ann', undefined);
+      expect(rig.get('tasks/t1').helper ?? null).to.equal(null);
+      expect(rig.under('list/')).to.deep.equal([{ type: 'team' }]);
     });
 
     it('is imported with each row read as its variant', async () => {

@@ -25,3 +25,9 @@ export function variantOf({ variants }: RecordShapes, record: unknown): Variant 
 export function shapeFor(source: RecordShapes, record: unknown): Shape {
   return (source.variants.length > 1 && variantOf(source, record)?.shape) || source.recordShape;
 }
+
+/** The source as if its only variant were the record's. A record of no variant leaves it as it is. */
+export function narrowedTo<Shapes extends RecordShapes>(source: Shapes, record: unknown): Shapes {
+  const variant = source.variants.length > 1 ? variantOf(source, record) : undefined;
+  return variant ? { ...source, shape: variant.shape, variants: [variant] } : source;
+}

@@ -7,6 +7,7 @@ import { idsIn, referenceByPath, referenceTo } from '../../derive/references.js'
 import type { Reference } from '../../derive/references.js';
 import { isData, mapValues, referencedPath } from '../../derive/values.js';
 import type { Data } from '../../derive/values.js';
+import { narrowedTo } from '../../derive/variant.js';
 import { findField } from '../../grants/field-path.js';
 import { decodeKey } from '../../model/key.js';
 import type { Model } from '../../model/model.js';
@@ -86,7 +87,9 @@ export function without(of: Cascade, stored: unknown, isGone: (id: unknown) => b
     const rest = mapValues(old as Data, (it, key) => (isGone(keyOf(key)) ? undefined : it));
     return withStoredField(dependants, by, stored, rest);
   }
-  const none = shape?.optional ? undefined : null;
+  // A field that only some variants have counts as optional, although this one may need its null.
+  const own = findField(narrowedTo(dependants, stored), by)?.shape ?? shape;
+  const none = own?.optional ? undefined : null;
   const rest = Array.isArray(value) ? value.filter((id) => !isGone(id)) : none;
   return withStoredField(dependants, by, stored, encode(database, shape, rest, old));
 }

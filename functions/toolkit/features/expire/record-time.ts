@@ -2,6 +2,7 @@
 import { plainNumber } from '../../derive/exact.js';
 import { addressOf, originOf } from '../../derive/origin.js';
 import { asDate, equal, get } from '../../derive/values.js';
+import { narrowedTo } from '../../derive/variant.js';
 import type { Run } from '../../engine/run.js';
 import { fieldKeys, findField } from '../../grants/field-path.js';
 import type { OrderValue, Row } from '../../stores/store.js';
@@ -64,6 +65,10 @@ export function expirableTime(
   if (time === undefined) return keep('its time is not a date, or not in milliseconds');
   const { cleaned } = run.derive(of.from, path, value);
   if (cleaned?.record === undefined) return keep('it breaks its schema');
+  // A change of variant may leave the old variant's time behind.
+  if (!findField(narrowedTo(of.from, cleaned.stored), of.time)) {
+    return keep('its variant does not declare the time field');
+  }
   const awaitsCorrection = (field: string | undefined): boolean =>
     field !== undefined &&
     !equal(storedField(of, value, field), storedField(of, cleaned.stored, field));
