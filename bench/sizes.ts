@@ -48,6 +48,7 @@ export const PRESETS = {
     likes: 10_000,
     coldStartRounds: 7,
     backfillLarge: 20_000,
+    faultWrites: 60,
     importLarge: 200_000,
   },
   full: FULL,
