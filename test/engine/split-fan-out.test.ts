@@ -8,6 +8,7 @@ import { keyRanges } from '../../functions/toolkit/engine/key-ranges.js';
 import { perSecondAfter } from '../../functions/toolkit/engine/ramp.js';
 import { Run } from '../../functions/toolkit/engine/run.js';
 import { work } from '../../functions/toolkit/engine/work.js';
+import { scansFor } from '../../functions/toolkit/maintenance/choose-scans.js';
 import { parsePattern } from '../../functions/toolkit/model/path.js';
 import { DATABASES, startDatabases } from '../maintenance/databases.js';
 
@@ -120,6 +121,16 @@ describe('splitting a large fan-out', function () {
       await fill(20, (n) => pathIn('follows', 'bob', `u${n}`));
       const tasks = await change('posts', 'small', undefined, { author: 'bob', title: 'Hi' });
       expect(JSON.stringify(tasks)).not.to.include('"split"');
+    });
+
+    it(`copies a new name to every entry that joins it on ${database}`, async () => {
+      await fillAll((n) => pathIn('notes', `n${n}`));
+      const sweeps = scansFor(model, 'backfill', { only: ['cards'] });
+      await databases.settle(model, () => [{ kind: 'repair', sweeps }]);
+      const tasks = await change('users', 'ann', undefined, { author: 'ann', title: 'Ann' });
+      expect(rangesIn(tasks)).to.have.length.within(3, 4);
+      const names = (await rowsOf('cards')).map(({ value }) => value.by);
+      expect(names).to.eql(Array(ROWS).fill('Ann'));
     });
 
     it(`deletes every dependant on ${database}`, async () => {

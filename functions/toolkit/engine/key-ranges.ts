@@ -30,7 +30,7 @@ export async function* keyRanges(
   let [cursor, rows, room] = [after, 0, READ.fewest];
   for (;;) {
     const limit = Math.min(room, size - rows);
-    const page = await reader.scan({ ...query, after: cursor, limit });
+    const page = await reader.scan({ ...query, after: cursor, limit, pathsOnly: true });
     [cursor, rows] = [page.at(-1)?.path, rows + page.length];
     if (page.length < limit || cursor === query.through) {
       return yield { after, through: query.through, rows, isLast: true };

@@ -63,6 +63,7 @@ export async function scanFirestore(
     query = query.where(new FieldPath(...keys), operator, where.id);
   }
   query = query.orderBy(FieldPath.documentId());
+  if (scan.pathsOnly) query = query.select();
   const only = firstParam === -1 ? pattern.text : undefined;
   const through = only ?? scan.through;
   if (through !== undefined) query = query.endAt(db.doc(through));

@@ -62,6 +62,8 @@ export interface ScanQuery {
   };
   /** Not together with `where`, `through` or `range`. The pattern must end in a parameter. */
   readonly orderBy?: FieldOrder;
+  /** Only the paths are needed, so a store may leave the values empty. */
+  readonly pathsOnly?: boolean;
   /** Where one series of scans may remember the keys that it has listed. */
   readonly listings?: Map<string, readonly string[]>;
 }

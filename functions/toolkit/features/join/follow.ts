@@ -2,7 +2,7 @@ import { isPathOf } from '../../derive/limits.js';
 import { relatedPaths } from '../../derive/record-paths.js';
 import { get } from '../../derive/values.js';
 import { Obsolete } from '../../engine/errors.js';
-import type { Job } from '../../engine/job.js';
+import type { Job, PagedScan } from '../../engine/job.js';
 import type { Run } from '../../engine/run.js';
 import { isSharedLink } from '../../engine/shared-links.js';
 import { databaseOf } from '../../model/layout.js';
@@ -39,11 +39,17 @@ function jobsForRecords({ root, site }: FollowJob, source: string, links: LinkRo
   return jobs;
 }
 
-/** Turns one page of the links under a joined record into the jobs that bring them up to date. */
-export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
+function siteOf(run: Run, job: FollowJob): JoinSite {
   const root = run.find(job.root, 'view', 'derivedField');
   const site = run.model.joinSites.find((it) => it.root === root && it.name === job.site);
   if (!site) throw new Obsolete(job.root);
+  return site;
+}
+
+/** Turns one page of the links under a joined record into the jobs that bring them up to date. */
+export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
+  const site = siteOf(run, job);
+  const { root } = site;
   const paths = job.under ? [job.under] : relatedPaths(site.join.source.pattern, job.record);
   if (paths.length > 1) return paths.map((under) => ({ ...job, under, after: undefined }));
   const database = databaseOf(root);
@@ -51,11 +57,13 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
   const rows = await store.scan({
     pattern: linksTo(site, job.under ?? job.record),
     after: job.after,
+    through: job.through,
     limit: PAGE,
   });
   const links = rows.filter((row) => isLink(run.model, site, row));
   const trailOf = (link: LinkRow): LinkRow[] => [...(job.trail ?? []), link];
-  const rest: Job[] = rows.length < PAGE ? [] : [{ ...job, after: rows.at(-1)?.path }];
+  const after = rows.at(-1)?.path;
+  const rest: Job[] = rows.length < PAGE || after === job.through ? [] : [{ ...job, after }];
 
   const { parent } = site;
   if (parent || root.kind === 'derivedField' || goesThrough(root)) {
@@ -88,6 +96,13 @@ export async function follow(run: Run, job: FollowJob): Promise<Job[]> {
   ];
 }
 
+/** The links that a job pages through, unless a query has to wait for all of them. */
+export function followScan(run: Run, job: FollowJob): PagedScan | undefined {
+  const site = siteOf(run, job);
+  if (sharesLinks(run.model, site.root) && isQueried(run.model, site)) return undefined;
+  return { pattern: linksTo(site, job.under ?? job.record) };
+}
+
 interface LinkRow {
   readonly path: string;
   readonly value: Link;
@@ -103,4 +118,5 @@ export interface FollowJob {
   readonly under?: string;
   readonly trail?: readonly LinkRow[];
   readonly after?: string;
+  readonly through?: string;
 }

@@ -14,10 +14,10 @@ import { none } from '../feature.js';
 import type { Feature, RowOwner } from '../feature.js';
 import { offerId } from '../through/derive.js';
 import { goesThrough } from '../through/through.js';
-import { follow, isLink } from './follow.js';
+import { follow, followScan, isLink } from './follow.js';
 import type { FollowJob } from './follow.js';
 import { fieldId, siteId } from './links.js';
-import { rejoin, REJOIN_PAGE } from './rejoin.js';
+import { rejoin, REJOIN_PAGE, rejoinScan } from './rejoin.js';
 import type { RejoinJob } from './rejoin.js';
 import { draftOf, lookupsAt } from './resolve.js';
 
@@ -78,7 +78,10 @@ export const joinFeature: Feature<JoinSite, FollowJob | RejoinJob> = {
   },
   jobsAfter: (site, { cause, model, source, record }) =>
     cause !== 'deleted' && site.join.source === source ? [followJob(model, site, record)] : [],
-  jobs: { follow: { run: follow }, rejoin: { run: rejoin, rows: () => REJOIN_PAGE } },
+  jobs: {
+    follow: { run: follow, scan: followScan },
+    rejoin: { run: rejoin, rows: () => REJOIN_PAGE, scan: rejoinScan },
+  },
   lookups: (site, source) => (site.referrer === source ? sourcesBelow(site) : []),
   fieldsWritten: none,
   verify: ({ root, referrer }, model) => ({

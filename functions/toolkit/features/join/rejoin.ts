@@ -1,6 +1,6 @@
 /** Writes the entries of some records again, in a view whose entries share their links. */
 import { Obsolete } from '../../engine/errors.js';
-import type { Job, ReconcileJob } from '../../engine/job.js';
+import type { Job, PagedScan, ReconcileJob } from '../../engine/job.js';
 import type { Derivation } from '../../engine/outputs.js';
 import { TARGETS_PER_JOB } from '../../engine/plan.js';
 import type { Run } from '../../engine/run.js';
@@ -19,7 +19,8 @@ export type RejoinJob = {
   readonly root: string;
   readonly site: string;
 } & (
-  { readonly records: readonly string[] } | { readonly joined: string; readonly after?: string }
+  | { readonly records: readonly string[] }
+  | { readonly joined: string; readonly after?: string; readonly through?: string }
 );
 
 async function readPage(
@@ -33,10 +34,16 @@ async function readPage(
     return { records: await run.current(source, job.records, () => reader), next: [] };
   }
   const query = referrersOf(site, job.joined);
-  const rows = await reader.scan({ ...query, after: job.after, limit: REJOIN_PAGE });
+  const rows = await reader.scan({
+    ...query,
+    after: job.after,
+    through: job.through,
+    limit: REJOIN_PAGE,
+  });
+  const after = rows.at(-1)?.path;
   return {
     records: new Map(rows.map(({ path, value }) => [path, run.derive(source, path, value)])),
-    next: rows.length < REJOIN_PAGE ? [] : [{ ...job, after: rows.at(-1)?.path }],
+    next: rows.length < REJOIN_PAGE || after === job.through ? [] : [{ ...job, after }],
   };
 }
 
@@ -72,6 +79,13 @@ export async function rejoin(run: Run, job: RejoinJob): Promise<readonly Job[]> 
     if (whole.length > 0 && store.isTooLarge?.(error)) return whole;
     throw error;
   }
+}
+
+/** The query that a job pages through, if it has one. */
+export function rejoinScan(run: Run, job: RejoinJob): PagedScan | undefined {
+  const view = run.find(job.root, 'view');
+  const site = run.model.joinSites.find((it) => it.root === view && it.name === job.site);
+  return site && 'joined' in job ? referrersOf(site, job.joined) : undefined;
 }
 
 /** Each page of entries reads only its own records, and pages can run side by side. */

@@ -115,11 +115,11 @@ export class RunRows {
     await this.create(keyOf(attempt, part, 'result'), result);
   }
 
-  private async *pages(): AsyncGenerator<Row[]> {
+  private async *pages(pathsOnly: boolean): AsyncGenerator<Row[]> {
     const store = await this.run.store(this.database);
     const pattern = parsePattern(this.database, `${this.folder}/{key}`);
     for (let after: string | undefined, more = true; more;) {
-      const rows = await store.scan({ pattern, after, limit: PAGE });
+      const rows = await store.scan({ pattern, after, limit: PAGE, pathsOnly });
       if (rows.length > 0) yield rows;
       [after, more] = [rows.at(-1)?.path, rows.length === PAGE];
     }
@@ -127,7 +127,7 @@ export class RunRows {
 
   /** Every step of an attempt, by part and then in order. */
   async *steps(attempt: string): AsyncGenerator<Step> {
-    for await (const rows of this.pages()) {
+    for await (const rows of this.pages(false)) {
       for (const row of rows) {
         const isStep = row.path.startsWith(`${this.folder}/${attempt}-`) && /\d$/.test(row.path);
         if (isStep) yield (await this.parse<Step>(row)) as Step;
@@ -141,7 +141,7 @@ export class RunRows {
       (await this.parse<RunState>({ path: STATE, value }))?.attempt === attempt ? undefined : value,
     );
     const store = await this.run.store(this.database);
-    for await (const rows of this.pages()) {
+    for await (const rows of this.pages(true)) {
       // The command has been started again, and these rows may be its own. It removes them all.
       if (await this.state()) return;
       await store.write(rows.map(({ path }) => ({ path, value: undefined })));
