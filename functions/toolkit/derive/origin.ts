@@ -80,7 +80,7 @@ export interface FedPath {
 /**
  * The paths that a record feeds. Where the record's own path and `keys` both give a parameter,
  * `keys` decides, except in a view: there each entry must come from one record.
- * `skip` hears of each path that the database could not address.
+ * `skip` is called for each path that the database could not address.
  */
 export function pathsFedBy(
   placement: Placement,

@@ -9,7 +9,7 @@ import { tryOnSamples } from './samples.js';
 
 type Run = (record: Fields, params: Params) => unknown;
 
-/** The function, given only the named fields of a sample. `onOther` hears of each other that it reads. */
+/** The function, given only the named fields of a sample. `onOther` is called for any other field that it reads. */
 export function withNamedFields(
   source: Source,
   fields: readonly string[] | undefined,

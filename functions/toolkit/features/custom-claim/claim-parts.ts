@@ -74,7 +74,7 @@ function valueIn(part: unknown): unknown {
 
 /**
  * The value that a user's claim should have, or undefined for none. Where two records give different
- * values, neither is used, and `conflict` hears the path of one.
+ * values, neither is used, and `conflict` is called with the path of one.
  */
 export async function claimValue(
   run: Run,

@@ -51,7 +51,7 @@ function storedTime(of: Expiry, stored: unknown): number | undefined {
 
 /**
  * The time of a record that may expire, in milliseconds. It is undefined for one that must stay, and
- * `doubt` hears why if that looks like a fault.
+ * `doubt` is called with the reason if the record looks faulty.
  */
 export function expirableTime(
   run: Run,

@@ -95,7 +95,7 @@ function statisticAmounts(
   return amounts;
 }
 
-/** What a record adds to each of its groups. `skip` hears of each path or amount that is left out. */
+/** What a record adds to each of its groups. `skip` is called for each path or amount that is left out. */
 function marksOf(of: Counted, tally: Tally, origin: Origin, skip: Skip): Mark[] {
   const record = onlyNamed(origin.shared, tally.fields);
   const shard = tally.shards && parseInt(digest(origin.path).slice(0, 8), 16) % tally.shards;
