@@ -16,6 +16,19 @@ export type Verdict = FirestoreExplanation | RealtimeExplanation;
 
 const MAX_EXPRESSION = 90;
 
+/**
+ * Tests that fail in nearly every denial, and so explain none: those that tell a create from an update
+ * or a delete, and those by which generated rules try an id's second spelling.
+ */
+const ROUTINE_TESTS = [
+  /^(data|newData)(\.parent\(\))*\.exists\(\)$/,
+  /\.(matches|beginsWith|contains)\(['/].*(~|__).*\)$/,
+];
+
+function isRoutine({ expression }: { readonly expression: string }): boolean {
+  return ROUTINE_TESTS.some((it) => it.test(expression));
+}
+
 export class RulesFile {
   private readonly explainer: ReturnType<typeof explainerFor>;
   private search?: Prober;
@@ -49,13 +62,13 @@ export class RulesFile {
   }
 }
 
-/** Why a request was denied, by the last test that failed. It holds no value of the request. */
+/** Why a request was denied, by the last test that failed and is not routine. It holds no value of the request. */
 export function causeOf({ trace }: Verdict): string {
   const failed = trace.filter(({ result }) => result !== true);
   const telling = failed.findLast((it) => it.decidedBy.at(-1)?.expression !== 'false');
   const last = failed.at(-1);
   const step = last && 'rule' in last && last.rule === 'validate' ? last : (telling ?? last);
-  const clause = step?.decidedBy.at(-1);
+  const clause = step?.decidedBy.findLast((it) => !isRoutine(it)) ?? step?.decidedBy.at(-1);
   if (!step || !clause) return 'no rule allows it';
   const text = excerpt(clause.expression, MAX_EXPRESSION);
   const rule = 'rule' in step ? `.${step.rule} of ${step.rulePath}` : 'the rule';

@@ -41,12 +41,30 @@ describe('diff with generated rules', () => {
       expect(at('auth.uid == uid')).to.deep.equal({ who: [unusual, unusual], undecided: [] });
     });
 
+    it(`does not blame an id's second spelling for a stranger's loss, in ${database}`, () => {
+      const { changes } = compare(
+        fileOf(handWritten('auth != null')),
+        compileRules(defineModel({ users }))[database],
+      );
+      const { reason } = changes.find((it) => it.kind === 'lost' && it.path === path);
+      expect(reason).to.match(/`\$?uid ===? /);
+    });
+
     it(`does not let an unusual uid hide what it cannot decide, in ${database}`, () => {
       const hard = database === 'realtime' ? 'now % 977 == 976.5' : "hashing.md5(uid) == b'a'";
       const { undecided } = at(`auth.uid == uid || ${hard}`);
       expect(undecided.map(({ kind }) => kind)).to.deep.equal(['lost']);
     });
   }
+
+  it('names the failed test of a write, and not the test for another operation', () => {
+    const notes = (rule) => fileOf({ notes: { $id: { '.write': rule } } });
+    const { changes } = compare(
+      notes('!data.exists()'),
+      notes("(!data.exists() && newData.hasChild('title')) || (data.exists() && false)"),
+    );
+    expect(changes[0].reason).to.include("`newData.hasChild('title')` is false");
+  });
 
   it("proves a respelling of the starter's rules", () => {
     for (const file of ['database.rules.json', 'firestore.rules']) {
