@@ -105,10 +105,17 @@ export class OperandChecker extends Checker {
 
   private claim({ name, keys }: TokenOperand, { verified }: Nesting): undefined {
     this.require(!keys.includes(''), 'invalid-name', 'a claim has no name', 'Give it one.');
+    const problem = `users choose the "${name}" in their own token`;
     this.require(
-      !SELF_SET_CLAIMS.includes(name) && (!EMAIL_CLAIMS.includes(name) || verified),
+      !SELF_SET_CLAIMS.includes(name),
       'forgeable-grant',
-      `users choose the "${name}" in their own token`,
+      problem,
+      `To decide who has access, use a custom claim. To check only that a write copies the user's own ${name}, put a rule() beside the grant, as in allOf(owner(…), rule(…)).`,
+    );
+    this.require(
+      !EMAIL_CLAIMS.includes(name) || verified,
+      'forgeable-grant',
+      problem,
       "Use a custom claim. An address counts only once it is verified: allOf(claim('email_verified'), …).",
     );
   }
