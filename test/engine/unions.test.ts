@@ -108,6 +108,20 @@ for (const database of ['realtime', 'firestore']) {
       expect(rig.under('list/')).to.deep.equal([{ type: 'team' }]);
     });
 
+    it('is refused if a cascade would clear a field that its variant requires', () => {
+      const variants = (helper) => [
+        z.object({ type: z.literal('team'), helper }),
+        z.object({ type: z.literal('solo') }),
+      ];
+      const build = (helper) => () => {
+        const schema = z.discriminatedUnion('type', variants(helper));
+        const tasks = f[database]('tasks/{id}', { schema });
+        f.defineModel({ users, tasks, release: f.cascade(users, { clear: tasks, by: 'helper' }) });
+      };
+      expect(build(z.string())).to.throw(/clearing the required field/);
+      expect(build(z.string().optional())).not.to.throw();
+    });
+
     it('is imported with each row read as its variant', async () => {
       const table =
         'id,Type,uid,body,closesAt\np1,poll,ann,2,1970-01-01T00:00:00Z\np2,text,ann,007,\np3,quiz,ann,1,';

@@ -1,3 +1,4 @@
+import { findField } from '../../grants/field-path.js';
 import { expectIds, expectInModel, expectParentParams, idField } from '../../model/checks/uses.js';
 import type { CheckOption } from '../../model/checks/uses.js';
 import { none } from '../feature.js';
@@ -29,8 +30,14 @@ function checkCascade(at: CheckOption, cascade: Cascade): void {
       expectParentParams(check, parent, dependants, 'the cascade from');
     }
     if (!shape || action === 'delete') return;
+    // A field that only some variants have counts as optional, although those may require it.
+    const inVariants = dependants.variants.flatMap(
+      (variant) => findField({ ...dependants, shape: variant.shape }, by)?.shape ?? [],
+    );
     check.expect(
-      shape.optional || shape.nullable || shape.kind === 'list' || shape.kind === 'map',
+      [shape, ...inVariants].every(
+        (it) => it.optional || it.nullable || it.kind === 'list' || it.kind === 'map',
+      ),
       'unsuitable-field',
       `clearing the required field "${by}" would make the record a violation`,
       'Make the field optional or nullable, or delete the dependants.',
