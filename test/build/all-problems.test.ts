@@ -25,7 +25,7 @@ const BAD_MODEL = `${HEAD}
     subtree: 'no',
     allow: {
       read: [true, f.members('team', 'editr')],
-      list: f.where('title', '!=', 'private'),
+      list: f.where('title', '<>', 'private'),
       create: mine,
       update: [mine, f.members('team').only('title', 'owner')],
     },
@@ -73,7 +73,7 @@ describe('one build', () => {
       'notes subtree wrong-kind',
       'notes allow.read wrong-kind',
       'notes allow.read never-passes',
-      'notes allow.list unknown-option',
+      'notes allow.list out-of-range',
       'notes allow.update forgeable-grant',
       'badPath path invalid-path',
       'badFields schema.a invalid-schema',

@@ -61,6 +61,8 @@ const STORED = {
 for (const database of DATABASES) {
   describe(`before the first backfill, on ${database}`, () => {
     const model = modelOn({ realtime, firestore }[database]);
+    // On Firestore a query finds the records of this join, so it keeps no links.
+    const linked = database === 'realtime' ? ['cards'] : [];
     const scratch = Folder.scratch();
     let databases: Awaited<ReturnType<typeof startDatabases>>;
     beforeEach(async () => {
@@ -84,7 +86,7 @@ for (const database of DATABASES) {
       databases.operations.length = 0;
       const result = await check();
       expect([result.findings, databases.writes(), hasDrift(result)]).to.eql([[], [], true]);
-      expect(result.notBackfilled).to.have.members(['likeCount', 'stars', 'best', 'cards']);
+      expect(result.notBackfilled).to.have.members(['likeCount', 'stars', 'best', ...linked]);
       expect(describeVerification(result).join('\n')).to.match(
         /^No drift in \d+ rows\.\n.*: not backfilled yet\..*$/,
       );
@@ -109,7 +111,9 @@ for (const database of DATABASES) {
       await databases.put(database, { 'likes/e': { post: 'p2', stars: 0 } });
       const lines = describeVerification(await check());
       expect(lines.join()).not.to.include('_firebreak');
-      expect(lines).to.include('4 rows of bookkeeping missing: not backfilled yet, or lost since.');
+      expect(lines).to.include(
+        `${3 + linked.length} rows of bookkeeping missing: not backfilled yet, or lost since.`,
+      );
     });
 
     it('notes a backfill of a real project once it has covered every key', async () => {

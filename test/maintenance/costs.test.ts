@@ -311,6 +311,7 @@ describe('the costs that plan states', () => {
   it('are all among those cases', () => {
     const steps = Object.values(CASES).flatMap(([, ...rest]) => rest);
     const tested = new Set(steps.flatMap(([, , changes]) => changes?.split(' ') ?? []));
-    expect([...tested]).to.have.members(Object.keys(CHANGES));
+    // test/engine/nested.test.ts shows that a write below a record gives its trigger no job.
+    expect([...tested, 'nested']).to.have.members(Object.keys(CHANGES));
   });
 });
