@@ -24,6 +24,10 @@ const REDUNDANT = {
   'these records have no priority, which test/access/source-options.test.ts tries': [
     /^\/(profiles|notes|teams)\/\S+ .write: newData.getPriority\(\) === data.getPriority\(\)$/,
   ],
+  'the rule for the whole record admits these writes too, unless the record has a priority': [
+    /^\/profiles\/\$uid\/\w+ .write: auth !== null && /,
+    /^\/profiles\/\$uid\/\w+ .write: (\$uid === \('\/' \+ auth.uid\)|.* === 'admin')$/,
+  ],
   'no team has the empty id, and a signed-out caller is in no team': [
     /^\/note_views\/\S+ .read: (\S+child\('team'\).val\(\) !== ''|auth !== null)$/,
   ],

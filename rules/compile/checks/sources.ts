@@ -52,6 +52,18 @@ function* wholeValueProblems(source: Source): Generator<Found> {
     const fix = 'Remove fixed. To keep a record as it was created, grant no update.';
     yield { code: 'conflicting-options', option: 'fixed', problem, fix };
   }
+  for (const operation of ['create', 'update'] as const) {
+    const namesValue = source.allow[operation].some(
+      ({ only, except }) => only?.get(WHOLE_VALUE) === 'any' || except.includes(WHOLE_VALUE),
+    );
+    if (!namesValue) continue;
+    yield {
+      code: 'unsuitable-field',
+      option: `allow.${operation}`,
+      problem: `only() and except() cannot name '${WHOLE_VALUE}', which is the whole record`,
+      fix: 'Remove the limit, or use z.object() to give the record fields.',
+    };
+  }
   if (!source.allow.list.some((by) => by.conditions.some(usesRecord))) return;
   yield {
     code: 'unenforceable-grant',
