@@ -22,6 +22,20 @@ for (const database of DATABASES) {
 
     testStatistics(() => databases, database);
 
+    it('counts by a parameter of the path', async () => {
+      const from = { realtime, firestore }[database]('picks/{choice}/by/{uid}', { schema });
+      const countBy = { votes: (_, { choice }) => choice };
+      const model = defineModel({ from, all: total('picked/all', { from, countBy, read: [] }) });
+      databases.loadRules(model);
+      await databases.write(model, database, {
+        'picks/yes/by/ann': { n: 1 },
+        'picks/yes/by/bob': { n: 1 },
+        'picks/a~2Eb/by/cy': { n: 1 },
+      });
+      const votes = { yes: 2, 'a~2Eb': 1 };
+      expect(await databases.get(database, 'picked/all')).to.deep.equal({ count: 3, votes });
+    });
+
     for (const options of [
       { countBy: { by: (it) => it.n } },
       { average: { mean: (it) => it.n } },

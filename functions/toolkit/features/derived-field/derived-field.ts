@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { either, fieldName, optional, optionsOf, pureFunction } from '../../model/kinds.js';
 import { checkedCall, signature } from '../../model/options.js';
+import type { Params } from '../../model/path.js';
 import { PLACEMENT_OPTIONS } from '../../model/placement.js';
 import type { GroupOptions, MissingParam, Placement } from '../../model/placement.js';
 import type { FieldSchemas } from '../../model/record-schema.js';
@@ -40,7 +41,10 @@ type TallyOptions<
   /** What each record adds. Without this or one of the options below, the field counts the records. */
   readonly sum?: (record: NoInfer<Input>) => number;
   /** The option, or list of options, that each record counts for. The field holds `{ yes: 3, no: 1 }`. */
-  readonly countBy?: (record: NoInfer<Input>) => StatisticInput['countBy'];
+  readonly countBy?: (
+    record: NoInfer<Input>,
+    params: NoInfer<Params<From['path']>>,
+  ) => StatisticInput['countBy'];
   /** What to average. A record that gives undefined is left out. */
   readonly average?: (record: NoInfer<Input>) => StatisticInput['average'];
   /** The number or date to keep the least of. A record that gives undefined is left out. */

@@ -39,7 +39,9 @@ export function extremeRanks(
   origin: Origin,
   groups: readonly string[],
 ): [path: string, rank: Rank][] {
-  const item = exactCopy(origin.shared, (it) => statistic.value(onlyNamed(it, tally.fields)));
+  const item = exactCopy(origin.shared, (it) =>
+    statistic.value(onlyNamed(it, tally.fields), origin.params),
+  );
   if (item === undefined || item === null) return [];
   const number = item instanceof Date ? item.getTime() : plainNumber(item);
   if (typeof number !== 'number' || !Number.isFinite(number)) {

@@ -9,7 +9,7 @@ import type { Fields } from '../../model/fields.js';
 import { databaseOf, ledgerPattern } from '../../model/layout.js';
 import type { Amounts } from '../../model/layout.js';
 import { bind, pathOf } from '../../model/path.js';
-import type { Pattern } from '../../model/path.js';
+import type { Params, Pattern } from '../../model/path.js';
 import type { DerivedField } from '../derived-field/derived-field.js';
 import { onlyNamed } from '../derived-field/named-fields.js';
 import type { Deriving } from '../feature.js';
@@ -66,6 +66,7 @@ function statisticAmounts(
   of: Counted,
   tally: Tally,
   record: Fields,
+  params: Params,
   group: string,
   skip: Skip,
 ): Amounts {
@@ -81,7 +82,7 @@ function statisticAmounts(
       );
     try {
       const total = { database: databaseOf(of), path: totalPath(of, group) };
-      const given = value(record);
+      const given = value(record, params);
       Object.assign(
         amounts,
         kind === 'average'
@@ -115,7 +116,7 @@ function marksOf(of: Counted, tally: Tally, origin: Origin, skip: Skip): Mark[] 
   return places.map(({ path: group }) => {
     const counted = JSON.stringify({
       ...amounts,
-      ...statisticAmounts(of, tally, record, group, skip),
+      ...statisticAmounts(of, tally, record, origin.params, group, skip),
     });
     return { record: origin.path, group, counted };
   });

@@ -23,7 +23,7 @@ export const STATISTICS = ['countBy', 'average', 'min', 'max'] as const;
 export interface Statistic {
   readonly kind: (typeof STATISTICS)[number];
   readonly name: string;
-  readonly value: (record: Fields) => unknown;
+  readonly value: (record: Fields, params: Params) => unknown;
 }
 
 type Nothing = null | undefined;
@@ -92,7 +92,10 @@ interface StatisticOptions<
    * `votes: { yes: 3, no: 1 }`. Return a list for several options, or undefined for none.
    */
   readonly countBy?: Readonly<
-    Record<CountBy, (record: SharedRecord<From>) => StatisticInput['countBy']>
+    Record<
+      CountBy,
+      (record: SharedRecord<From>, params: Params<From['path']>) => StatisticInput['countBy']
+    >
   > &
     NotAFunction;
   /** What to average, by name. A record that gives undefined is left out. */
