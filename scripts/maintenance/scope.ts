@@ -2,7 +2,7 @@
 import { isKey } from '../../functions/toolkit/derive/limits.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
 import type { Database } from '../../functions/toolkit/model/path.js';
-import { compareKeys } from '../../functions/toolkit/stores/realtime-scan.js';
+import { compareKeys } from '../../functions/toolkit/model/key-order.js';
 import type { KeyRange } from '../../functions/toolkit/stores/store.js';
 import { printable } from '../../rules/printable.js';
 import { UsageError } from '../usage-error.js';

@@ -15,7 +15,7 @@ const toolkit = (...folders: string[]) =>
 const SDKS = /^(firebase(-admin|-functions)?|@firebase|@google-cloud)(\/|$)/;
 const ZOD = /^zod(\/|$)/;
 const ANY_PACKAGE = /^(?!\.|firebreak(\/|$))/;
-const PURE = [toolkit('grants/', 'model/', 'derive/', 'privacy/'), ZOD, /^node:crypto$/];
+const PURE = [toolkit('grants/', 'model/', 'derive/', 'privacy/'), ZOD, /^node:(crypto|util)$/];
 
 /** The file that declares a feature, such as `features/view/view.js`. */
 const DECLARING = toolkit('features/([\\w-]+)/\\2\\.js$');
@@ -52,7 +52,7 @@ const LAYERS: readonly Layer[] = [
     may: [
       /^\.\/rules\//,
       DECLARING,
-      toolkit('grants/', 'model/', 'features/join/sites'),
+      toolkit('grants/', 'model/', 'derive/values', 'features/join/sites'),
       ANY_PACKAGE,
     ],
     never: SDKS,

@@ -6,7 +6,7 @@
 import { hash } from 'node:crypto';
 import { isData } from '../derive/values.js';
 import type { Data } from '../derive/values.js';
-import { compareKeys } from './realtime-scan.js';
+import { compareKeys } from '../model/key-order.js';
 
 const etags = new WeakMap<Data, string>();
 const MAY_BE_INTEGER = /^-?\d+$/;

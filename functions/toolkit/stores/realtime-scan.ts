@@ -1,4 +1,5 @@
 /** Pages through the values that match a pattern, which Realtime Database can do only level by level. */
+import { compareKeys } from '../model/key-order.js';
 import { toTree } from '../derive/codec.js';
 import { get, isData } from '../derive/values.js';
 import { keyPrefix } from '../model/path.js';
@@ -7,19 +8,6 @@ import type { FieldOrder, Row, ScanQuery } from './store.js';
 
 /** How many branches are read at once. */
 const WINDOW = 16;
-
-function asInteger(key: string): number | undefined {
-  const number = /^-?0*\d{1,10}$/.test(key) ? Number(key) : NaN;
-  return number === (number | 0) ? number : undefined;
-}
-
-/** 32-bit integers come first, by value; then all other keys, by code unit. */
-export function compareKeys(first: string, second: string): number {
-  const [a, b] = [asInteger(first), asInteger(second)];
-  if (a !== undefined && b !== undefined) return a - b || first.length - second.length;
-  if (a !== undefined || b !== undefined) return a === undefined ? 1 : -1;
-  return first < second ? -1 : first > second ? 1 : 0;
-}
 
 /** Narrows bounds to the keys that start with a prefix, which ends in `-` or `_`. */
 function narrowed<Bounds extends { start?: string; end?: string; to?: string }>(

@@ -1,6 +1,6 @@
 /** The order in which a database's queries give records whose ordered field is equal. */
 import type { Database } from '../../model/path.js';
-import { compareKeys } from '../../stores/realtime-scan.js';
+import { compareKeys } from '../../model/key-order.js';
 
 function compareBytes(first: string, second: string): number {
   return Buffer.compare(Buffer.from(first), Buffer.from(second));
