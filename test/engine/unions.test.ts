@@ -1,6 +1,8 @@
 /** Records that are a discriminated union, through the engine. */
 import { expect } from 'chai';
 import { z } from 'zod';
+import { work } from '../../functions/toolkit/engine/work.js';
+import { CASCADE_PAGE } from '../../functions/toolkit/features/cascade/remove-dependants.js';
 import { expirableTime } from '../../functions/toolkit/features/expire/record-time.js';
 import * as f from '../../functions/toolkit/index.js';
 import { compileRules } from '../../rules/compile/index.js';
@@ -108,6 +110,39 @@ for (const database of ['realtime', 'firestore']) {
       expect(rig.under('list/')).to.deep.equal([{ type: 'team' }]);
     });
 
+    describe('with an id that is left over from another variant', () => {
+      const tasks = f[database]('tasks/{id}', {
+        schema: z.discriminatedUnion('type', [
+          z.object({ type: z.literal('team'), helper: z.string().optional() }),
+          z.looseObject({ type: z.literal('solo') }),
+        ]),
+      });
+      const leftOver = { type: 'solo', helper: 'ann' };
+      const rigWith = (gone) => rigFor(f.defineModel({ users, tasks, gone }), database);
+
+      for (const action of ['delete', 'clear']) {
+        const options = { [action]: tasks, by: 'helper' };
+        const removed = action === 'delete' ? undefined : { type: 'team' };
+
+        it(`is passed over by a cascade that would ${action}, even for a whole page`, async () => {
+          const rig = rigWith(f.cascade(users, options));
+          await rig.write('users/ann', { name: 'Ann' });
+          for (let n = 0; n <= CASCADE_PAGE; n++) await rig.write(`tasks/a${n}`, leftOver);
+          await rig.write('tasks/z', { type: 'team', helper: 'ann' });
+          await rig.write('users/ann', undefined);
+          expect(rig.under('tasks/a')).to.deep.equal(Array(CASCADE_PAGE + 1).fill(leftOver));
+          expect(rig.get('tasks/z')).to.deep.equal(removed);
+        });
+
+        it(`loses the uid to an erasure that would ${action}`, async () => {
+          const rig = rigWith(f.cascade(f.accounts, options));
+          await rig.write('tasks/t1', leftOver);
+          await work(rig.start(), [{ kind: 'cascade', of: 'gone', parent: 'ann' }]);
+          expect(rig.get('tasks/t1')).to.deep.equal(removed && { type: 'solo' });
+        });
+      }
+    });
+
     it('is refused if a cascade would clear a field that its variant requires', () => {
       const variants = (helper) => [
         z.object({ type: z.literal('team'), helper }),
@@ -144,6 +179,39 @@ for (const database of ['realtime', 'firestore']) {
       expect(beside(z.looseObject({ type }))).to.throw(/would show it/);
       expect(beside(z.object({ type }))).not.to.throw();
       expect(beside(kept.extend({ type }))).not.to.throw();
+    });
+
+    for (const policy of ['mask', 'hash']) {
+      it(`is refused if a change of variant would show a stored ${policy}`, () => {
+        const kept = z.object({ type: z.literal('a'), phone: f.pii(z.string(), policy) });
+        const beside = (other) => () =>
+          f.defineModel({
+            it: f[database]('a/{id}', { schema: z.discriminatedUnion('type', [kept, other]) }),
+          });
+        const type = z.literal('b');
+        expect(beside(z.object({ type, phone: z.string() }))).to.throw(/would show it/);
+        expect(beside(z.looseObject({ type }))).to.throw(/would show it/);
+        expect(beside(z.object({ type }))).not.to.throw();
+        expect(beside(z.object({ type, phone: f.pii(z.string()) }))).not.to.throw();
+      });
+    }
+
+    it('is refused if PII would show as redacted text, or inside an open object', () => {
+      const build = (kept, other) => () => {
+        const schema = z.discriminatedUnion('type', [
+          z.object({ type: z.literal('a'), contact: kept }),
+          z.object({ type: z.literal('b'), contact: other }),
+        ]);
+        f.defineModel({ it: f[database]('a/{id}', { schema }) });
+      };
+      const phone = f.pii(z.string(), 'subject');
+      expect(build(phone, f.redacted(z.string()))).to.throw(/would show it/);
+      for (const open of [z.looseObject({}), z.record(z.string(), z.string()), z.unknown()]) {
+        expect(build(z.object({ phone }), open)).to.throw(/would show it/);
+      }
+      expect(build(z.object({ phone }), z.object({ city: z.string() }))).not.to.throw();
+      expect(build(z.object({ phone }), z.record(z.string(), phone))).not.to.throw();
+      expect(build(f.redacted(z.string()), z.string())).not.to.throw();
     });
 
     it('is refused without a discriminator, or with a server time in only some variants', () => {

@@ -51,8 +51,17 @@ export function idsOf({ dependants, by }: Cascade, stored: unknown): unknown[] {
   return idsIn(decode(dependants.pattern.database, shape, storedField(dependants, by, stored)));
 }
 
-/** The parents that a dependant refers to, each with the value that names it. */
+/** Whether a stored dependant is of a variant that does not declare `by`, so that any id there is left over. */
+export function variantLacksField(of: Cascade, stored: unknown): boolean {
+  return !goesByPath(of) && !findField(narrowedTo(of.dependants, stored), of.by);
+}
+
+/**
+ * The parents that a dependant refers to, each with the value that names it. An id that is left
+ * over from an earlier variant refers to nothing.
+ */
 export function parentsOf(of: Cascade, parent: Source, row: Row): [unknown, Reference][] {
+  if (variantLacksField(of, row.value)) return [];
   const address = addressOf(of.dependants, row.path);
   const found: [unknown, Reference | undefined][] = goesByPath(of)
     ? [[address.params[of.by], referenceByPath(parent, address, of.by)]]

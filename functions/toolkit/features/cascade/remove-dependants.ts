@@ -10,7 +10,14 @@ import type { Row } from '../../stores/store.js';
 import { goesByPath, queryOf } from './cascade.js';
 import type { Cascade } from './cascade.js';
 import { allEnded, RecordDeleter } from './delete-record.js';
-import { idsOf, parentsOf, searchesFor, uidIn, without } from './find-dependants.js';
+import {
+  idsOf,
+  parentsOf,
+  searchesFor,
+  uidIn,
+  variantLacksField,
+  without,
+} from './find-dependants.js';
 import type { DependantSearch } from './find-dependants.js';
 import { isGone } from './marked.js';
 
@@ -56,6 +63,9 @@ async function lostIds(
 ): Promise<unknown[]> {
   const of = run.find(job.of, 'cascade');
   if (of.parent.kind === 'accounts') {
+    // Unlike other cascades, an erasure also follows a uid that is left over from an earlier variant.
+    // The record still names the user and may hold what they wrote, and no later check would find
+    // it. Otherwise a change of variant would keep a user's data past their erasure.
     const { params } = addressOf(of.dependants, row.path);
     const ids = goesByPath(of) ? [params[of.by]] : idsOf(of, row.value);
     return ids.filter((id) => uidIn(run.model, id) === job.parent);
@@ -159,9 +169,17 @@ export async function runCascade(run: Run, job: CascadeJob): Promise<Job[]> {
       ),
     ),
   );
+  // Rows with a left-over id keep matching the query, and could hide the dependants after them.
+  // If the query cannot continue after a row, the job pages through the source without it.
+  const hasLeftOvers =
+    of.parent.kind === 'source' && rows.some(({ value }) => variantLacksField(of, value));
+  if (rows.length === CASCADE_PAGE && hasLeftOvers && !cascadeScan(run, job)) {
+    const { keys } = searches[0] as DependantSearch;
+    return [{ ...job, search: { keys }, after: undefined }];
+  }
   // A query gives the same rows until they change. If none had to, another spelling of the parent
   // exists, and asking again would never end.
-  if (rows.length < CASCADE_PAGE || (where && toRemove.length === 0)) return [];
+  if (rows.length < CASCADE_PAGE || (where && toRemove.length === 0 && !hasLeftOvers)) return [];
   const after = rows.at(-1)?.path;
   return after === job.through ? [] : [{ ...job, after }];
 }

@@ -4,6 +4,7 @@ import type { Alternative } from '../../grants/grant.js';
 import type { Model } from '../model.js';
 import type { Problem } from '../model-error.js';
 import { piiFields, walkShape } from '../shape.js';
+import type { Shape } from '../shape.js';
 import { isOwner } from '../source.js';
 import type { Source } from '../source.js';
 
@@ -44,16 +45,29 @@ function checkSource(declaration: string, source: Source): Problem[] {
     }));
 }
 
+/** Whether it is tagged with `pii`. Views do receive a field that is only `redacted`. */
+function isPii({ privacy }: Shape): boolean {
+  return privacy !== undefined && privacy.policy !== 'redact';
+}
+
+/** Whether views may receive fields inside it that the schema does not name. */
+function showsUndeclared(shape: Shape): boolean {
+  if (shape.kind === 'map') return ![...walkShape(shape.value)].some(([, it]) => isPii(it));
+  return shape.kind === 'object' ? shape.open : shape.kind === 'any';
+}
+
 /** A write that changes only the variant would turn such a field's stored value into one that views get. */
 function checkVariants(declaration: string, { variants }: Source): Problem[] {
   const fields = variants.map(({ shape }) => [...walkShape(shape)]);
-  const kept = fields.flat().filter(([, it]) => it.privacy?.policy === 'subject');
+  const kept = fields.flat().filter(([, it]) => isPii(it) && it.privacy?.policy !== 'drop');
   const isShown = (name: string): boolean =>
-    variants.some(
-      ({ shape }, at) =>
-        !piiFields(shape).some((tagged) => `${name}.`.startsWith(`${tagged}.`)) &&
-        (shape.open || fields[at]?.some(([it]) => it === name)),
-    );
+    fields.some((ofVariant) => {
+      const around = ofVariant.filter(([it]) => it === '' || `${name}.`.startsWith(`${it}.`));
+      return (
+        !around.some(([, shape]) => isPii(shape)) &&
+        around.some(([it, shape]) => it === name || showsUndeclared(shape))
+      );
+    });
   return [...new Set(kept.map(([name]) => name))].filter(isShown).map((name) => ({
     code: 'pii-exposed',
     declaration,
