@@ -7,6 +7,8 @@ import { digest } from '../../functions/toolkit/derive/digest.js';
 import { stampedField } from '../../functions/toolkit/features/view/view.js';
 import { maintainedIn } from '../../functions/toolkit/maintenance/choose-scans.js';
 import type { Declaration, Model } from '../../functions/toolkit/model/model.js';
+import { nestedKeys } from '../../functions/toolkit/model/nesting.js';
+import type { Source } from '../../functions/toolkit/model/source.js';
 
 /** These options change rules, indexes or endpoints, but nothing that is stored. */
 const NOT_STORED = new Set([
@@ -79,7 +81,11 @@ function statementsIn(code: string): Map<string, Syntax> {
   return statements;
 }
 
-function digestOf(declaration: Declaration, statements: ReadonlyMap<string, Syntax>): string {
+function digestOf(
+  model: Model,
+  declaration: Declaration,
+  statements: ReadonlyMap<string, Syntax>,
+): string {
   const parts: string[] = [];
   const seen = new Set<unknown>();
   const addCode = ({ names, text }: Syntax): void => {
@@ -101,6 +107,9 @@ function digestOf(declaration: Declaration, statements: ReadonlyMap<string, Synt
     if (value instanceof Map || value instanceof Set) return add([...value]);
     if ('_zod' in value) return add((value._zod as { def: unknown }).def);
     const isDeclaration = 'kind' in value && 'pattern' in value;
+    // The keys of what is declared below a source are no part of its records.
+    const nested = nestedKeys(model).get(value as Source);
+    if (nested) parts.push(`nested ${JSON.stringify([...nested].sort())}`);
     const properties = Object.getOwnPropertyDescriptors(value);
     for (const key of Object.keys(value).sort()) {
       // A default's getter may give another value each time, such as the current date.
@@ -122,12 +131,14 @@ function digestOf(declaration: Declaration, statements: ReadonlyMap<string, Synt
 /** The digests by name, of the declarations that a backfill fills. `code` is the model's bundle. */
 export function declarationDigests(model: Model, code: string): Map<string, string> {
   const statements = statementsIn(code);
-  return new Map(maintainedIn(model).map((it) => [model.nameOf(it), digestOf(it, statements)]));
+  return new Map(
+    maintainedIn(model).map((it) => [model.nameOf(it), digestOf(model, it, statements)]),
+  );
 }
 
 /** The same digests for every declaration, sources and cascades included. */
 export function codeDigests(model: Model, code: string): Record<string, string> {
   const statements = statementsIn(code);
   const all = Object.entries(model.declarations);
-  return Object.fromEntries(all.map(([name, it]) => [name, digestOf(it, statements)]));
+  return Object.fromEntries(all.map(([name, it]) => [name, digestOf(model, it, statements)]));
 }
