@@ -80,7 +80,7 @@ export async function backfill(
 
 export function describeBackfill({ dryRun, rows, counts, operations }: Backfill): string[] {
   const fixed = describeCounts(counts);
-  if (dryRun) return [`A backfill of ${counted(rows, 'row')} would mend ${fixed || 'nothing'}.`];
+  if (dryRun) return [`A backfill of ${counted(rows, 'row')} would fix ${fixed || 'nothing'}.`];
   const cost = `${counted(operations.reads, 'read')} and ${counted(operations.writes, 'write')}`;
-  return [`Backfilled ${counted(rows, 'row')} in ${cost}.${fixed && ` Mended ${fixed}.`}`];
+  return [`Backfilled ${counted(rows, 'row')} in ${cost}.${fixed && ` Fixed ${fixed}.`}`];
 }

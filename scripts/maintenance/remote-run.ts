@@ -149,9 +149,9 @@ export async function readReport(
   { attempt, request: { maxFindings } }: RunState,
   report: { readonly found: Drift; readonly unmended?: Drift },
 ): Promise<void> {
-  for await (const { found, unmended } of rows.steps(attempt)) {
+  for await (const { found, unmended: unrepaired } of rows.steps(attempt)) {
     add(report.found, found, maxFindings);
-    if (report.unmended) add(report.unmended, unmended, maxFindings);
+    if (report.unmended) add(report.unmended, unrepaired, maxFindings);
   }
   // The state is removed before the steps are, so this shows that none of them was missed.
   if ((await rows.state())?.attempt === attempt) return;

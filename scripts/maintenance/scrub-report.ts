@@ -65,7 +65,7 @@ export function describeScrub(result: Scrub & { readonly dryRun: boolean }): str
       ]),
       '  ',
     );
-  const [scrubbed, fixed] = dryRun ? ['Would scrub', 'mend'] : ['Scrubbed', 'mended'];
+  const [scrubbed, fixed] = dryRun ? ['Would scrub', 'fix'] : ['Scrubbed', 'fixed'];
   return [
     `${scrubbed} ${counted(records, 'record')}, and ${fixed} ${counted(entries, 'entry', 'entries')}.`,
     ...lines(stripped),

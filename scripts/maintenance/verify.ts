@@ -54,7 +54,7 @@ async function visit(
   scan: ScanRange,
   report: Report,
 ): Promise<PageResult> {
-  const { found, unmended } = report;
+  const { found, unmended: unrepaired } = report;
   const whole = await scanNextPage(target, scan);
   const names = whole.findings.flatMap((it) => lacking(it) ?? []);
   if (names[0]) report.notBackfilled = [...new Set([...(report.notBackfilled ?? []), ...names])];
@@ -70,7 +70,8 @@ async function visit(
 
   if (target.writes) {
     logRepairs(target, findings);
-    if (scan.pass === 'recheck') return { rows, next, jobs, recheck: recheck(unmended, 'recheck') };
+    if (scan.pass === 'recheck')
+      return { rows, next, jobs, recheck: recheck(unrepaired, 'recheck') };
     addFindings(found, findings, maxFindings);
     return { rows, next, jobs, later: { ...covered, pass: 'recheck' } };
   }
@@ -134,8 +135,14 @@ export async function verify(
   const { report, ...summary } = await (options.remote ? remotely() : locally());
   const { findings, counts } = report.found;
   const { notBackfilled } = report;
-  const unmended = writes ? report.unmended : undefined;
-  return { findings, counts, unmended, ...(notBackfilled && { notBackfilled }), ...summary };
+  const unrepaired = writes ? report.unmended : undefined;
+  return {
+    findings,
+    counts,
+    unmended: unrepaired,
+    ...(notBackfilled && { notBackfilled }),
+    ...summary,
+  };
 }
 
 export function hasDrift(result: Verification): boolean {
@@ -164,16 +171,16 @@ function findingLines({ findings, counts }: Drift): string[] {
 
 /** Before a backfill nothing may be deployed, and then a repair is not the next step. */
 function describeDrift(result: Verification, offerRepair = true): string[] {
-  const { unmended, counts } = result;
+  const { unmended: unrepaired, counts } = result;
   const rows = counted(result.rows, 'row');
   if (totalOf(result) === 0 && !hasDrift(result)) return [`No drift in ${rows}.`];
   const found = [...findingLines(result), `Found ${describeCounts(counts)} in ${rows}.`];
   const advice = counts.ambiguous ? [AMBIGUOUS] : [];
-  if (!unmended) {
+  if (!unrepaired) {
     const canRepair = offerRepair && totalOf(result) > (counts.ambiguous ?? 0);
-    const repair = canRepair ? ['To mend them, run the same command with --repair.'] : [];
+    const repair = canRepair ? ['To fix them, run the same command with --repair.'] : [];
     return [...found, ...repair, ...advice];
   }
-  if (!hasDrift(result)) return [...found, 'All are mended.'];
-  return [...found, 'These could not be mended:', ...describeFindings(unmended), ...advice];
+  if (!hasDrift(result)) return [...found, 'All are repaired.'];
+  return [...found, 'These could not be repaired:', ...describeFindings(unrepaired), ...advice];
 }

@@ -133,10 +133,10 @@ for (const database of DATABASES) {
   };
 
   describe(`on ${database}, the build refuses a model in which a user can write`, () => {
-    for (const [title, [grants, message, mend]] of Object.entries(FORGERIES)) {
+    for (const [title, [grants, message, fix]] of Object.entries(FORGERIES)) {
       it(title, () => {
         expect(() => build(grants)).to.throw(ModelError, message);
-        expect(() => build({ ...grants, ...mend })).not.to.throw();
+        expect(() => build({ ...grants, ...fix })).not.to.throw();
       });
     }
 

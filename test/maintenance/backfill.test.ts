@@ -26,7 +26,7 @@ describe('firebreak backfill', () => {
     });
     const { status, stdout } = await stage.run('backfill');
     expect(status).to.equal(0);
-    expect(stdout).to.match(/^Backfilled \d+ rows in \d+ reads and \d+ writes\. Mended 2 uncorr/);
+    expect(stdout).to.match(/^Backfilled \d+ rows in \d+ reads and \d+ writes\. Fixed 2 uncorr/);
     expect(await onBoth(stage.contents)).to.deep.equal(due);
   });
 

@@ -30,7 +30,7 @@ describe('firebreak scrub', () => {
 
     const dry = await stage.run('scrub --dry-run');
     expect([dry.status, stage.writes(), dry.audit]).to.deep.equal([1, [], []]);
-    expect(dry.stdout).to.include('Would scrub 4 records, and mend 4 entries.');
+    expect(dry.stdout).to.include('Would scrub 4 records, and fix 4 entries.');
     expect(dry.stdout).to.match(/firestore +likes\/\{likeId\} +reply +2 records +holds email/);
 
     const { json, audit, stdout, stderr } = await stage.run('scrub --json');

@@ -48,7 +48,7 @@ export const CHANGES = {
   none: 'changes nothing derived',
   nested: 'has data below it written, which runs its function',
   correction: 'needs a correction',
-  violation: 'becomes a violation, or is mended',
+  violation: 'becomes a violation, or is fixed',
   write: 'adds or changes entries',
   remove: 'removes entries',
   connect: 'adds a reader',

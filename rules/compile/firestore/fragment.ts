@@ -40,8 +40,8 @@ function opens(match: readonly Segment[], { name, pattern, deep = false }: Manag
 export function serviceBodyOf(fragment: Fragment, managed: readonly Managed[]): string {
   const rules = parseFragment(fragment, (text) => parseFirestoreRules(text, { check: false }));
   const { scopes, version } = rules;
-  const refuse = (problem: string, mend: string): never => {
-    throw new ModelError(fragment.name, problem, mend);
+  const refuse = (problem: string, fix: string): never => {
+    throw new ModelError(fragment.name, problem, fix);
   };
   for (const { block, pattern } of scopes) {
     if (version === 1 && pattern.some(({ kind }) => kind === 'recursive')) {

@@ -39,7 +39,7 @@ const NOTHING = /^\s*(?:null|\\N)?\s*$/i;
 const DECOMPOSED = /\P{M}\p{Mn}{1,8}|[\u1100-\u11ff]{2,3}/gu;
 /** A long number that a spreadsheet has rounded, such as 1.23E+15. */
 const ROUNDED = /^\d[.,]\d+E\+\d\d$/;
-const UNDECODED = 'It has bytes that the encoding cannot read. Mend them, or pass --encoding';
+const UNDECODED = 'It has bytes that the encoding cannot read. Fix them, or pass --encoding';
 
 const inside = ({ field, cell }: ValuePosition, step: string): ValuePosition => ({
   field: field === '' ? step : `${field}.${step}`,
