@@ -29,15 +29,17 @@ describe('firebreak init, from the checkout', () => {
     expect([status, readdirSync(app.path)]).to.deep.equal([2, ['functions', 'package.json']]);
   });
 
-  it('adds nothing where a model, or another file of its name, is already', async () => {
-    for (const [text, status] of [
-      ["import { defineModel } from 'firebreak';", 0],
-      ['export class Model {}', 2],
+  it('adds nothing to a folder that has a model, or another file of its name', async () => {
+    for (const [text, flags, status] of [
+      ["import { defineModel } from 'firebreak';", '', 0],
+      ['export class Model {}', '--codebase existing', 2],
+      // The model then goes into a second codebase.
+      ['export class Model {}', '', 0],
     ] as const) {
       const app = scratch
         .child('twice')
         .write({ 'firebase.json': {}, 'functions/src/model.ts': text });
-      expect(await app.attempt(`${FIREBREAK} init .`)).to.include({ status });
+      expect(await app.attempt(`${FIREBREAK} init . ${flags}`)).to.include({ status });
       expect(readdirSync(app.at('functions'))).to.deep.equal(['src']);
       expect(app.read('functions/src/model.ts')).to.equal(text);
     }
