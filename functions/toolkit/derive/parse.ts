@@ -76,11 +76,9 @@ export function parse(source: Source, value: unknown): Parsed | { problems: Prob
     return { record: how.usedUndeclared ? declared : () => whole, whole };
   }
   return {
-    problems: result.error.issues
-      .slice(0, MAX_PROBLEMS)
-      .map((issue) => ({
-        field: fieldName(source.recordShape, issue.path),
-        reason: reasonOf(issue),
-      })),
+    problems: result.error.issues.slice(0, MAX_PROBLEMS).map((issue) => ({
+      field: fieldName(source.recordShape, issue.path),
+      reason: reasonOf(issue),
+    })),
   };
 }
