@@ -175,6 +175,8 @@ onBothDatabases(
       );
       for (const uid of uids)
         expect((await ids(uid, 'notesPerUser')).includes('all'), uid).to.equal(/^\d/.test(uid));
+      // A later verify would name this note and a~2Fb as two spellings of one id.
+      await settled(admin().remove(path('notes', 'a/b')));
     });
 
     if (database === 'realtime') {

@@ -124,7 +124,8 @@ onBothDatabases(
 
     embeddedOnly('updates over 10,000 entries in pages, and resumes after a crash', async () => {
       const [ada, id] = fresh('ada', 'post');
-      const crowded = { user: ada, memberIds: [], audience: 10_500, likeCount: 0 };
+      // Up to 4,000 rows run at once, so an invocation can pass its 10,000 before it hands over.
+      const crowded = { user: ada, memberIds: [], audience: 14_500, likeCount: 0 };
       await settled(admin().set(path('posts', id), crowded));
       await suite.resetCounts();
       await suite.startJournal();
@@ -135,7 +136,7 @@ onBothDatabases(
       expect(await suite.killWorkers()).to.be.above(0);
       await settled();
       expect((await suite.counts()).invocations['us-central1-app-resume']).to.be.above(0);
-      expect(await get('feeds', '10499', id)).to.deep.equal({ user: ada, author: 'Ada' });
+      expect(await get('feeds', '14499', id)).to.deep.equal({ user: ada, author: 'Ada' });
       const named = (await suite.stopJournal())
         .filter((it) => it.path.startsWith('feeds/') && JSON.stringify(it).includes('"Ada"'))
         .map((it) => it.path);

@@ -45,6 +45,9 @@ onBothDatabases('a remote run', ({ database, path, admin, list, fresh }) => {
       expect(await backfill).to.include({ status: 0, rows: NOTES });
       expect(Object.keys(await list('notesPerUser', ann))).to.have.members(ids);
       await suite.idle();
+      // Their other views were never filled, which a later verify of everything would report.
+      await admin().batch(...ids.map((id) => ({ remove: path('notes', id) })));
+      await suite.idle();
     });
     return;
   }
