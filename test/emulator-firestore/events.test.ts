@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { deleteApp, initializeApp } from 'firebase-admin/app';
+import { app as functionsApp } from 'firebase-functions/v2';
 import { GeoPoint, getFirestore, Timestamp } from 'firebase-admin/firestore';
 import {
   onDocumentWritten,
@@ -46,7 +47,11 @@ describe('embedded Firestore: events and billing', () => {
       app = initializeApp({ projectId: PROJECT });
       getFirestore(app).settings({ useBigInt: true, host: '127.0.0.1:1', ssl: false });
     });
-    after(() => deleteApp(app));
+    after(() => {
+      // firebase-functions would otherwise hand the deleted app to later tests.
+      functionsApp.setEmulatedAdminApp(undefined);
+      return deleteApp(app);
+    });
     const decode = (define) =>
       Promise.all(
         suite.events.map(({ event }) =>

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { deleteApp, initializeApp } from 'firebase-admin/app';
+import { app as functionsApp } from 'firebase-functions/v2';
 import { onDocumentWritten } from 'firebase-functions/v2/firestore';
 import { readDocuments } from '../../functions/toolkit/stores/firestore-read.js';
 import { storedForm } from '../../functions/toolkit/stores/firestore-values.js';
@@ -9,7 +10,11 @@ describe('a large document that came in a Firestore event', () => {
   const suite = useFirestore();
   let app;
   before(() => void (app = initializeApp({ projectId: PROJECT })));
-  after(() => deleteApp(app));
+  after(() => {
+    // firebase-functions would otherwise hand the deleted app to later tests.
+    functionsApp.setEmulatedAdminApp(undefined);
+    return deleteApp(app);
+  });
 
   it('is not fetched again while it is current', async () => {
     const eventType = 'google.cloud.firestore.document.v1.written';
